@@ -1,0 +1,36 @@
+#include "internal.h"
+
+#define SQRT_2 1.4142135623730951
+#define SQRT_PI 1.7724538509055159
+
+int sec_fast_emg(const double *x, size_t n, double sigma, double tau, double *out) {
+    if (n && (!x || !out)) return SEC_FAST_NULL_POINTER;
+    if (n > MAX_DOUBLES) return SEC_FAST_TOO_LARGE;
+    if (!valid_width(sigma, tau)) return SEC_FAST_BAD_WIDTH;
+    DISPATCH(emg)(x, n, sigma, tau, out);
+    return SEC_FAST_OK;
+}
+
+int sec_fast_emg_mode(double sigma, double tau, double *mode) {
+    if (!mode) return SEC_FAST_NULL_POINTER;
+    if (!valid_width(sigma, tau)) return SEC_FAST_BAD_WIDTH;
+    const double t = fabs(tau) / sigma;
+    if (t < 0.03) { /* erfc would underflow; the series in the cumulants is good to 1e-9 sigma */
+        *mode = -tau * t * t * (1 - 4 * t * t);
+        return SEC_FAST_OK;
+    }
+    /* The mode lies on the parent Gaussian: erfcx(z) = target. log erfcx is convex and falls, so
+     * Newton's steps rise steadily from a lower bound on the root. */
+    const double target = t * SQRT_2 / SQRT_PI, q = 1 / (target * SQRT_PI), log_target = log(target);
+    double z = q - 0.5 / q;
+    if (target > 1) z = fmax(z, -sqrt(log_target));
+    for (int i = 0; i < 50; i++) {
+        const double log_erfcx = z * z + log(erfc(z));
+        const double change = (log_erfcx - log_target) / (2 / SQRT_PI * exp(-log_erfcx) - 2 * z);
+        z += change;
+        if (fabs(change) < 1e-8) break;
+    }
+    const double offset = sigma * (1 / t - SQRT_2 * z - t);
+    *mode = tau < 0 ? -offset : offset;
+    return SEC_FAST_OK;
+}

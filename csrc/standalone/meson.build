@@ -1,0 +1,16 @@
+libsec_fast = both_libraries(
+  'sec_fast',
+  api_sources,
+  c_args: core_args + ['-DSEC_FAST_EXPORT'],
+  include_directories: private_include,
+  link_whole: kernels,
+  dependencies: libm,
+  gnu_symbol_visibility: 'hidden',
+  version: meson.project_version(),
+  install: true,
+)
+install_headers('../include/sec_fast.h')
+import('pkgconfig').generate(libsec_fast, description: 'Band broadening in size-exclusion chromatography')
+
+sec_fast_dep = declare_dependency(link_with: libsec_fast, include_directories: include, dependencies: libm)
+meson.override_dependency('sec_fast', sec_fast_dep)

@@ -1,0 +1,15 @@
+project(
+  'sec_fast',
+  'c',
+  version: '0.1.0',
+  license: 'BSD-3-Clause',
+  meson_version: '>=1.2',
+  default_options: ['c_std=c11', 'buildtype=release', 'warning_level=2'],
+)
+
+subdir('csrc')
+if get_option('python') and not meson.is_subproject()
+  subdir('src/sec_fast')
+else
+  subdir('csrc/standalone')
+endif
