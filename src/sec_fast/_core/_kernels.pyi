@@ -1,0 +1,63 @@
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_Array = NDArray[np.float64]
+
+def check(status: int) -> int:
+    """Raise the exception that stands for a status of the C core."""
+
+def version() -> str: ...
+def simd() -> str: ...
+def emg(x: _Array, sigma: float, tau: float, out: _Array) -> None: ...
+def emg_modes(sigma: _Array, tau: _Array) -> _Array: ...
+def emg_band(
+    sigma: _Array, tau: _Array, step: float, tail: float, mode: bool
+) -> tuple[int, int]: ...
+def bin_masses(molar_mass: _Array, amount: _Array, log_m: _Array) -> tuple[_Array, float]:
+    """The amounts shared onto an axis of falling log M, and the amount that misses it."""
+
+def turning_points(y: _Array, swing: float) -> NDArray[np.intp]:
+    """Alternating maxima and minima, each more than `swing` from the next."""
+
+def curvature_penalty(stiffness: _Array) -> _Array:
+    """Dᵀ diag(stiffness) D as (n, 3), for the n + 2 second differences of x continued by zeros."""
+
+class Matrix:
+    """The banded G. Products run along the last axis."""
+
+    @staticmethod
+    def of_emg(
+        sigma: _Array,
+        tau: _Array,
+        points: int,
+        step: float,
+        before: int,
+        after: int,
+        cutoff: float,
+        mode: bool,
+        same_axis: bool,
+    ) -> Matrix: ...
+    @staticmethod
+    def of_kernel(kernel: _Array, points: int, before: int, same_axis: bool) -> Matrix: ...
+    @property
+    def shape(self) -> tuple[int, int]: ...
+    def apply(self, signals: ArrayLike, out: _Array | None = None) -> _Array: ...
+    def apply_transposed(self, signals: ArrayLike, out: _Array | None = None) -> _Array: ...
+    def entries(self) -> _Array:
+        """One row for each column's band."""
+    def toarray(self) -> _Array: ...
+    def normal(self, row_weights: _Array | None = None) -> _Array:
+        """N = Gᵀ diag(row_weights) G, with N[j + k, j] at [j, k]."""
+
+class Smoother:
+    def __init__(self, matrix: Matrix, weight: float) -> None: ...
+    def apply(self, signals: ArrayLike, out: _Array | None = None) -> _Array: ...
+
+class BandedSystem:
+    """H = normal + weight * penalty, both stored as `Matrix.normal` returns them."""
+
+    def __init__(self, normal: _Array, penalty: _Array) -> None: ...
+    def nonnegative(self, weight: float, rhs: _Array, start: ArrayLike) -> _Array:
+        """The x >= 0 that minimises xᵀHx/2 - rhsᵀx, trying the positive part of `start` first."""
+    def on_support(self, weight: float, rhs: _Array, support: ArrayLike) -> tuple[_Array, float]:
+        """Solve H x = rhs where `support` is positive; also the log determinant of that block."""

@@ -1,0 +1,351 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+"""The C core's kernels, with the GIL released and statuses turned into exceptions."""
+
+from cpython.buffer cimport (
+    PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer,
+)
+from libc.stdlib cimport free, malloc
+from libc.string cimport strcmp
+
+import numpy as np
+
+from sec_fast.errors import EstimationError, InputError
+
+
+cdef extern from "internal.h" nogil:
+    enum:
+        SEC_FAST_OUT_OF_MEMORY
+        SEC_FAST_NOT_CONVERGED
+        SEC_FAST_ORIGIN_MODE
+        SEC_FAST_SAME_AXIS
+    ctypedef struct sec_fast_matrix:
+        size_t columns, rows, width, first_row
+    ctypedef struct sec_fast_smoother
+    struct banded_system:
+        const double *normal
+        const double *penalty
+        size_t size, width
+        double weight
+
+    const char *sec_fast_version()
+    const char *sec_fast_simd()
+    const char *sec_fast_status_message(int)
+    int sec_fast_emg(const double *, size_t, double, double, double *)
+    int sec_fast_emg_mode(double, double, double *)
+    int sec_fast_matrix_band(
+        const double *, const double *, size_t, double, double, int, size_t *, size_t *)
+    int sec_fast_matrix_create(
+        const double *, const double *, size_t, size_t, double, size_t, size_t, double, int,
+        sec_fast_matrix **)
+    int sec_fast_matrix_create_tabulated(
+        const double *, size_t, size_t, size_t, int, sec_fast_matrix **)
+    void sec_fast_matrix_destroy(sec_fast_matrix *)
+    int sec_fast_matrix_apply(const sec_fast_matrix *, const double *, size_t, double *)
+    int sec_fast_matrix_apply_transposed(const sec_fast_matrix *, const double *, size_t, double *)
+    int sec_fast_smoother_create(const sec_fast_matrix *, double, sec_fast_smoother **)
+    void sec_fast_smoother_destroy(sec_fast_smoother *)
+    int sec_fast_smoother_workspace(const sec_fast_smoother *, size_t *)
+    int sec_fast_smoother_apply(
+        const sec_fast_smoother *, const double *, size_t, double *, void *, size_t)
+    int sec_fast_bin(
+        const double *, const double *, size_t, const double *, size_t, double *, double *)
+    void secf_matrix_entries(const sec_fast_matrix *, double *)
+    int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
+    void secf_curvature_penalty(const double *, size_t, double *)
+    size_t secf_solver_bytes(size_t, size_t)
+    int secf_solve_on_support(const banded_system *, const double *, double *, double *, void *)
+    int secf_solve_nonnegative(const banded_system *, const double *, double *, void *)
+    size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
+
+
+cpdef int check(int status) except -1:
+    if status == 0:
+        return 0
+    message = sec_fast_status_message(status).decode()
+    if status == SEC_FAST_OUT_OF_MEMORY:
+        raise MemoryError(message)
+    raise (EstimationError if status == SEC_FAST_NOT_CONVERGED else InputError)(message)
+
+
+cdef int same_length(Py_ssize_t found, Py_ssize_t expected) except -1:
+    if found != expected:
+        raise InputError(f"an array has {found} entries where {expected} are needed")
+    return 0
+
+
+def version():
+    return sec_fast_version().decode()
+
+
+def simd():
+    """The kernels in use: "baseline", "avx2" or "avx512". SEC_FAST_SIMD sets an upper limit."""
+    return sec_fast_simd().decode()
+
+
+def emg(const double[::1] x, double sigma, double tau, double[::1] out):
+    cdef int status
+    same_length(out.shape[0], x.shape[0])
+    with nogil:
+        status = sec_fast_emg(&x[0], x.shape[0], sigma, tau, &out[0])
+    check(status)
+
+
+def emg_modes(const double[::1] sigma, const double[::1] tau):
+    same_length(tau.shape[0], sigma.shape[0])
+    modes = np.empty(sigma.shape[0])
+    cdef double[::1] view = modes
+    cdef Py_ssize_t j
+    for j in range(sigma.shape[0]):
+        check(sec_fast_emg_mode(sigma[j], tau[j], &view[j]))
+    return modes
+
+
+def emg_band(const double[::1] sigma, const double[::1] tau, double step, double tail, bint mode):
+    cdef size_t before = 0, after = 0
+    same_length(tau.shape[0], sigma.shape[0])
+    check(sec_fast_matrix_band(
+        &sigma[0], &tau[0], sigma.shape[0], step, tail, SEC_FAST_ORIGIN_MODE * mode,
+        &before, &after))
+    return before, after
+
+
+def bin_masses(const double[::1] molar_mass, const double[::1] amount, const double[::1] log_m):
+    same_length(amount.shape[0], molar_mass.shape[0])
+    signal = np.empty(log_m.shape[0])
+    cdef double[::1] view = signal
+    cdef double outside = 0
+    cdef int status
+    with nogil:
+        status = sec_fast_bin(
+            &molar_mass[0], &amount[0], amount.shape[0], &log_m[0], log_m.shape[0], &view[0],
+            &outside)
+    check(status)
+    return signal, outside
+
+
+def turning_points(const double[::1] y, double swing):
+    indices = np.empty(y.shape[0] + 1, np.intp)
+    cdef Py_ssize_t[::1] view = indices
+    return indices[:secf_turning_points(&y[0], y.shape[0], swing, &view[0])].copy()
+
+
+ctypedef int (*stack_function)(const void *, const double *, size_t, double *) noexcept nogil
+
+
+cdef bint view_doubles(object array, Py_buffer *view, int flags):
+    try:
+        PyObject_GetBuffer(array, view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | flags)
+    except (TypeError, ValueError, BufferError):
+        return False
+    if strcmp(view.format, "d") == 0 and <size_t>view.buf % sizeof(double) == 0:
+        return True
+    PyBuffer_Release(view)
+    return False
+
+
+cdef object real_array(object values):
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError("the signals must be rows of one length") from None
+    if array.dtype.kind not in "fiub":
+        raise InputError(f"the signals must be real numbers, not {array.dtype}")
+    return np.array(array, np.float64, order="C")
+
+
+cdef object run_stack(
+    stack_function function, const void *plan, object signals, object out,
+    Py_ssize_t length, Py_ssize_t out_length,
+):
+    """Apply a plan along the last axis. Raw buffers cost a fraction of what memoryviews do."""
+    cdef Py_buffer source, target
+    cdef int axis, status, last
+    cdef bint matches
+    if not view_doubles(signals, &source, 0):
+        PyObject_GetBuffer(real_array(signals), &source, PyBUF_C_CONTIGUOUS)
+    try:
+        last = source.ndim - 1
+        if last < 0 or source.shape[last] != length:
+            raise InputError(f"each signal must have {length} points, along the last axis")
+        if out is None:
+            out = np.empty([source.shape[axis] for axis in range(last)] + [out_length])
+        if not view_doubles(out, &target, PyBUF_WRITABLE):
+            raise InputError("out must be a writable, C-contiguous array of float64")
+        try:
+            matches = target.ndim == source.ndim and target.shape[last] == out_length
+            for axis in range(last):
+                matches = matches and target.shape[axis] == source.shape[axis]
+            if not matches:
+                raise InputError(f"out must hold one row of {out_length} points for each signal")
+            if (<char *>source.buf < <char *>target.buf + target.len
+                    and <char *>target.buf < <char *>source.buf + source.len):
+                raise InputError("out must not share memory with the signals")
+            with nogil:
+                status = function(
+                    plan, <const double *>source.buf, source.len // (8 * length),
+                    <double *>target.buf)
+        finally:
+            PyBuffer_Release(&target)
+    finally:
+        PyBuffer_Release(&source)
+    check(status)
+    return out
+
+
+cdef class Matrix:
+    cdef sec_fast_matrix *plan
+
+    def __init__(self):
+        raise TypeError("use Matrix.of_emg or Matrix.of_kernel")
+
+    def __dealloc__(self):
+        sec_fast_matrix_destroy(self.plan)
+
+    @staticmethod
+    def of_emg(
+        const double[::1] sigma, const double[::1] tau, size_t points, double step, size_t before,
+        size_t after, double cutoff, bint mode, bint same_axis,
+    ):
+        cdef Matrix matrix = Matrix.__new__(Matrix)
+        cdef int status, flags = SEC_FAST_ORIGIN_MODE * mode | SEC_FAST_SAME_AXIS * same_axis
+        same_length(tau.shape[0], sigma.shape[0])
+        with nogil:
+            status = sec_fast_matrix_create(
+                &sigma[0], &tau[0], sigma.shape[0], points, step, before, after, cutoff, flags,
+                &matrix.plan)
+        check(status)
+        return matrix
+
+    @staticmethod
+    def of_kernel(const double[::1] kernel, size_t points, size_t before, bint same_axis):
+        cdef Matrix matrix = Matrix.__new__(Matrix)
+        if before >= <size_t>kernel.shape[0]:
+            raise InputError("the kernel must include its origin")
+        check(sec_fast_matrix_create_tabulated(
+            &kernel[0], points, before, kernel.shape[0] - 1 - before,
+            SEC_FAST_SAME_AXIS * same_axis, &matrix.plan))
+        return matrix
+
+    @property
+    def shape(self):
+        return self.plan.rows, self.plan.columns
+
+    def apply(self, signals, out=None):
+        return run_stack(
+            <stack_function>sec_fast_matrix_apply, self.plan, signals, out, self.plan.columns,
+            self.plan.rows)
+
+    def apply_transposed(self, signals, out=None):
+        return run_stack(
+            <stack_function>sec_fast_matrix_apply_transposed, self.plan, signals, out,
+            self.plan.rows, self.plan.columns)
+
+    def entries(self):
+        entries = np.empty((self.plan.columns, self.plan.width))
+        cdef double[:, ::1] view = entries
+        secf_matrix_entries(self.plan, &view[0, 0])
+        return entries
+
+    def toarray(self):
+        rows, columns = self.shape
+        width, first = self.plan.width, self.plan.first_row
+        if 8 * columns * (columns + width) > 2**32:
+            raise InputError(f"a dense {rows} x {columns} matrix is over the limit of 4 GiB")
+        full = np.zeros((columns + width - 1, columns))
+        j = np.arange(columns)[:, None]
+        full[j + np.arange(width), j] = self.entries()
+        return full[first : first + rows]
+
+    def normal(self, const double[::1] row_weights=None):
+        cdef const double *weights = NULL
+        cdef size_t width = min(self.plan.width, self.plan.columns)
+        cdef int status
+        if row_weights is not None:
+            same_length(row_weights.shape[0], self.plan.rows)
+            weights = &row_weights[0]
+        normal = np.empty((self.plan.columns, width))
+        cdef double[:, ::1] view = normal
+        with nogil:
+            status = secf_normal(self.plan, weights, width, &view[0, 0])
+        check(status)
+        return normal
+
+
+cdef int smooth_stack(const void *plan, const double *y, size_t count, double *x) noexcept nogil:
+    cdef size_t size = 0
+    sec_fast_smoother_workspace(<const sec_fast_smoother *>plan, &size)
+    cdef void *workspace = malloc(size)
+    if workspace == NULL:
+        return SEC_FAST_OUT_OF_MEMORY
+    cdef int status = sec_fast_smoother_apply(
+        <const sec_fast_smoother *>plan, y, count, x, workspace, size)
+    free(workspace)
+    return status
+
+
+cdef class Smoother:
+    cdef sec_fast_smoother *plan
+    cdef size_t rows, columns
+
+    def __cinit__(self, Matrix matrix not None, double weight):
+        cdef int status
+        self.rows, self.columns = matrix.shape
+        with nogil:
+            status = sec_fast_smoother_create(matrix.plan, weight, &self.plan)
+        check(status)
+
+    def __dealloc__(self):
+        sec_fast_smoother_destroy(self.plan)
+
+    def apply(self, signals, out=None):
+        return run_stack(smooth_stack, self.plan, signals, out, self.rows, self.columns)
+
+
+def curvature_penalty(const double[::1] stiffness):
+    if stiffness.shape[0] < 3:
+        raise InputError("the penalty needs at least one point")
+    penalty = np.empty((stiffness.shape[0] - 2, 3))
+    cdef double[:, ::1] view = penalty
+    secf_curvature_penalty(&stiffness[0], view.shape[0], &view[0, 0])
+    return penalty
+
+
+cdef class BandedSystem:
+    cdef const double[:, ::1] normal
+    cdef const double[:, ::1] penalty
+
+    def __cinit__(self, const double[:, ::1] normal not None, const double[:, ::1] penalty not None):
+        same_length(penalty.shape[0], normal.shape[0])
+        same_length(penalty.shape[1], 3)
+        if normal.shape[0] == 0 or normal.shape[1] == 0:
+            raise InputError("the system is empty")
+        self.normal, self.penalty = normal, penalty
+
+    cdef tuple solve(self, double weight, const double[::1] rhs, object start, bint constrained):
+        x = np.array(start, np.float64)
+        cdef double[::1] view = x
+        cdef double log_determinant = 0
+        cdef int status
+        cdef banded_system system = banded_system(
+            &self.normal[0, 0], &self.penalty[0, 0], self.normal.shape[0], self.normal.shape[1],
+            weight)
+        same_length(rhs.shape[0], system.size)
+        same_length(view.shape[0], system.size)
+        cdef void *workspace = malloc(secf_solver_bytes(system.size, system.width))
+        if workspace == NULL:
+            raise MemoryError()
+        with nogil:
+            if constrained:
+                status = secf_solve_nonnegative(&system, &rhs[0], &view[0], workspace)
+            else:
+                status = secf_solve_on_support(
+                    &system, &rhs[0], &view[0], &log_determinant, workspace)
+        free(workspace)
+        check(status)
+        return x, log_determinant
+
+    def nonnegative(self, double weight, rhs, start):
+        return self.solve(weight, rhs, start, True)[0]
+
+    def on_support(self, double weight, rhs, support):
+        return self.solve(weight, rhs, support, False)

@@ -1,0 +1,1 @@
+"""Ways to undo the broadening of a prepared signal."""

@@ -1,0 +1,50 @@
+add_languages('cython', native: false)
+py = import('python').find_installation(pure: false)
+package = py.get_install_dir() / 'sec_fast'
+
+core = static_library(
+  'sec_fast_core',
+  api_sources,
+  c_args: core_args,
+  include_directories: private_include,
+  link_whole: kernels,
+  dependencies: libm,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+
+foreach name, folder : {'_kernels': '_core', '_objective': '_core', 'capi': ''}
+  if not import('fs').exists(folder / name + '.pyx')
+    continue
+  endif
+  py.extension_module(
+    name,
+    folder / name + '.pyx',
+    include_directories: private_include,
+    link_with: core,
+    dependencies: libm,
+    override_options: ['warning_level=0'],
+    subdir: 'sec_fast' / folder,
+    install: true,
+  )
+endforeach
+
+install_subdir(
+  '../sec_fast',
+  install_dir: py.get_install_dir(),
+  install_tag: 'python-runtime',
+  exclude_files: ['meson.build', 'capi.pyx', '_core/_kernels.pyx', '_core/_objective.pyx'],
+  exclude_directories: [
+    '__pycache__',
+    '_core/__pycache__',
+    'batch/__pycache__',
+    'cli/__pycache__',
+    'estimation/__pycache__',
+    'inversion/__pycache__',
+    'io/__pycache__',
+    'model/__pycache__',
+    'plot/__pycache__',
+    'prepare/__pycache__',
+  ],
+)
+py.install_sources('../../csrc/include/sec_fast.h', subdir: 'sec_fast/include')

@@ -1,0 +1,188 @@
+"""Molar mass as a function of elution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sec_fast.errors import InputError
+from sec_fast.model import checks, polynomial
+from sec_fast.model.axis import unit_factor, unit_name
+from sec_fast.model.checks import Array, Limits
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Calibration:
+    """log10 M (g/mol) as a polynomial in elution, with ascending coefficients.
+
+    Outside `limits` it continues along its end tangents, and results say how much of the sample
+    lies there. After `fit`, `residuals` holds each standard's log10 M minus the curve.
+    """
+
+    coefficients: Array
+    limits: Limits | None
+    unit: str
+    residuals: Array | None
+
+    def __init__(
+        self,
+        coefficients: ArrayLike,
+        limits: Limits | None = None,
+        unit: str = "mL",
+        *,
+        residuals: ArrayLike | None = None,
+    ) -> None:
+        checks.set_fields(
+            self,
+            coefficients=checks.vector(coefficients, "the calibration's coefficients"),
+            limits=None if limits is None else checks.interval(limits, "the calibration's limits"),
+            unit=unit_name(unit),
+            residuals=None if residuals is None else checks.vector(residuals, "residuals"),
+        )
+        if not 2 <= self.coefficients.size <= 16:
+            raise InputError("a calibration needs 2 to 16 coefficients, in ascending powers")
+        slope = polynomial.derivative(self.coefficients)
+        if self.limits is not None:
+            require_falling(self, polynomial.extreme_points(slope, self.limits))
+        elif (slope >= 0).all():
+            raise InputError(
+                "the calibration rises or is flat, but log M must fall with elution; "
+                "coefficients go in ascending powers, the constant first"
+            )
+
+    @classmethod
+    def fit(
+        cls,
+        elution: ArrayLike,
+        molar_mass: ArrayLike,
+        degree: int = 3,
+        *,
+        unit: str = "mL",
+        weights: ArrayLike | None = None,
+    ) -> "Calibration":
+        """The least-squares curve through standards, with their range as its limits.
+
+        `weights` are inverse standard deviations of log10 M.
+        """
+        x, log_m = checks.vector(elution, "elution"), _log_mass(molar_mass)
+        w = np.ones(x.size) if weights is None else checks.vector(weights, "weights")
+        if not x.shape == log_m.shape == w.shape:
+            raise InputError("elution, molar_mass and any weights must have one length")
+        distinct = np.unique(x[w > 0]).size
+        if distinct <= checks.whole_number(degree, "degree"):
+            raise InputError(
+                f"too few points: a calibration of degree {degree} needs {degree + 1} standards "
+                f"at different elutions, not {distinct}"
+            )
+        curve = np.polynomial.Polynomial.fit(x, log_m, degree, w=w).convert()
+        return cls(curve.coef, (x.min(), x.max()), unit, residuals=log_m - curve(x))
+
+    def log_molar_mass(self, elution: ArrayLike) -> Array:
+        """log10 M."""
+        x = checks.finite_array(elution, "elution")
+        inside = self._inside(x)
+        log_m = polynomial.evaluate(self.coefficients, inside)
+        if self.limits is not None:
+            log_m += self.slope(inside) * (x - inside)
+        return log_m[()]
+
+    def molar_mass(self, elution: ArrayLike) -> Array:
+        """M in g/mol."""
+        return np.power(10.0, self.log_molar_mass(elution))
+
+    def slope(self, elution: ArrayLike) -> Array:
+        """d log10 M / d elution, which is negative."""
+        inside = self._inside(checks.finite_array(elution, "elution"))
+        return polynomial.evaluate(polynomial.derivative(self.coefficients), inside)[()]
+
+    def elution(self, molar_mass: ArrayLike) -> Array:
+        """Where each molar mass elutes."""
+        log_m = _log_mass(molar_mass)
+        if log_m.size == 0:
+            return log_m
+        low, high = self.limits or self._falling_range(log_m.max(), log_m.min())
+        grid = np.linspace(high, low, 1025)
+        x = np.interp(log_m, self.log_molar_mass(grid), grid)
+        for _ in range(30):
+            miss = self.log_molar_mass(x) - log_m
+            x = x - miss / self.slope(x)
+            if np.abs(miss).max() < 1e-9:
+                break
+        return x
+
+    def convert(self, standard: tuple[float, float], sample: tuple[float, float]) -> "Calibration":
+        """The calibration for another polymer, from the Mark-Houwink (K, alpha) of each.
+
+        Chains of equal K M**(1 + alpha) elute together. Both K must be in one unit.
+        """
+        k_from, a_from = _mark_houwink(standard, "the standard")
+        k_to, a_to = _mark_houwink(sample, "the sample")
+        coefficients = self.coefficients * (1 + a_from)
+        coefficients[0] += np.log10(k_from / k_to)
+        return Calibration(coefficients / (1 + a_to), self.limits, self.unit)
+
+    def to_unit(self, unit: str, flow_rate: float | None = None) -> "Calibration":
+        """The same curve on an axis in `unit`; `flow_rate` is in mL/min."""
+        factor = unit_factor(self.unit, unit, flow_rate)
+        if unit == self.unit:
+            return self
+        limits = self.limits and (self.limits[0] * factor, self.limits[1] * factor)
+        coefficients = polynomial.stretched(self.coefficients, factor)
+        return Calibration(coefficients, limits, unit, residuals=self.residuals)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Calibration) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __repr__(self) -> str:
+        return f"Calibration({self.coefficients.tolist()}, {self.limits}, {self.unit!r})"
+
+    def _key(self) -> tuple[object, ...]:
+        return tuple(self.coefficients.tolist()), self.limits, self.unit
+
+    def _inside(self, x: Array) -> Array:
+        if self.limits is None:
+            return x
+        return np.asarray(np.minimum(np.maximum(x, self.limits[0]), self.limits[1]))
+
+    def _falling_range(self, highest: float, lowest: float) -> Limits:
+        """With no limits, the first falling stretch that spans these values of log10 M."""
+        ends = []
+        for log_m in (highest, lowest):
+            shifted = self.coefficients.copy()
+            shifted[0] -= log_m
+            roots = polynomial.real_roots(shifted)
+            roots = roots[self.slope(roots) < 0]
+            if roots.size == 0:
+                raise InputError(f"the calibration never falls through {10**log_m:.4g} g/mol")
+            ends.append(float(roots[np.argmax(roots > 0)]))
+        require_falling(self, np.linspace(ends[0], ends[1], 257))
+        return ends[0], ends[1]
+
+
+def require_falling(calibration: Calibration, elution: Array) -> Array:
+    """The calibration's slope at `elution`, all of it negative."""
+    slope = calibration.slope(elution)
+    if slope.max() >= 0:
+        raise InputError(
+            f"the calibration rises at {elution[np.argmax(slope)]:.4g} {calibration.unit}, but "
+            "log M must fall with elution; check its unit and the order of its coefficients "
+            "(constant first), or keep the limits to where it holds"
+        )
+    return slope
+
+
+def _log_mass(molar_mass: ArrayLike) -> Array:
+    masses = checks.finite_array(molar_mass, "molar_mass")
+    if (masses <= 0).any():
+        raise InputError(f"molar masses must be positive, not {masses.min():g}")
+    return np.asarray(np.log10(masses))
+
+
+def _mark_houwink(constants: tuple[float, float], polymer: str) -> tuple[float, float]:
+    k, alpha = checks.two_numbers(constants, f"(K, alpha) of {polymer}")
+    if not 0 <= alpha <= 2:
+        raise InputError(f"alpha of {polymer} must lie between 0 and 2, not {alpha:g}")
+    return checks.positive(k, f"K of {polymer}"), alpha

@@ -1,0 +1,150 @@
+"""A molar mass distribution and its averages."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sec_fast.errors import InputError, Notice
+from sec_fast.model import checks
+from sec_fast.model.calibration import Calibration, require_falling
+from sec_fast.model.checks import Array
+
+AVERAGES = ("mn", "mw", "mz", "mp", "dispersity")
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """The mass distribution over ascending `log_m`, with its averages in g/mol.
+
+    `dw_dlogm` has unit area and `cumulative` rises from 0 to 1. `mp` is the molar mass at the
+    chromatogram's apex. `outside_calibration` is the share of the mass beyond the calibration's
+    limits.
+    """
+
+    mn: float
+    mw: float
+    mz: float
+    mp: float
+    dispersity: float
+    log_m: Array
+    dw_dlogm: Array
+    cumulative: Array
+    outside_calibration: float
+    warnings: tuple[Notice, ...]
+    _shares: Array = field(repr=False)
+
+    def mv(self, alpha: float) -> float:
+        """The viscosity average for the Mark-Houwink exponent `alpha`."""
+        exponent = checks.positive(alpha, "alpha")
+        return float((self._shares @ 10 ** (exponent * self.log_m)) ** (1 / exponent))
+
+    def share(self, low: float = 0.0, high: float = np.inf) -> float:
+        """The share of the mass between two molar masses."""
+        if not 0 <= low <= high:
+            raise InputError(f"share needs 0 <= low <= high, not {low:g} and {high:g}")
+        with np.errstate(divide="ignore"):
+            below = np.interp(np.log10([low, high]), self.log_m, self.cumulative)
+        return float(below[1] - below[0])
+
+    def __repr__(self) -> str:
+        return (
+            f"Distribution(mn={self.mn:.6g}, mw={self.mw:.6g}, mz={self.mz:.6g}, "
+            f"mp={self.mp:.6g}, dispersity={self.dispersity:.4f})"
+        )
+
+
+def distribution_of(
+    elution: Array, signal: Array, calibration: Calibration, warnings: tuple[Notice, ...] = ()
+) -> Distribution:
+    """The distribution of an upright, baseline-free concentration signal on an even axis."""
+    slope = require_falling(calibration, elution)
+    log_m = calibration.log_molar_mass(elution)
+    if log_m[0] > 30 or log_m[-1] < -30:
+        raise InputError(
+            f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
+            "check its unit and the order of its coefficients (constant first)"
+        )
+    total = signal.sum()
+    if total <= 0:
+        raise InputError("no peak: the signal has no positive area between the limits")
+    shares = signal / total
+    mass = np.exp(log_m * np.log(10))
+    powers = np.array([1 / mass, mass, mass * mass])
+    if _negatives_distort(shares, powers):
+        shares = np.maximum(shares, 0)
+        shares /= shares.sum()
+        warnings += (_NEGATIVE_SLICES,)
+    inverse, first, second = (powers @ shares).tolist()
+    outside = 0.0
+    if calibration.limits is not None:
+        beyond = (elution < calibration.limits[0]) | (elution > calibration.limits[1])
+        outside = min(max(float(shares[beyond].sum()), 0.0), 1.0)
+    step = (elution[-1] - elution[0]) / (elution.size - 1)
+    ascending = shares[::-1].copy()
+    cumulative = np.zeros(elution.size)
+    np.cumsum(ascending[1:] + ascending[:-1], out=cumulative[1:])
+    cumulative /= max(cumulative[-1], 1e-300)
+    return Distribution(
+        mn=1 / inverse,
+        mw=first,
+        mz=second / first,
+        mp=float(10 ** np.interp(apex(elution, signal), elution, log_m)),
+        dispersity=first * inverse,
+        log_m=checks.read_only(log_m[::-1].copy()),
+        dw_dlogm=checks.read_only(ascending / (-step * slope[::-1])),
+        cumulative=checks.read_only(np.minimum(np.maximum.accumulate(cumulative), 1)),
+        outside_calibration=outside,
+        warnings=warnings + _range_notices(outside, first, calibration),
+        _shares=ascending,
+    )
+
+
+def apex(elution: Array, signal: Array) -> float:
+    """Where the highest peak tops out, between the points and through their noise."""
+    top = int(signal.argmax())
+    if top in (0, signal.size - 1):
+        return float(elution[top])
+    high = signal > 0.9 * signal[top]
+    gaps_before, gaps_after = np.flatnonzero(~high[:top]), np.flatnonzero(~high[top:])
+    start = min(gaps_before[-1] + 1 if gaps_before.size else 0, top - 1)
+    stop = max(top + gaps_after[0] if gaps_after.size else signal.size, top + 2)
+    span = elution[stop - 1] - elution[start]
+    x = (elution[start:stop] - elution[top]) / span
+    design = np.vander(x, 4 if x.size > 5 else 3, increasing=True)
+    fit = np.linalg.solve(design.T @ design, design.T @ (signal[start:stop] / signal[top]))
+    linear, square, cube = *fit[1:3], fit[3] if fit.size > 3 else 0.0
+    # The root of the derivative at which the curve bends down, in a form safe for cube = 0.
+    divisor = np.sqrt(max(square**2 - 3 * linear * cube, 0)) - square
+    offset = linear / divisor if divisor > 0 else 0.0
+    return float(elution[top] + span * (offset if x[0] <= offset <= x[-1] else 0.0))
+
+
+_NEGATIVE_SLICES = Notice(
+    "negative-slices",
+    "Signal below the baseline would distort the averages, so those slices count as zero. "
+    "Check the baseline, or narrow the limits.",
+)
+
+
+def _negatives_distort(shares: Array, powers: Array) -> bool:
+    """Noise is left signed, as it then cancels; but not where extreme masses magnify it."""
+    if shares.min() >= 0:
+        return False
+    signed, positive = powers @ shares, powers @ np.maximum(shares, 0)
+    inverse, first, second = signed
+    return bool((signed < 0.7 * positive).any() or inverse * first < 1 or second < first**2)
+
+
+def _range_notices(outside: float, mw: float, calibration: Calibration) -> tuple[Notice, ...]:
+    notices = []
+    if outside > 0.001 and calibration.limits is not None:
+        low, high = calibration.limits
+        message = (
+            f"{outside:.1%} of the sample lies outside the calibration ({low:.4g} to {high:.4g} "
+            f"{calibration.unit}), where it follows its end tangent. Add standards to cover it."
+        )
+        notices.append(Notice("outside-calibration", message))
+    if not 50 < mw < 1e9:
+        message = f"Mw comes out as {mw:.3g} g/mol. Check the calibration, its unit and the limits."
+        notices.append(Notice("implausible-mass", message))
+    return tuple(notices)

@@ -1,0 +1,34 @@
+"""Ascending polynomials, without the overhead of numpy.polynomial in inner loops."""
+
+import numpy as np
+
+from sec_fast.model.checks import Array, Limits
+
+
+def evaluate(coefficients: Array, x: Array) -> Array:
+    result = np.full(x.shape, coefficients[-1])
+    for coefficient in coefficients[-2::-1]:
+        result *= x
+        result += coefficient
+    return result
+
+
+def derivative(coefficients: Array) -> Array:
+    if coefficients.size == 1:
+        return np.zeros(1)
+    return coefficients[1:] * np.arange(1, coefficients.size)
+
+
+def real_roots(coefficients: Array) -> Array:
+    roots = np.roots(coefficients[::-1])
+    return np.sort(roots.real[np.abs(roots.imag) <= 1e-9 * np.abs(roots)])
+
+
+def extreme_points(coefficients: Array, limits: Limits) -> Array:
+    """The only places between the limits where the polynomial can be lowest or highest."""
+    return np.clip(np.append(real_roots(derivative(coefficients)), limits), *limits)
+
+
+def stretched(coefficients: Array, factor: float) -> Array:
+    """The coefficients of p(x / factor)."""
+    return coefficients / factor ** np.arange(coefficients.size, dtype=np.float64)

@@ -1,0 +1,1 @@
+"""Checks against the papers and on simulated data. `python -m validation` prints them."""
