@@ -1,0 +1,1 @@
+"""Reading what instruments export, and writing results."""

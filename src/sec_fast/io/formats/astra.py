@@ -1,0 +1,37 @@
+"""Wyatt ASTRA graph CSV: an axis column before each 'EXPERIMENT (quantity)' column."""
+
+import re
+from dataclasses import replace
+
+from sec_fast.io.export import Export, table_export
+from sec_fast.io.source import Source
+from sec_fast.io.table import Column, text_table
+
+_HEADER = re.compile(
+    r"^(?:time \(min\)|volume \(ml\)) *[,;\t][^\n]*\((?:dri|uv|ls|rayleigh ratio|molar mass)\)",
+    re.M,
+)
+_NAME = re.compile(r"(.*\S)\s*\(([^()]+)\)")
+
+
+def recognise(source: Source) -> bool:
+    return bool(_HEADER.search(source.head[:2000]))
+
+
+def parse(source: Source) -> Export:
+    table = text_table(source)
+    named = {c.position: name for c in table.columns[1::2] if (name := _NAME.fullmatch(c.header))}
+    samples = list(dict.fromkeys(name[1] for name in named.values()))
+
+    def shortened(column: Column) -> Column:
+        # The experiment's name goes, as it may itself hold words such as "UV" or "time".
+        name = named.get(column.position)
+        return replace(column, header=name[2]) if name else column
+
+    chosen = source.layout.columns
+    if chosen is not None:
+        full = {name[0]: position + 1 for position, name in named.items()}
+        chosen = tuple(full.get(str(key), key) for key in chosen)
+    export = table_export(replace(table, columns=[*map(shortened, table.columns)]), chosen)
+    export.sample = ", ".join(samples)
+    return export

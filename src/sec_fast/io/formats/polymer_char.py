@@ -1,0 +1,91 @@
+"""Polymer Char GPC One: raw signals among the Data sheet's columns, the method under Results."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sec_fast.errors import InputError, Notice
+from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
+from sec_fast.io.names import detector_of, same_name, words
+from sec_fast.io.table import Column, Table, cell_text
+from sec_fast.io.workbook import Workbook
+from sec_fast.model.calibration import Calibration
+
+_AXIS, _COEFFICIENTS = "Retention Time min", "Calib NS PS coefficients"
+
+
+def recognise(table: Table) -> bool:
+    return bool(_column(table, _AXIS) and _column(table, _COEFFICIENTS))
+
+
+def parse(book: Workbook, table: Table, chosen: Sequence[str | int] | None) -> Export:
+    metadata: dict[str, str] = {}
+    for name in book.names:
+        if same_name(name, "Results"):
+            grid = book.grid(name)
+            for row in ([cell for cell in grid.row(i) if cell != ""] for i in range(len(grid))):
+                if len(row) > 1:
+                    unit = row[2:3] if "flow rate" in words(str(row[0])) else []
+                    if isinstance(row[1], str) or len(row) > 3:
+                        metadata[cell_text(row[0])] = " ".join(map(cell_text, [row[1], *unit]))
+    raw = [c.header for c in table.columns if "raw" in words(c.header).split()]
+    # The methyl band measures branching; the other infrared band is the concentration.
+    raw.sort(key=lambda name: "methyl" in words(name).split())
+    if not raw and chosen is None:
+        raise InputError("the sheet has no raw detector column; choose one with --columns")
+    traces = traces_of(table, chosen or [_AXIS, *raw])
+    export = Export(
+        [replace(trace, detector=detector_of(trace.name)) for trace in traces],
+        metadata,
+        lookup(metadata, "Name", "Sample id"),
+        stated_flow_rate(metadata),
+    )
+    for key in ("mn", "mw", "mz", "mp"):
+        if value := lookup_number(metadata, key):
+            export.results[key] = value
+    if export.flow_rate is None or any(trace.unit is None for trace in traces):
+        return export
+    export.traces = [
+        replace(trace, elution=trace.elution * export.flow_rate, unit="mL")
+        if trace.unit == "min"
+        else trace
+        for trace in export.traces
+    ]
+    export.limits = _interval(metadata, "IL front", "IL rear")
+    export.baseline = _interval(metadata, "BL Auto-BL Points Front", "BL Auto-BL Points Rear")
+    try:
+        export.calibration = _calibration(table, metadata)
+    except InputError as error:
+        message = f"The stored calibration is not used: {error.cause}."
+        export.warnings.append(Notice("stored-values-unusable", message))
+    return export
+
+
+def _column(table: Table, name: str) -> Column | None:
+    return next((column for column in table.columns if same_name(column.header, name)), None)
+
+
+def _interval(metadata: dict[str, str], low_key: str, high_key: str) -> tuple[float, float] | None:
+    low, high = lookup_number(metadata, low_key), lookup_number(metadata, high_key)
+    return (low, high) if low is not None and high is not None and low < high else None
+
+
+def _calibration(table: Table, metadata: dict[str, str]) -> Calibration:
+    """The polystyrene curve, converted to the sample by the stored Mark-Houwink constants."""
+    stored, volumes = _column(table, _COEFFICIENTS), _column(table, "Calib NS Volumes mL")
+    if stored is None or stored.fault or np.isnan(stored.values).all():
+        raise InputError("one of its coefficients is no number")
+    coefficients = stored.values[: np.flatnonzero(~np.isnan(stored.values))[-1] + 1]
+    limits = None
+    if volumes is not None and not np.isnan(volumes.values).all():
+        limits = (float(np.nanmin(volumes.values)), float(np.nanmax(volumes.values)))
+    k_standard, a_standard, k_sample, a_sample = (
+        lookup_number(metadata, f"{polymer} {constant}")
+        for polymer in ("Calibrant", "Nominal")
+        for constant in ("MHK", "MHa")
+    )
+    calibration = Calibration(coefficients, limits, "mL")
+    if k_standard and a_standard and k_sample and a_sample:
+        return calibration.convert((k_standard, a_standard), (k_sample, a_sample))
+    return calibration

@@ -1,0 +1,28 @@
+"""Tosoh EcoSEC: 'NAME (Chromatogram RI)' over each pair of X: and Y: columns, in minutes."""
+
+import re
+from dataclasses import replace
+
+from sec_fast.io.export import Export, table_export
+from sec_fast.io.names import detector_of
+from sec_fast.io.source import Source
+from sec_fast.io.table import cell_text, text_table
+
+_TITLE = re.compile(r"(.*?)\s*\(chromatogram ([^)]*)\)", re.I)
+
+
+def recognise(source: Source) -> bool:
+    return "(chromatogram " in source.head and bool(re.search(r"\nx:\W+y:", source.head))
+
+
+def parse(source: Source) -> Export:
+    table = text_table(source)
+    export = table_export(table, source.layout.columns, unit="min")
+    titles = _TITLE.findall(" ".join(cell_text(cell) for row in table.titles[-1:] for cell in row))
+    if len(titles) == len(export.traces):
+        export.sample = titles[0][0].strip()
+        export.traces = [
+            replace(trace, name=channel, detector=detector_of(channel))
+            for trace, (_, channel) in zip(export.traces, titles, strict=True)
+        ]
+    return export

@@ -1,0 +1,69 @@
+"""What a column's name says: an axis and its unit, a kind of detector, or no signal at all."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# Word of a name -> (axis unit, factor to it).
+_UNITS = {
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten"), ("min", 1.0)),
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden"), ("min", 1 / 60)),
+    **dict.fromkeys(("ms", "msec", "milliseconds"), ("min", 1 / 60_000)),
+    **dict.fromkeys(("h", "hr", "hours"), ("min", 60.0)),
+    **dict.fromkeys(("ml", "milliliters", "millilitres", "cc"), ("mL", 1.0)),
+    **dict.fromkeys(("ul", "\u03bcl"), ("mL", 1e-3)),
+}
+_VOLUME = re.compile(r"\b(?:\w*volumen?|vol|ve|vr)\b|^v$")
+_AXIS = re.compile(
+    r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elution|retention)\b|^(?:x|t|tr|v)(?: \w+)?$"
+)
+_NO_SIGNAL = re.compile(
+    r"\b(?:(?<!differential )pressure|temp|temperature|flow|step|index(?<!refractive index)"
+    r"|point|ip|molar mass|molecular weight|log ?mw?|mw|radius|cumulative|integral|baseline)\b"
+)
+# In order of precedence: "RI signal at 660 nm" is a refractometer.
+_DETECTORS = (
+    ("LS", re.compile(r"\b(?:[rlm]?al?ls|lsd?|sls|sld|rayleigh|(?<!evaporative )light scat\w+)\b")),
+    ("SV", re.compile(r"\b(?:sv|dp|visc\w*|visk\w*|differential pressure)\b")),
+    ("OS", re.compile(r"\b(?:os|osmo\w+)\b")),
+    ("DR", re.compile(r"\b(?:d?rid?|dr|refract\w+|ir|410|2410|2414|concentration)\b")),
+    ("UV", re.compile(r"\b(?:uv|uvd|vwd|dad|mwd|pda|absorbance|nm|mau|2487|2489|2998)\b")),
+)
+
+
+@lru_cache(maxsize=1024)
+def words(name: str) -> str:
+    """A name in lower case, its words and numbers parted by single spaces."""
+    name = unicodedata.normalize("NFKC", name[:200]).lower()
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", name))
+
+
+@lru_cache(maxsize=1024)
+def is_axis(name: str) -> bool:
+    text = words(name)
+    return bool(_AXIS.search(text) or _VOLUME.search(text) or text in ("min", "minutes", "ml"))
+
+
+def axis_unit(name: str) -> tuple[str | None, float]:
+    """The unit ("min", "mL" or None) that an axis's name states, and the factor to reach it."""
+    text = words(name)
+    for word in reversed(text.split()):
+        if word in _UNITS:
+            return _UNITS[word]
+    return ("mL" if _VOLUME.search(text) else None), 1.0
+
+
+@lru_cache(maxsize=1024)
+def detector_of(name: str) -> str | None:
+    text = words(name)
+    return next((kind for kind, pattern in _DETECTORS if pattern.search(text)), None)
+
+
+@lru_cache(maxsize=1024)
+def is_signal(name: str) -> bool:
+    """False for what is logged or derived beside the detectors, such as a pump's pressure."""
+    return not _NO_SIGNAL.search(words(name))
+
+
+def same_name(first: str, second: str) -> bool:
+    return words(first).replace(" ", "") == words(second).replace(" ", "")

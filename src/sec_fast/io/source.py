@@ -1,0 +1,179 @@
+"""A file's bytes and text, taken within the size limits, and the options that settle its layout."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import stat
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sec_fast.errors import InputError
+from sec_fast.model.checks import MAX_FILE_BYTES, MAX_POINTS
+
+_HEAD = 16_384
+_STARTS_WITH_NUMBER = re.compile(r'[ \t"]*[-+]?[.,]?\d')
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
+# UTF-32 first: its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user says about a file. None leaves the matter to its content."""
+
+    sheet: str | int | None = None
+    columns: tuple[str | int, ...] | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+
+    @classmethod
+    def checked(
+        cls,
+        sheet: str | int | None = None,
+        columns: Sequence[str | int] | None = None,
+        decimal: str | None = None,
+        delimiter: str | None = None,
+        encoding: str | None = None,
+    ) -> Layout:
+        if columns is not None and (isinstance(columns, str) or len(columns) < 2):
+            raise InputError(
+                f"columns must list the elution column and at least one signal, got {columns!r}"
+            )
+        if decimal is not None and decimal not in _DECIMAL_NAMES:
+            raise InputError(f"decimal must be 'point' or 'comma', got {decimal!r}")
+        if delimiter is not None:
+            delimiter = _DELIMITER_NAMES.get(delimiter, delimiter)
+            if len(delimiter) != 1 or delimiter in '"\r\n' or delimiter.isalnum():
+                raise InputError(
+                    "delimiter must be 'tab', 'space', 'comma', 'semicolon' or one punctuation "
+                    f"character, got {delimiter!r}"
+                )
+        if encoding is not None:
+            try:
+                "a".encode(encoding)
+            except LookupError:
+                raise InputError(f"{encoding!r} is not a known text encoding") from None
+        return cls(
+            sheet,
+            None if columns is None else tuple(columns),
+            None if decimal is None else _DECIMAL_NAMES[decimal],
+            delimiter,
+            encoding,
+        )
+
+
+def load_bytes(path: str) -> bytes:
+    """The content of a regular file that is within the size limit."""
+    try:
+        status = os.stat(path)
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder, not a file", file=path)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is not a regular file", file=path)
+        check_size(status.st_size, "the file", path)
+        with open(path, "rb") as stream:
+            return stream.read()
+    except FileNotFoundError:
+        raise InputError("no such file", file=path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", file=path) from None
+
+
+def check_size(size: int, what: str, path: str | None = None) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{what} holds {size / 1e6:,.1f} MB, over the limit of 200 MB; export a shorter or "
+            "thinned trace",
+            file=path,
+        )
+
+
+def check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(
+            f"the trace has {count:,} points, over the limit of 5 million; export it at a lower "
+            "sampling rate"
+        )
+
+
+class Source:
+    """A file's content, decoded only if a text format asks for it."""
+
+    def __init__(self, data: bytes, layout: Layout) -> None:
+        if not data:
+            raise InputError("the file is empty")
+        self.data = data
+        self.layout = layout
+
+    @cached_property
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _BYTE_ORDER_MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        if self.layout.encoding is not None:
+            return self.layout.encoding
+        # UTF-16 without a mark: every other byte of digits and Latin letters is zero.
+        start = self.data[:400]
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        if max(even, odd) > 0.4 * len(start) and min(even, odd) < 0.05 * len(start):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        return None
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text in lower case and without quotes, to recognise a format by."""
+        text = self.data[:_HEAD].decode(self._marked_encoding or "latin-1", errors="replace")
+        return text.replace("\r", "\n").replace('"', "").lower()
+
+    @cached_property
+    def lines(self) -> list[str]:
+        if "\0" in self.head:
+            raise InputError(
+                "this is a binary file of no known format; export the chromatogram as text, "
+                "Excel or ANDI netCDF"
+            )
+        self._check_length()
+        text = self._decode()
+        if "\r" in text:
+            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        return text.split("\n")
+
+    def _check_length(self) -> None:
+        """Count the rows in the bytes, before each becomes an object."""
+        if len(self.data) <= MAX_POINTS:
+            return
+        rows = max(self.data.count(b"\n"), self.data.count(b"\r"))
+        if rows < MAX_POINTS:
+            return
+        encoding = self._marked_encoding or "latin-1"
+        start = self.data[:_HEAD].decode(encoding, errors="replace").splitlines()[:-1]
+        titles = sum(not _STARTS_WITH_NUMBER.match(line) for line in start)
+        unfinished = not self.data[-4:].rstrip(b"\0").endswith((b"\n", b"\r"))
+        check_points(rows - titles + unfinished)
+
+    def _decode(self) -> str:
+        encoding = self._marked_encoding
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeError:
+            if encoding is not None:
+                raise InputError(
+                    f"the text is not valid {encoding}: the file is cut off or damaged, or "
+                    "--encoding names the wrong code page"
+                ) from None
+        # Code pages agree on digits and punctuation, so a wrong guess only misspells names.
+        try:
+            return self.data.decode("cp1252")
+        except UnicodeError:
+            return self.data.decode("latin-1")
