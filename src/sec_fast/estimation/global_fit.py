@@ -1,0 +1,236 @@
+"""From the broadening measured at a few places to sigma(V) and tau(V) over the column."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyvander
+from numpy.typing import NDArray
+from scipy.linalg import block_diag
+from scipy.special import log_ndtr
+
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
+
+_Mask = NDArray[np.bool_]
+
+_NEGLIGIBLE = 0.01  # share of the total width that is not worth another term
+_SCATTERS = (0.015, 0.03, 0.06)  # of narrow standards' widths about the curve, in ln units
+_WIDE_SHARE = 0.3  # prior odds that a standard is wider than assumed
+_WIDE_EXCESS = 0.5  # and by how much on average, in ln units
+_TERM_RANGE = 0.25  # prior size of one more term of ln(width)
+_MAX_STARTS = 300
+
+
+@dataclass(frozen=True)
+class LocalBroadening:
+    """Sigma and tau measured at one elution, with their standard errors."""
+
+    elution: float
+    sigma: float
+    tau: float
+    sigma_error: float
+    tau_error: float
+    correlation: float = 0.0
+
+
+@dataclass(frozen=True)
+class GlobalFit:
+    """The fitted broadening, and which points lie too far above it to have set sigma."""
+
+    broadening: Broadening
+    wide: tuple[bool, ...]
+
+
+def fit_global(
+    points: Sequence[LocalBroadening],
+    *,
+    unit: str,
+    limits: tuple[float, float] | None = None,
+    upper_bounds: bool = False,
+) -> GlobalFit:
+    """Weighted polynomials of the lowest degrees the points support, held outside `limits`.
+
+    With `upper_bounds` a point may be too wide but hardly too narrow, as when its standard is
+    broader than assumed, and the curves follow the narrow points.
+    """
+    elution, sigma, tau, sigma_error, tau_error, correlation = np.array(
+        [(p.elution, p.sigma, p.tau, p.sigma_error, p.tau_error, p.correlation) for p in points]
+    ).T
+    low, high = limits or (float(elution.min()), float(elution.max()))
+    half_span = max((high - low) / 2, 1e-9)
+    place = (elution - (low + high) / 2) / half_span
+    width = np.hypot(sigma, tau)
+    wide = np.zeros(elution.size, dtype=bool)
+    if upper_bounds:
+        from_sigma, from_tau = sigma * sigma_error, tau * tau_error
+        variance = from_sigma**2 + from_tau**2 + 2 * correlation * from_sigma * from_tau
+        wide, envelope = _find_wide(place, np.log(width), np.sqrt(np.abs(variance)) / width**2)
+        # The excess belongs to the polymer. It leaves tau alone unless it is skewed itself, so
+        # a wide point still bounds tau³ to within half of a plausible third moment.
+        excess = np.where(wide, np.maximum(width**2 - np.exp(2 * envelope), 0), 0)
+        doubt = np.abs(tau) - np.cbrt(np.abs(tau) ** 3 - 0.15 * excess**1.5)
+        tau_error = np.hypot(tau_error, doubt)
+    negligible = _NEGLIGIBLE * width
+    fronting = bool(np.any(tau + 2 * np.hypot(tau_error, negligible) < 0))
+    fits = [
+        _fit_curve(place, sigma, sigma_error, negligible, ~wide, 0.5 * sigma[~wide].min()),
+        _fit_curve(place, tau, tau_error, negligible, width > 0, None if fronting else 0.0),
+    ]
+    # Both curves are linear in the points, which carries the points' covariance over exactly.
+    coefficients, maps = [], []
+    for fit in fits:
+        change = _to_elution(fit.coefficients.size, (low + high) / 2, half_span)
+        coefficients.append(change @ fit.coefficients)
+        maps.append(change @ fit.influence)
+    cross = np.diag(correlation * fits[0].error * fits[1].error * ~wide)
+    measured = np.block(
+        [[np.diag(fits[0].error ** 2), cross], [cross, np.diag(fits[1].error ** 2)]]
+    )
+    both = block_diag(*maps)
+    covariance = both @ measured @ both.T
+    broadening = Broadening(
+        coefficients[0],
+        coefficients[1],
+        limits=(low, high) if high > low else None,
+        unit=unit,
+        covariance=(covariance + covariance.T) / 2,
+    )
+    return GlobalFit(broadening, tuple(bool(flag) for flag in wide))
+
+
+def interpolate_global(points: Sequence[LocalBroadening], *, unit: str) -> Broadening:
+    """Unweighted quadratics through all points (2012, Eqs. 3a and 3b), held outside their range."""
+    elution, sigma, tau = np.array([(p.elution, p.sigma, p.tau) for p in points]).T
+    low, high = float(elution.min()), float(elution.max())
+    middle, half_span = (low + high) / 2, max((high - low) / 2, 1e-9)
+    place = (elution - middle) / half_span
+    for terms in range(min(3, _distinct(place)), 0, -1):
+        influence = np.linalg.pinv(polyvander(place, terms - 1))
+        if Polynomial(influence @ sigma)(np.linspace(-1, 1, 201)).min() > 0:
+            break
+    influence = _to_elution(terms, middle, half_span) @ influence
+    errors = np.array([p.sigma_error for p in points] + [p.tau_error for p in points])
+    spread = block_diag(influence, influence) * errors
+    return Broadening(
+        influence @ sigma,
+        influence @ tau,
+        limits=(low, high) if high > low else None,
+        unit=unit,
+        covariance=spread @ spread.T,
+    )
+
+
+@dataclass(frozen=True)
+class _Curve:
+    coefficients: Array  # in the reduced elution, -1 to 1
+    influence: Array  # d coefficients / d points
+    error: Array  # of each point, its scatter about the curve included
+
+
+def _fit_curve(
+    place: Array, value: Array, error: Array, negligible: Array, use: _Mask, floor: float | None
+) -> _Curve:
+    """The polynomial with the best BIC, given scatter that the stated errors do not explain."""
+    count = int(use.sum())
+    scale = negligible / negligible.mean()
+    least = np.hypot(error, negligible)
+    # From no scatter up to the whole spread of the values.
+    scatters = np.append(0, np.geomspace(0.02 * negligible.mean(), 100 * negligible.mean(), 60))
+
+    def solve(design: Array, errors: Array) -> tuple[Array, float]:
+        weight = use / errors
+        influence = np.linalg.pinv(design * weight[:, None]) * weight
+        return influence, float(np.sum(((value - design @ (influence @ value)) * weight) ** 2))
+
+    def score(design: Array) -> float:
+        totals = (np.hypot(least, scatter * scale) for scatter in scatters[::3])
+        deviance = min(solve(design, e)[1] + 2 * np.log(e[use]).sum() for e in totals)
+        # Few points buy a term too cheaply at ln(n), so the price has a lower limit.
+        return float(deviance + design.shape[1] * max(math.log(count), 4.0))
+
+    most = min(4 if count >= 8 else 3, max(_distinct(place[use]) - 1, 1))
+    powers = np.vander(place, most, increasing=True).astype(float)
+    design = min((powers[:, : degree + 1] for degree in range(most)), key=score)
+    freedom = count - design.shape[1]
+    for scatter in scatters:  # Paule and Mandel: just enough scatter for the expected chi-square
+        total = np.hypot(error, scatter * scale) + 1e-6 * negligible
+        if freedom == 0 or solve(design, total)[1] <= freedom:
+            break
+    weighting = np.hypot(total, 0.3 * negligible)
+    influence = solve(design, weighting)[0]
+    coefficients = influence @ value
+    if floor is not None:
+        coefficients = _lift(coefficients, (influence * weighting**2) @ influence.T, floor)
+    return _Curve(coefficients, influence, total)
+
+
+def _lift(coefficients: Array, covariance: Array, floor: float) -> Array:
+    """Raise a polynomial that dips under `floor`, at the least cost to its fit."""
+    grid = polyvander(np.linspace(-1, 1, 401), coefficients.size - 1)
+    for _ in range(50):
+        row = grid[np.argmin(grid @ coefficients)]
+        if (short := floor - row @ coefficients) <= 0:
+            return coefficients
+        coefficients = coefficients + covariance @ row * short / (row @ covariance @ row)
+    coefficients[0] += max(floor - (grid @ coefficients).min(), 0)
+    return coefficients
+
+
+def _find_wide(place: Array, log_width: Array, error: Array) -> tuple[_Mask, Array]:
+    """Which points are too wide, and ln(width) of the others' curve at every point.
+
+    Each point either scatters about the curve or lies anywhere above it. The likeliest curve is
+    found by expectation-maximisation, started from the curves through each few points.
+    """
+    count = place.size
+    best = (-math.inf, np.zeros(count, dtype=bool), log_width)
+    for terms in range(1, min(3, max(_distinct(place) - 1, 1)) + 1):
+        design = polyvander(place, terms - 1)
+        starts = np.array(list(itertools.combinations(_spread_out(place, terms), terms)))
+        for scatter in _SCATTERS:
+            total = np.hypot(error, scatter)
+            narrow = np.zeros((len(starts), count))
+            np.put_along_axis(narrow, starts, 1.0, axis=1)
+            for _ in range(8):
+                weighted = (narrow / total**2)[:, :, None] * design
+                normal = weighted.transpose(0, 2, 1) @ design + 1e-6 * np.eye(terms)
+                solution = np.linalg.solve(normal, (log_width @ weighted)[:, :, None])
+                curve = (design @ solution)[:, :, 0]
+                narrow, likelihood = _shares(log_width - curve, total)
+            likelihood -= terms * math.log(_TERM_RANGE * math.sqrt(count) / scatter)
+            likelihood[(narrow > 0.5).sum(axis=1) < terms + (terms > 1)] = -math.inf
+            if likelihood[at := int(np.argmax(likelihood))] > best[0]:
+                best = (likelihood[at], (narrow[at] < 0.5) & (log_width > curve[at]), curve[at])
+    return best[1], best[2]
+
+
+def _shares(residual: Array, error: Array) -> tuple[Array, Array]:
+    """The chance that each point is narrow, and the log-likelihood of each row of residuals."""
+    reduced = residual / error
+    narrow = math.log((1 - _WIDE_SHARE) / math.sqrt(2 * math.pi)) - np.log(error) - reduced**2 / 2
+    wide = math.log(_WIDE_SHARE / _WIDE_EXCESS) - np.abs(residual) / _WIDE_EXCESS
+    either = np.logaddexp(narrow, wide + log_ndtr(reduced - 1))
+    return np.exp(narrow - either), either.sum(axis=1)
+
+
+def _spread_out(place: Array, terms: int) -> list[int]:
+    """As many points, evenly ranked, as keep their combinations few."""
+    count = place.size
+    while math.comb(count, terms) > _MAX_STARTS:
+        count -= 1
+    return [int(i) for i in np.argsort(place)[np.linspace(0, place.size - 1, count).astype(int)]]
+
+
+def _distinct(place: Array) -> int:
+    """How many different elutions there are; repeat injections count once."""
+    return 1 + int(np.sum(np.diff(np.sort(place)) > 0.04))
+
+
+def _to_elution(terms: int, middle: float, half_span: float) -> Array:
+    """The matrix that turns coefficients in the reduced elution into those in the elution."""
+    reduced = Polynomial([-middle / half_span, 1 / half_span])
+    return np.array([np.pad((reduced**k).coef, (0, terms - 1 - k)) for k in range(terms)]).T
