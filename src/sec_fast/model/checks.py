@@ -79,7 +79,7 @@ def whole_number(value: Any, name: str, minimum: int = 1) -> int:
 
 def two_numbers(values: Any, name: str) -> Limits:
     try:
-        first, second = () if isinstance(values, str) else values
+        first, second = [values] if isinstance(values, str) else values
     except (TypeError, ValueError):
         raise InputError(f"{name} must be two numbers, not {values!r}") from None
     return number(first, name), number(second, name)

@@ -26,7 +26,7 @@ def real_roots(coefficients: Array) -> Array:
 
 def extreme_points(coefficients: Array, limits: Limits) -> Array:
     """The only places between the limits where the polynomial can be lowest or highest."""
-    return np.clip(np.append(real_roots(derivative(coefficients)), limits), *limits)
+    return np.append(real_roots(derivative(coefficients)).clip(*limits), limits)
 
 
 def stretched(coefficients: Array, factor: float) -> Array:

@@ -1,0 +1,89 @@
+"""Where a group of peaks meets the baseline on each side."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sec_fast.model.checks import Array
+from sec_fast.prepare.peaks import Peak
+from sec_fast.prepare.resample import moving_mean
+
+
+@dataclass(frozen=True)
+class Foot:
+    """One side, counted in points outward from the outermost apex.
+
+    `flank` is the stretch of baseline beyond the foot, or None if another peak or the end of the
+    trace is in the way. `overlap` is then the signal that is cut off, over the group's height.
+    """
+
+    distance: int
+    flank: tuple[int, int] | None
+    overlap: float = 0.0
+
+
+def find_feet(
+    signal: Array, group: list[Peak], others: list[Peak], noise: float
+) -> tuple[Foot, Foot]:
+    """The front and back feet of `group` in an upright signal less its rough baseline."""
+    height = max(peak.height for peak in group)
+    width = group[-1].index - group[0].index + group[0].front + group[-1].back
+    feet = []
+    for outer, direction in ((group[0], -1), (group[-1], 1)):
+        half = max(outer.back if direction > 0 else outer.front, 1)
+        reach = half // 4 if noise > 1e-3 * height else half // 16
+        smooth = moving_mean(signal, reach)
+        tolerance = max(_usual_change(smooth, max(half // 2, 2), height), 1e-7 * height)
+        outward = smooth[outer.index :: direction]
+        neighbour = min(
+            (
+                p
+                for p in others
+                if (p.index - outer.index) * direction > 0 and p.height > 0.02 * height
+            ),
+            key=lambda p: abs(p.index - outer.index),
+            default=None,
+        )
+        feet.append(_foot(outward, outer, neighbour, half, width, tolerance, height))
+    return feet[0], feet[1]
+
+
+def _usual_change(signal: Array, lag: int, height: float) -> float:
+    """How much the baseline alone, through noise and drift, changes over `lag` points."""
+    quiet = np.abs(signal) < 0.03 * height
+    changes = np.abs(signal[lag:] - signal[:-lag])[quiet[lag:] & quiet[:-lag]]
+    if changes.size < 4:
+        return 0.0
+    return float(2 * np.partition(changes, changes.size // 4)[changes.size // 4])
+
+
+def _foot(
+    outward: Array,
+    outer: Peak,
+    neighbour: Peak | None,
+    half: int,
+    width: int,
+    tolerance: float,
+    height: float,
+) -> Foot:
+    end = outward.size
+    opposite = neighbour is not None and neighbour.sign != outer.sign
+    if neighbour is not None:
+        gap = abs(neighbour.index - outer.index)
+        near_side = neighbour.front if neighbour.index > outer.index else neighbour.back
+        end = max(gap - 3 * near_side, 1)
+        if not opposite:
+            end = int(outward[:gap].argmin()) + 1
+    free = outward[:end]
+    lag = max(half // 2, 2)
+    ahead = free[np.minimum(np.arange(end) + lag, end - 1)]
+    low = free < free[: 12 * half].min() + max(0.03 * outer.height, 3 * tolerance)
+    level = int((low & (free - ahead <= tolerance)).argmax())
+    # A tail goes on below the noise for a while, so the baseline is taken a little further out.
+    distance = min(level + lag, (level + end) // 2)
+    if end - level > max(lag // 2, 2) and free[level] < 0.2 * outer.height:
+        return Foot(distance, (distance, min(distance + max(width, 8), end)))
+    overlap = max(float(free[-1]), 0.0) / height
+    if opposite and overlap > 0:
+        end += int((outward[end:] <= 0).argmax())
+    return Foot(end - 1, None, overlap)
