@@ -1,0 +1,2 @@
+kernel_sources += files('cells.c')
+api_sources += files('api.c')

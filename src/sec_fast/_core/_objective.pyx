@@ -1,0 +1,39 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+"""The objective J over a grid, with the GIL released."""
+
+from sec_fast._core._kernels import check
+
+
+cdef extern from "sec_fast.h" nogil:
+    int sec_fast_objective_workspace(size_t, size_t, size_t, size_t, size_t *)
+    int sec_fast_objective(
+        const double *, const double *, const double *, size_t, double, size_t, size_t, double,
+        size_t, const double *, size_t, const double *, size_t, double *, void *, size_t)
+
+
+def workspace_bytes(size_t points, size_t before, size_t after, size_t rank):
+    cdef size_t size = 0
+    check(sec_fast_objective_workspace(points, before, after, rank, &size))
+    return size
+
+
+def objective(
+    const double[::1] first, const double[::1] second, const double[::1] weight, double step,
+    size_t before, size_t after, double cutoff, size_t rank, const double[::1] sigmas,
+    const double[::1] taus, double[:, ::1] out, unsigned char[::1] workspace,
+):
+    cdef size_t points = first.shape[0]
+    cdef int status
+    if (
+        second.shape[0] != first.shape[0]
+        or <size_t>weight.shape[0] + before + after != points
+        or out.shape[0] != sigmas.shape[0]
+        or out.shape[1] != taus.shape[0]
+    ):
+        raise ValueError("the arrays' lengths do not agree")
+    with nogil:
+        status = sec_fast_objective(
+            &first[0], &second[0], &weight[0], points, step, before, after, cutoff, rank,
+            &sigmas[0], sigmas.shape[0], &taus[0], taus.shape[0], &out[0, 0],
+            &workspace[0], workspace.shape[0])
+    check(status)
