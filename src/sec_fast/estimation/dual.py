@@ -1,0 +1,110 @@
+"""The broadening from two detectors, with no assumption on the standard's shape."""
+
+from dataclasses import replace
+
+from sec_fast.errors import InputError, Notice
+from sec_fast.estimation.dual_fit import estimate_fit
+from sec_fast.estimation.interdetector import Interdetector
+from sec_fast.estimation.pair import prepare_pair, reference_of
+from sec_fast.model import checks
+from sec_fast.model.axis import unit_factor
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Limits
+from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.estimate import Estimate
+from sec_fast.model.instrument import Instrument
+from sec_fast.prepare import Baseline
+
+METHODS = ("fit", "svd", "free")
+_USEFUL_DISPERSITY = (1.005, 1.5)
+
+
+def estimate_dual(
+    first: Chromatogram,
+    second: Chromatogram,
+    calibration: Calibration,
+    *,
+    interdetector: float | Interdetector | Instrument = 0.0,
+    alpha: float | None = None,
+    method: str = "fit",
+    limits: Limits | None = None,
+    baseline: Baseline = "auto",
+    interdetector_error: float | None = None,
+    cell: tuple[float, float] | None = None,
+    rank: int | None = None,
+) -> Estimate:
+    """Measure the broadening on a narrow standard seen by two different kinds of detector.
+
+    `method` is "fit" (joint least squares, with standard errors), or the 2006 paper's "svd" (EMG)
+    or "free" (any shape), which predict `second` from `first` at the given `rank`.
+
+    `interdetector` is how much later the concentration detector sees the sample; in a pair
+    without one, how much later `first` does. The calibration, `limits` and `baseline` are on that
+    detector's axis, and `cell` is the (sigma, tau) that only it adds. An Interdetector or an
+    Instrument brings its own error and cell. An error e in the volume moves sigma² by
+    e / |d ln M / dV|, so it matters. A viscometer needs the Mark-Houwink exponent `alpha`.
+    """
+    method = checks.one_of(method, METHODS, "method")
+    if method == "fit" and rank is not None:
+        raise InputError('rank belongs to the methods "svd" and "free", not to "fit"')
+    for name, trace in (("first", first), ("second", second)):
+        checks.instance_of(trace, Chromatogram, name)
+    volume, error, known_cell = _between_detectors(interdetector, first, second)
+    if interdetector_error is not None:
+        error = checks.number(interdetector_error, "interdetector_error")
+        if error < 0:
+            raise InputError(f"interdetector_error must not be negative, as {error:g} is")
+    pair = prepare_pair(
+        first,
+        second,
+        calibration,
+        interdetector=volume,
+        cell=known_cell if cell is None else cell,
+        alpha=alpha,
+        limits=limits,
+        baseline=baseline,
+    )
+    options = {} if rank is None else {"rank": checks.whole_number(rank, "rank")}
+    if method == "fit":
+        estimate = estimate_fit(pair, error)
+    elif method == "svd":
+        from sec_fast.estimation.dual_svd import estimate_svd
+
+        estimate = estimate_svd(pair, **options)
+    else:
+        from sec_fast.estimation.dual_free import estimate_free
+
+        estimate = estimate_free(pair, **options)
+    notices = (*pair.warnings, *estimate.warnings, *_dispersity_notices(estimate.dispersity))
+    return replace(estimate, warnings=tuple(dict.fromkeys(notices)))
+
+
+def _between_detectors(
+    given: float | Interdetector | Instrument, first: Chromatogram, second: Chromatogram
+) -> tuple[float, float, tuple[float, float] | None]:
+    """The volume, its error and the cell, in the chromatograms' unit."""
+    if isinstance(given, Interdetector):
+        volume, error, rate = given.volume, given.error, None
+    elif isinstance(given, Instrument):
+        volume, error, rate = given.interdetector, given.interdetector_error, given.flow_rate
+    else:
+        return checks.number(given, "interdetector"), 0.0, None
+    unit = reference_of(first, second).unit or given.unit
+    factor = unit_factor(given.unit, unit, first.flow_rate or second.flow_rate or rate)
+    cell = given.cell and (given.cell[0] * factor, given.cell[1] * factor)
+    return volume * factor, error * factor, cell
+
+
+def _dispersity_notices(dispersity: float) -> tuple[Notice, ...]:
+    low, high = _USEFUL_DISPERSITY
+    if low <= dispersity <= high:
+        return ()
+    if dispersity < low:
+        reason = (
+            "the two signals hardly differ, and any error in the inter-detector volume decides "
+            "the result. If the standard is this narrow, use estimate_single"
+        )
+    else:
+        reason = "its own width swamps the broadening. Use a narrower standard"
+    message = f"The standard's Đ comes out as {dispersity:.4f}, outside {low} to {high}: {reason}."
+    return (Notice("dispersity-out-of-range", message),)

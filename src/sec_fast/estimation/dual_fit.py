@@ -1,0 +1,149 @@
+"""The default of estimate_dual: noise-weighted least squares on all signals at once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sec_fast.errors import EstimationError, Notice
+from sec_fast.estimation.dual_model import (
+    COLUMN,
+    JointModel,
+    Shape,
+    Solution,
+    Values,
+    cell_values,
+    sigma_and_tau,
+    true_dispersity,
+    true_mean,
+)
+from sec_fast.estimation.pair import Pair
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
+from sec_fast.model.estimate import Estimate
+
+# A smaller basis would take the skew of the standard for that of the column.
+_ORDERS = (6, 8, 10, 12, 15, 18, 21, 24)
+
+
+@dataclass(frozen=True)
+class Widths:
+    """Sigma and tau as the concentration detector sees them, with their standard errors."""
+
+    sigma: float
+    tau: float
+    sigma_error: float
+    tau_error: float
+    correlation: float
+
+
+def estimate_fit(pair: Pair, interdetector_error: float = 0.0) -> Estimate:
+    model = JointModel(pair.reference_first, pair.calibration)
+    solution = fit_any_peak(model, model.start(**cell_values(pair.cell)))
+    widths = widths_of(model, solution, {"delay 1": interdetector_error})
+    errors = np.array([widths.sigma_error, widths.tau_error])
+    covariance = np.outer(errors, errors) * [[1, widths.correlation], [widths.correlation, 1]]
+    return Estimate(
+        sigma=widths.sigma,
+        tau=widths.tau,
+        sigma_error=widths.sigma_error,
+        tau_error=widths.tau_error,
+        elution=true_mean(solution),
+        broadening=Broadening(widths.sigma, widths.tau, unit=pair.unit, covariance=covariance),
+        dispersity=max(true_dispersity(solution, pair.calibration), 1.0),
+        method="fit",
+        warnings=(*fit_notices(model, solution), *_width_notices(widths)),
+    )
+
+
+def fit_any_peak(model: JointModel, start: Values, sought: Sequence[str] = COLUMN) -> Solution:
+    """The fit with no assumed shape, in as many Hermite functions as the BIC supports."""
+    rough = model.fit(Shape(0), start, sought)
+    best = latest = model.fit(Shape(_ORDERS[0]), rough.values, sought)
+    failures = 0
+    for order in _ORDERS[1:]:
+        latest = model.fit(Shape(order), latest.values, sought)
+        independent = independent_share(model.weighted(latest))
+        if model.information(latest, independent) < model.information(best, independent):
+            best, failures = latest, 0
+        elif (failures := failures + 1) == 2:
+            break
+    model.reweigh(best)
+    return model.fit(best.shape, best.values, sought)
+
+
+def independent_share(residual: Array) -> float:
+    """The share of samples that count as independent, from the correlation of neighbours."""
+    correlation = float(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300))
+    return min(max((1 - correlation) / (1 + correlation), 0.1), 1.0)
+
+
+def widths_of(model: JointModel, solution: Solution, known: Values | None = None) -> Widths:
+    """The widths of a fit, given the standard errors of the parameters it took as `known`."""
+    values = solution.values
+    if values["variance"] < 2e-4 * model.width**2 or abs(values["skew"]) > 0.999:
+        raise EstimationError(
+            "the two signals leave no room for a positive sigma: the molar mass signal is further "
+            "from the concentration signal than the calibration's slope allows, or has another "
+            "shape. Check the inter-detector volume (interdetector=, --interdetector), the "
+            "calibration, and that the sample is one narrow standard"
+        )
+    # Sigma and tau are far from linear in the fitted moments near tau = 0, so they are followed
+    # round the ellipse of two standard errors.
+    spread, axes = np.linalg.eigh(model.covariance(solution, known)[:2, :2])
+    angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    ellipse = 2 * axes * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angles), np.sin(angles)]
+    centre = np.array([[values["variance"]], [values["skew"]]])
+    variance, skew = np.hstack([centre, centre + ellipse])
+    # Variances and third cumulants of the column and the cell add.
+    third = skew * np.maximum(variance, 0) ** 1.5
+    third += values["cell skew"] * values["cell variance"] ** 1.5
+    variance = np.maximum(variance + values["cell variance"], 1e-12 * model.width**2)
+    both = np.array(sigma_and_tau(variance, third / variance**1.5))
+    moves = both[:, 1:] - both[:, :1]
+    errors = np.maximum(np.abs(moves).max(axis=1) / 2, 1e-9 * model.width)
+    correlation = moves[0] @ moves[1] / max(np.prod(np.linalg.norm(moves, axis=1)), 1e-300)
+    return Widths(*both[:, 0].tolist(), *errors.tolist(), float(np.clip(correlation, -0.99, 0.99)))
+
+
+def misfits(model: JointModel, solution: Solution) -> list[float]:
+    """Each detector's rms residual across its peak, as a share of the height."""
+    return [
+        float(np.sqrt(np.mean(residual[trace.signal > 0.05] ** 2)))
+        for residual, trace in zip(solution.residuals, model.traces, strict=True)
+    ]
+
+
+def fit_notices(model: JointModel, solution: Solution) -> tuple[Notice, ...]:
+    poor = [
+        f"{misfit:.1%} of the {channel.detector} peak's height (noise {trace.noise:.2%})"
+        for misfit, trace, channel in zip(
+            misfits(model, solution), model.traces, model.channels, strict=True
+        )
+        if misfit > max(2.5 * trace.noise, 0.002)
+    ]
+    if not poor:
+        return ()
+    message = (
+        f"The model does not fit: it leaves {' and '.join(poor)}, so do not rely on sigma, tau "
+        "or their errors. Look for aggregates, spikes, overlapping peaks, a wrong inter-detector "
+        "volume, or extra broadening in the downstream cell (cell=, --cell)."
+    )
+    return (Notice("poor-fit", message),)
+
+
+def _width_notices(widths: Widths) -> tuple[Notice, ...]:
+    notices = []
+    if max(widths.sigma_error, widths.tau_error) > 0.25 * np.hypot(widths.sigma, widths.tau):
+        message = (
+            "These data hardly determine sigma and tau. Use a narrower standard or a stronger "
+            "signal, or measure the inter-detector volume more closely."
+        )
+        notices.append(Notice("imprecise", message))
+    if widths.tau < -2 * widths.tau_error:
+        message = (
+            "Tau is negative. Unless the column is overloaded, the concentration detector's cell "
+            "broadens the peak further: measure that with estimate_interdetector(cell=True)."
+        )
+        notices.append(Notice("negative-tau", message))
+    return tuple(notices)
