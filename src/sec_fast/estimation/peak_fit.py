@@ -1,0 +1,237 @@
+"""Least squares on whole peaks: true peaks seen through the EMG, on a straight baseline."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from sec_fast.model.checks import Array
+from scipy.optimize import least_squares
+
+from sec_fast.errors import EstimationError
+from sec_fast.estimation.covariance import sandwich
+from sec_fast.estimation.global_fit import LocalBroadening
+from sec_fast.estimation.true_peak import TruePeak
+from sec_fast.model.emg import emg
+
+_POINTS_PER_WIDTH = 24  # averaging down to this many a half-height width loses nothing
+_MAX_SKEW = 0.997  # of (tau / total width)³, which keeps sigma above 4.5% of tau
+_MIN_WIDTH = 0.02  # of the total width, as a share of the peak's standard deviation
+_Z95 = 1.96
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """The points to fit, and the variance that averaging them in blocks has added."""
+
+    elution: Array
+    signal: Array
+    blur: float = 0.0
+
+    @classmethod
+    def cut(cls, elution: Array, signal: Array, window: Sequence[float], width: float, most: int = 2000) -> Stretch:
+        """The points inside `window`, averaged down for a peak `width` wide at half height."""
+        first, last = np.searchsorted(elution, window[0]), np.searchsorted(elution, window[1], "right")
+        elution, signal = elution[first:last], signal[first:last]
+        if elution.size < 2:
+            return cls(elution, signal)
+        step = (elution[-1] - elution[0]) / (elution.size - 1)
+        block = min(int(width / step / _POINTS_PER_WIDTH), elution.size // 20)
+        block = max(block, math.ceil(elution.size / most))
+        blocks = elution[: elution.size // block * block].reshape(-1, block)
+        averaged = signal[: blocks.size].reshape(-1, block).mean(axis=1)
+        return cls(blocks.mean(axis=1), averaged, float(blocks.var(axis=1).mean()))
+
+
+@dataclass(frozen=True)
+class Component:
+    """One peak of unit area as a function of its position and two shape parameters."""
+
+    curve: Callable[[Stretch, Array], Array]
+    start: tuple[float, float, float]
+    lower: tuple[float, float, float]
+    upper: tuple[float, float, float]
+    scale: float  # a change of position that matters; the shape parameters are of order 1
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Fitted components: one row of `parameters`, `covariances` and `peaks` each."""
+
+    stretch: Stretch
+    parameters: Array
+    covariances: Array
+    peaks: Array
+    baseline: Array
+
+    @property
+    def model(self) -> Array:
+        """The fitted signal."""
+        return np.asarray(self.peaks.sum(axis=0) + self.baseline)
+
+    def misfit(self, index: int) -> tuple[float, float]:
+        """The rms residual under one peak, and the part that is not noise, over its height."""
+        peak = self.peaks[index]
+        height = max(float(peak.max()), 1e-12 * float(np.ptp(self.stretch.signal)))
+        under = np.flatnonzero(peak >= 0.02 * peak.max())
+        residual = (self.stretch.signal - self.model)[max(under[0] - 2, 0) : under[-1] + 3] / height
+        total = float(np.mean(residual**2))
+        noise = float(np.mean(np.diff(residual, 2) ** 2)) / 6
+        # Noise alone leaves a chance excess, which the factor allows for.
+        return math.sqrt(total), math.sqrt(max(total - 1.5 * noise, 0))
+
+    def broadening(self, index: int) -> LocalBroadening:
+        """Sigma and tau of a component made by `unknown_broadening`."""
+        position, log_width, skew = self.parameters[index]
+        covariance = self.covariances[index]
+        width = math.exp(log_width)
+        width_error, skew_error = np.sqrt(np.diag(covariance)[1:]) + 1e-12
+        coupling = float(np.clip(covariance[1, 2] / (width_error * skew_error), -1, 1))
+        # tau is a cube root, steep at zero: take each slope across the whole 95% interval.
+        shares = np.array(_split(1.0, skew))
+        ends = np.clip(skew + _Z95 * skew_error * np.array([-1, 1]), -1, 1)
+        changes = np.array([_split(1.0, end) for end in ends]) - shares
+        changes[0] *= -1
+        by_skew = changes[np.abs(changes).argmax(axis=0), [0, 1]] / _Z95
+        slopes = width * np.column_stack([shares * width_error, by_skew])
+        both = slopes @ np.array([[1, coupling], [coupling, 1]]) @ slopes.T
+        errors = np.sqrt(np.abs(np.diag(both))) + 1e-12 * width
+        sigma, tau = (float(v) for v in width * shares)
+        correlation = float(np.clip(both[0, 1] / errors.prod(), -1, 1))
+        return LocalBroadening(float(position), sigma, tau, *errors.tolist(), correlation)
+
+
+def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]) -> Component:
+    """A known true peak whose position, ln(total width) and (tau / total width)³ are sought.
+
+    The curve is smooth in that skew through tau = 0, where its slope in tau vanishes.
+    """
+
+    def curve(stretch: Stretch, parameters: Array) -> Array:
+        sigma, tau = _split(math.exp(parameters[1]), parameters[2])
+        return _broadened(stretch, peak, parameters[0], sigma, tau)
+
+    front, back = half_widths
+    deviation = (front + back) / 2.355
+    width = math.sqrt(max(deviation**2 - peak.deviation**2, 0.2 * deviation**2))
+    skew = float(np.clip(3 * (back - front) / (back + front), -0.6, 0.6))
+    return Component(
+        curve,
+        (apex + 0.3 * skew * width, math.log(width), skew),
+        (apex - 3 * deviation, math.log(_MIN_WIDTH * deviation), -_MAX_SKEW),
+        (apex + 3 * deviation, math.log(6 * deviation), _MAX_SKEW),
+        deviation,
+    )
+
+
+def unknown_polymer(
+    peak: TruePeak, position: float, kernel: Callable[[float], tuple[float, float]], width: float
+) -> Component:
+    """A known broadening and a true peak whose position, ln(spread) and skew are sought.
+
+    `kernel` gives sigma and tau at an elution, and `width` is the measured one at half height.
+    """
+    deviation = width / 2.355
+    sigma, tau = kernel(position)
+    reach = max(deviation, math.hypot(sigma, tau))
+    # What is wider than the kernel sees it change: the later side gets more or less of it.
+    before, after = kernel(position - reach), kernel(position + reach)
+    trend = (math.hypot(*after) ** 2 - math.hypot(*before) ** 2) / (2 * reach)
+
+    def curve(stretch: Stretch, parameters: Array) -> Array:
+        free = replace(peak, spread=math.exp(parameters[1]), skew=parameters[2], poisson=None)
+        skewed_tau = float(np.cbrt(tau**3 + 1.5 * trend * free.deviation**2))
+        variance = max(sigma**2 + tau**2 - skewed_tau**2, sigma**2 / 4)
+        return _broadened(stretch, free, parameters[0], math.sqrt(variance), skewed_tau)
+
+    own = math.sqrt(max(deviation**2 - sigma**2 - tau**2 / 2, 0.05 * deviation**2))
+    spread = math.log(own / abs(peak.slope))
+    return Component(
+        curve,
+        (position, spread, 0.1),
+        (position - 3 * reach, spread - 4, -0.2),
+        (position + 3 * reach, spread + 2.5, 0.6),
+        deviation,
+    )
+
+
+def vanished(component: Component, parameters: Array) -> bool:
+    """Whether the fit found no room for any broadening."""
+    return bool(parameters[1] < component.lower[1] + 0.7)
+
+
+def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool = True) -> Solution:
+    """Fit all components at once, each with an area of its own."""
+    elution, count = stretch.elution, len(components)
+    line = np.column_stack([np.ones_like(elution), elution - elution.mean() if elution.size else elution])
+    line = line[:, : 2 * baseline]
+    if elution.size < 4 * count + line.shape[1] + 4 or np.ptp(stretch.signal) == 0:
+        raise EstimationError(
+            f"only {elution.size} points lie on the peak, too few to fit; sample faster or "
+            "widen the limits"
+        )
+    line = line / np.abs(line).max(axis=0)
+    level = float(stretch.signal.min()) if baseline else 0.0
+    height = float(np.ptp(stretch.signal))
+    target = (stretch.signal - level) / height
+    # The optimiser sees steps from the start in each parameter's own scale, whatever the units.
+    origin = np.array([c.start for c in components])
+    units = np.array([(c.scale, 1.0, 1.0) for c in components])
+
+    def shape(index: int, step: Array) -> Array:
+        component = components[index]
+        return component.curve(stretch, origin[index] + step * units[index]) * component.scale
+
+    def design(values: Array) -> Array:
+        steps = values[: 3 * count].reshape(count, 3)
+        return np.column_stack([*(shape(i, step) for i, step in enumerate(steps)), line])
+
+    def jacobian(values: Array) -> Array:
+        linear = design(values)
+        columns = [
+            values[3 * count + i] * (shape(i, step + 1e-5 * axis) - linear[:, i]) / 1e-5
+            for i, step in enumerate(values[: 3 * count].reshape(count, 3))
+            for axis in np.eye(3)
+        ]
+        return np.column_stack([*columns, linear])
+
+    amounts = np.linalg.lstsq(design(np.zeros(3 * count)), target, rcond=None)[0]
+    amounts[:count] = np.maximum(amounts[:count], 0.05)
+    free = np.full(line.shape[1], np.inf)
+    lower = ((np.array([c.lower for c in components]) - origin) / units).ravel()
+    upper = ((np.array([c.upper for c in components]) - origin) / units).ravel()
+    found = least_squares(
+        lambda values: design(values) @ values[3 * count :] - target,
+        np.concatenate([np.zeros(3 * count), amounts]),
+        jacobian,
+        (np.concatenate([lower, np.zeros(count), -free]), np.append(upper, np.full(amounts.size, np.inf))),
+        ftol=1e-7,
+        xtol=1e-7,
+        max_nfev=100,
+    )
+    covariance = sandwich(np.asarray(found.jac), found.fun)
+    blocks = np.array([covariance[3 * i : 3 * i + 3, 3 * i : 3 * i + 3] for i in range(count)])
+    parts = design(found.x) * found.x[3 * count :] * height
+    return Solution(
+        stretch,
+        origin + found.x[: 3 * count].reshape(count, 3) * units,
+        blocks * units[:, :, None] * units[:, None, :],
+        parts[:, :count].T,
+        parts[:, count:].sum(axis=1) + level,
+    )
+
+
+def _split(width: float, skew: float) -> tuple[float, float]:
+    """Sigma and tau from the total width and (tau / total width)³."""
+    share = float(np.cbrt(skew))
+    return width * math.sqrt(max(1 - share**2, 0)), width * share
+
+
+def _broadened(stretch: Stretch, peak: TruePeak, position: float, sigma: float, tau: float) -> Array:
+    """Tung's equation (2005, Eq. 8) by quadrature over the true peak."""
+    sigma = math.sqrt(sigma**2 + stretch.blur)
+    offsets, weights = peak.nodes(sigma)
+    kernels = emg((stretch.elution - position)[:, None] - offsets, sigma, tau)
+    return np.asarray(kernels @ weights)
