@@ -1,5 +1,6 @@
 """Narrow peaks in a standard's run, shoulders included, and the stretch each can be fitted on."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,12 +44,13 @@ class Survey:
     elution: Array
     signal: Array
     baseline: tuple[Array, Array]  # points to interpolate
+    noise: float
     up: tuple[Candidate, ...]
     down: tuple[Candidate, ...]
 
     def flipped(self) -> "Survey":
         places, levels = self.baseline
-        return Survey(self.elution, -self.signal, (places, -levels), self.down, self.up)
+        return Survey(self.elution, -self.signal, (places, -levels), self.noise, self.down, self.up)
 
     def baseline_beside(self, low: float, high: float) -> Array:
         """The baseline's level at both ends of a stretch, whatever seemed level inside it."""
@@ -57,8 +59,11 @@ class Survey:
         outside[[0, -1]] = True
         return np.interp([low, high], places[outside], levels[outside])
 
-    def window(self, peak: Candidate, others: Sequence[Candidate]) -> Limits:
-        """The stretch around `peak` that none of `others` intrudes on."""
+    def window(self, peak: Candidate, others: Sequence[Candidate], whole: bool = False) -> Limits:
+        """The stretch around `peak` that none of `others` intrudes on.
+
+        A variance needs the `whole` tail, down to where it sinks into the noise.
+        """
         low, high = float(self.elution[0]), float(self.elution[-1])
         for other in others:
             if (ratio := other.height / (_INTRUSION * peak.height)) <= 2:
@@ -68,10 +73,12 @@ class Survey:
                 high = min(high, max(other.apex - reach * other.front, peak.apex))
             else:
                 low = max(low, min(other.apex + reach * other.back, peak.apex))
-        before, after = _REACH * peak.front, _REACH * peak.back
-        # Baseline that is missing on one side is made up for on the other.
+        reach = max(_REACH, whole * 0.8 * math.log(peak.height / self.noise))
+        before, after = reach * peak.front, reach * peak.back
+        # With no baseline left on one side, its slope must come from the other.
         short_before, short_after = before - (peak.apex - low), after - (high - peak.apex)
-        before, after = before + max(short_after, 0), after + max(short_before, 0)
+        before += max(short_after - after / 2, 0)
+        after += max(short_before - before / 2, 0)
         return max(low, peak.apex - before), min(high, peak.apex + after)
 
 
@@ -88,7 +95,7 @@ def survey(elution: Array, signal: Array) -> Survey:
     places, levels = np.interp(anchors, np.arange(axis.size), axis), levels * span
     net = trace - np.interp(axis, places, levels)
     up, down = (_candidates(axis, sign * net / span, noise, span) for sign in (1, -1))
-    return Survey(elution, signal, (places, levels), up, down)
+    return Survey(elution, signal, (places, levels), noise * span, up, down)
 
 
 def _rough_baseline(trace: Array) -> tuple[Array, Array, float]:
@@ -106,11 +113,17 @@ def _rough_baseline(trace: Array) -> tuple[Array, Array, float]:
     quiet = binary_opening(quiet, np.ones(3, dtype=bool))
     middles = np.arange(levels.size) * stride + (length - 1) / 2
     ends = [float(np.median(trace[:stride])), float(np.median(trace[-stride:]))]
-    return (
-        np.concatenate([[0], middles[quiet], [trace.size - 1]]),
-        np.concatenate([ends[:1], levels[quiet], ends[1:]]),
-        noise,
-    )
+    anchors = [(0.0, ends[0]), (trace.size - 1.0, ends[1])]
+    anchors += zip(middles[quiet], levels[quiet], strict=True)
+    for before, after in itertools.pairwise(np.flatnonzero(quiet)):
+        # Solvent can leave the baseline at another level. Standards come before it, so the
+        # first part of such a gap continues the line that leads into it.
+        slope = np.median(rises[: before + 1][quiet[: before + 1]][-5:]) / length
+        gap = middles[after] - middles[before]
+        if abs((levels[after] - levels[before]) / gap - slope) * length > max(3 * noise, 0.01):
+            anchors.append((middles[before] + 0.6 * gap, levels[before] + 0.6 * gap * slope))
+    indices, heights = np.array(sorted(anchors)).T
+    return indices, heights, noise
 
 
 def _candidates(axis: Array, net: Array, noise: float, scale: float) -> tuple[Candidate, ...]:

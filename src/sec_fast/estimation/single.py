@@ -104,7 +104,10 @@ def estimate_single(
     assumed = _Assumption(on_axis_of(trace, calibration), repeat_unit, dispersity or 1.0)
     free_baseline = isinstance(baseline, str) and baseline == "auto"
     signal = trace.signal if free_baseline else _subtract(trace, baseline)
-    run, peak, window, sign = _locate(trace.elution, signal, limits, assumed)
+    limits = None if limits is None else checks.interval(limits, "limits")
+    run, peak, sign = _locate(trace.elution, signal, limits, assumed)
+    others = [p for p in run.up if p is not peak and not p.shoulder] + list(run.down)
+    window = limits or run.window(peak, others, whole=method != "fit")
     stretch = Stretch.cut(run.elution, run.signal, window, peak.width)
     if method == "fit":
         return _by_fit(stretch, peak, assumed, free_baseline, sign, notices)
@@ -138,12 +141,11 @@ def _subtract(trace: Chromatogram, baseline: object) -> Array:
 
 def _locate(
     elution: Array, signal: Array, limits: Limits | None, assumed: _Assumption
-) -> tuple[Survey, Candidate, Limits, float]:
-    """The upright run, the standard's peak in it, the stretch to use, and the sign that was applied."""
+) -> tuple[Survey, Candidate, float]:
+    """The upright run, the standard's peak in it, and the sign that was applied."""
     run = survey(elution, signal)
     peaks = [p for p in run.up + run.down if not p.shoulder]
     if limits is not None:
-        limits = checks.interval(limits, "limits")
         peaks = [p for p in peaks if limits[0] < p.apex < limits[1]]
     if not peaks:
         raise InputError("no peak stands out of the noise" + (" within the limits" if limits else ""))
@@ -159,9 +161,8 @@ def _locate(
         peaks = [p for p in peaks if p is first or abs(p.apex - first.apex) < 4 * p.width]
         peaks = [p for p in peaks if p is first or p.height > 3 * first.height]
     peak = max(peaks, key=lambda p: p.height)
-    others = [p for p in run.up + run.down if p is not peak and not p.shoulder]
     sign = 1.0 if peak in run.up else -1.0
-    return run if sign > 0 else run.flipped(), peak, limits or run.window(peak, others), sign
+    return run if sign > 0 else run.flipped(), peak, sign
 
 
 def _by_fit(
