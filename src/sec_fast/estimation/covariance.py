@@ -16,7 +16,8 @@ def sandwich(jacobian: Array, residual: Array) -> Array:
     A fit absorbs the slow part of the noise, which is the part that moves the parameters, so
     the autocovariance is raised until its expected residual matches the observed one.
     """
-    norms = np.maximum(np.linalg.norm(jacobian, axis=0), 1e-300)
+    norms = np.linalg.norm(jacobian, axis=0)
+    norms = np.maximum(norms, 1e-30 * norms.max())  # a parameter with no effect gets a vast error
     basis, singular, right = np.linalg.svd(jacobian / norms, full_matrices=False)
     inverse = right.T / np.maximum(singular, 1e-8 * singular[0]) / norms[:, None]
     count = residual.size

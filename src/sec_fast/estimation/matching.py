@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from sec_fast.model.checks import Array
 from numpy.polynomial import Polynomial
 
 from sec_fast.estimation.peak_search import Candidate
+from sec_fast.model.checks import Array
 
 Assignment = tuple[tuple[int | None, ...], ...]  # a run, a mass: the index of its peak
 
@@ -17,7 +17,7 @@ Assignment = tuple[tuple[int | None, ...], ...]  # a run, a mass: the index of i
 _SCATTER = 0.06  # of log10 M about the calibration
 _MISSING = 6.0  # a listed mass with no peak
 _STRAY = 3.5  # a full-sized peak that elutes before a standard and is none itself
-_MINOR = 3.0  # a standard whose peak is dwarfed by its neighbours
+_MINOR = 2.25  # a standard dwarfed by its neighbours; twice that if it is tiny
 _RECURRING = 4.0  # a standard where every other run has a peak too
 _TERM = 1.5  # one more term of the calibration
 _LATER = 0.02  # each place further back in a run, which settles ties for the earlier peak
@@ -32,11 +32,14 @@ class _Run:
     skip: Array  # and of being passed over
 
 
-def match(masses: Sequence[Sequence[float]], peaks: Sequence[Sequence[Candidate]]) -> Assignment:
+def match(
+    masses: Sequence[Sequence[float]], peaks: Sequence[Sequence[Candidate]]
+) -> tuple[float, Assignment]:
     """Give each run's masses, in descending order, the peaks that suit one smooth calibration.
 
     Solvent peaks elute last and cost nothing to leave out. Trial calibrations start as lines
-    through two plausible matches and are refined in turn with the assignment.
+    through two plausible matches and are refined in turn with the assignment. Its cost comes
+    first, and is infinite if no two peaks make a falling calibration.
     """
     runs = [_costs(index, masses, peaks) for index in range(len(masses))]
     plain = tuple(_in_order(run) for run in runs)
@@ -72,7 +75,7 @@ def match(masses: Sequence[Sequence[float]], peaks: Sequence[Sequence[Candidate]
             costs, chosen = zip(*(_assign(r, curve(r.apexes), _SCATTER) for r in runs), strict=True)
             best = min(best, (sum(costs) + _TERM * curve.degree(), chosen), key=lambda b: b[0])
             trials.append(chosen)
-    return best[1]
+    return best
 
 
 def _costs(
@@ -103,7 +106,7 @@ def _costs(
     return _Run(
         np.log10(masses[index]),
         apexes,
-        _MINOR * minor / 2 * 1.5 + _RECURRING * recurring + _LATER * np.arange(len(own)),
+        _MINOR * minor + _RECURRING * recurring + _LATER * np.arange(len(own)),
         _STRAY * (1 - np.minimum(minor, 1)) * (1 - recurring),
     )
 

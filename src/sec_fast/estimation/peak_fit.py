@@ -7,13 +7,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sec_fast.model.checks import Array
 from scipy.optimize import least_squares
 
 from sec_fast.errors import EstimationError
 from sec_fast.estimation.covariance import sandwich
 from sec_fast.estimation.global_fit import LocalBroadening
 from sec_fast.estimation.true_peak import TruePeak
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg
 
 _POINTS_PER_WIDTH = 24  # averaging down to this many a half-height width loses nothing
@@ -31,9 +32,14 @@ class Stretch:
     blur: float = 0.0
 
     @classmethod
-    def cut(cls, elution: Array, signal: Array, window: Sequence[float], width: float, most: int = 2000) -> Stretch:
+    def cut(
+        cls, elution: Array, signal: Array, window: Sequence[float], width: float, most: int = 2000
+    ) -> Stretch:
         """The points inside `window`, averaged down for a peak `width` wide at half height."""
-        first, last = np.searchsorted(elution, window[0]), np.searchsorted(elution, window[1], "right")
+        first, last = (
+            np.searchsorted(elution, window[0]),
+            np.searchsorted(elution, window[1], "right"),
+        )
         elution, signal = elution[first:last], signal[first:last]
         if elution.size < 2:
             return cls(elution, signal)
@@ -127,21 +133,24 @@ def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]
 
 
 def unknown_polymer(
-    peak: TruePeak, position: float, kernel: Callable[[float], tuple[float, float]], width: float
+    peak: TruePeak, position: float, kernel: Broadening, width: float, *, rigid: bool
 ) -> Component:
     """A known broadening and a true peak whose position, ln(spread) and skew are sought.
 
-    `kernel` gives sigma and tau at an elution, and `width` is the measured one at half height.
+    `width` is the measured one at half height. A `rigid` peak keeps the shape it is given.
     """
     deviation = width / 2.355
-    sigma, tau = kernel(position)
+    places = position + deviation * np.array([-1, 0, 1])
+    sigmas, taus = kernel.sigma(places), kernel.tau(places)
+    sigma, tau = float(sigmas[1]), float(taus[1])
     reach = max(deviation, math.hypot(sigma, tau))
-    # What is wider than the kernel sees it change: the later side gets more or less of it.
-    before, after = kernel(position - reach), kernel(position + reach)
-    trend = (math.hypot(*after) ** 2 - math.hypot(*before) ** 2) / (2 * reach)
+    # A kernel whose variance changes across the true peak adds to the third moment.
+    trend = float(np.gradient(sigmas**2 + taus**2, deviation)[1])
 
     def curve(stretch: Stretch, parameters: Array) -> Array:
-        free = replace(peak, spread=math.exp(parameters[1]), skew=parameters[2], poisson=None)
+        free = peak
+        if not rigid:
+            free = replace(peak, spread=math.exp(parameters[1]), skew=parameters[2], poisson=None)
         skewed_tau = float(np.cbrt(tau**3 + 1.5 * trend * free.deviation**2))
         variance = max(sigma**2 + tau**2 - skewed_tau**2, sigma**2 / 4)
         return _broadened(stretch, free, parameters[0], math.sqrt(variance), skewed_tau)
@@ -165,7 +174,9 @@ def vanished(component: Component, parameters: Array) -> bool:
 def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool = True) -> Solution:
     """Fit all components at once, each with an area of its own."""
     elution, count = stretch.elution, len(components)
-    line = np.column_stack([np.ones_like(elution), elution - elution.mean() if elution.size else elution])
+    line = np.column_stack(
+        [np.ones_like(elution), elution - elution.mean() if elution.size else elution]
+    )
     line = line[:, : 2 * baseline]
     if elution.size < 4 * count + line.shape[1] + 4 or np.ptp(stretch.signal) == 0:
         raise EstimationError(
@@ -206,7 +217,10 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
         lambda values: design(values) @ values[3 * count :] - target,
         np.concatenate([np.zeros(3 * count), amounts]),
         jacobian,
-        (np.concatenate([lower, np.zeros(count), -free]), np.append(upper, np.full(amounts.size, np.inf))),
+        (
+            np.concatenate([lower, np.zeros(count), -free]),
+            np.append(upper, np.full(amounts.size, np.inf)),
+        ),
         ftol=1e-7,
         xtol=1e-7,
         max_nfev=100,
@@ -229,7 +243,9 @@ def _split(width: float, skew: float) -> tuple[float, float]:
     return width * math.sqrt(max(1 - share**2, 0)), width * share
 
 
-def _broadened(stretch: Stretch, peak: TruePeak, position: float, sigma: float, tau: float) -> Array:
+def _broadened(
+    stretch: Stretch, peak: TruePeak, position: float, sigma: float, tau: float
+) -> Array:
     """Tung's equation (2005, Eq. 8) by quadrature over the true peak."""
     sigma = math.sqrt(sigma**2 + stretch.blur)
     offsets, weights = peak.nodes(sigma)

@@ -115,7 +115,7 @@ def _rough_baseline(trace: Array) -> tuple[Array, Array, float]:
     ends = [float(np.median(trace[:stride])), float(np.median(trace[-stride:]))]
     anchors = [(0.0, ends[0]), (trace.size - 1.0, ends[1])]
     anchors += zip(middles[quiet], levels[quiet], strict=True)
-    for before, after in itertools.pairwise(np.flatnonzero(quiet)):
+    for before, after in itertools.pairwise(np.flatnonzero(quiet | (middles == middles[-1]))):
         # Solvent can leave the baseline at another level. Standards come before it, so the
         # first part of such a gap continues the line that leads into it.
         slope = np.median(rises[: before + 1][quiet[: before + 1]][-5:]) / length
@@ -136,17 +136,23 @@ def _candidates(axis: Array, net: Array, noise: float, scale: float) -> tuple[Ca
     width = float(peak_widths(smooth, tops[smooth[tops] > 0.1 * smooth[tops[0]]])[0].min())
     smooth = gaussian_filter1d(net, max(width / 12, 0.6), mode="nearest")
     tops, found = find_peaks(smooth, height=floor, prominence=max(3 * noise, 3e-4), width=2)
-    tops = tops[found["prominences"] > 0.01 * smooth[tops]]
+    prominence = np.zeros(net.size)
+    prominence[tops] = found["prominences"] / smooth[tops]
+    tops = tops[prominence[tops] > 0.01]
     tops = np.sort(tops[np.argsort(-smooth[tops])[:_MAX_PEAKS]])
     step = float(axis[1] - axis[0])
     peaks = []
     for k, top in enumerate(tops):
         first, last = tops[k - 1] if k else 0, tops[k + 1] if k + 1 < tops.size else net.size
-        front, back = (_half_width(side) for side in (smooth[first : top + 1][::-1], smooth[top:last]))
+        front, back = (
+            _half_width(side) for side in (smooth[first : top + 1][::-1], smooth[top:last])
+        )
         before, at, after = smooth[top - 1 : top + 2]
         shift = (before - after) / min(2 * (before - 2 * at + after), -1e-12)
         apex = float(axis[top] + shift * step)
-        peaks.append(Candidate(apex, float(at) * scale, front * step, back * step))
+        # A low bump that never parts from the peak before it is a piece of that peak's tail.
+        bump = bool(k and prominence[top] < 0.5 and at < 0.2 * smooth[first])
+        peaks.append(Candidate(apex, float(at) * scale, front * step, back * step, bump))
     for place, half in _shoulders(net, smooth, tops, max(width / 7, 1.0), noise):
         height = float(smooth[place]) * scale
         peaks.append(Candidate(float(axis[place]), height, half * step, half * step, True))

@@ -22,6 +22,8 @@ from sec_fast.model.estimate import Estimate
 from sec_fast.model.run import Run
 from sec_fast.model.shapes import poisson_parameter
 from sec_fast.model.units import on_axis_of, with_known_unit
+from sec_fast.prepare.baseline import line_through
+from sec_fast.prepare.resample import on_even_axis
 
 POOR_FIT = 0.02  # rms residual beyond the noise, over the peak's height
 
@@ -120,7 +122,9 @@ def _concentration(standard: Chromatogram | Run | Standard) -> Chromatogram:
     trace = source.concentration if isinstance(source, Run) else source
     checks.instance_of(trace, Chromatogram, "standard")
     if trace.detector not in CONCENTRATION_DETECTORS:
-        raise InputError(f"one detector must measure concentration (DR or UV), not {trace.detector}")
+        raise InputError(
+            f"one detector must measure concentration (DR or UV), not {trace.detector}"
+        )
     return trace
 
 
@@ -128,15 +132,7 @@ def _subtract(trace: Chromatogram, baseline: object) -> Array:
     if baseline is None:
         return trace.signal
     ends = checks.interval(baseline, 'baseline (or "auto" or None)')
-    if ends[0] < trace.elution[0] or ends[1] > trace.elution[-1]:
-        raise InputError(f"the baseline's ends {ends} lie outside the chromatogram")
-    reach = (ends[1] - ends[0]) / 100
-    levels = [
-        np.interp(np.linspace(end - reach, end + reach, 101), trace.elution, trace.signal).mean()
-        for end in ends
-    ]
-    slope = (levels[1] - levels[0]) / (ends[1] - ends[0])
-    return np.asarray(trace.signal - levels[0] - slope * (trace.elution - ends[0]))
+    return trace.signal - line_through(trace.elution, trace.signal, ends)(trace.elution)
 
 
 def _locate(
@@ -148,14 +144,18 @@ def _locate(
     if limits is not None:
         peaks = [p for p in peaks if limits[0] < p.apex < limits[1]]
     if not peaks:
-        raise InputError("no peak stands out of the noise" + (" within the limits" if limits else ""))
+        raise InputError(
+            "no peak stands out of the noise" + (" within the limits" if limits else "")
+        )
     if limits is None:
         # Solvent peaks come last and may be far taller; a dimer comes just before and is small.
         low, high = assumed.calibration.limits or (-math.inf, math.inf)
         peaks = [p for p in peaks if low - p.width < p.apex < high + p.width] or peaks
         if assumed.repeat_unit is not None:
             shortest = math.log10(8 * assumed.repeat_unit)
-            peaks = [p for p in peaks if assumed.calibration.log_molar_mass(p.apex) > shortest] or peaks
+            peaks = [
+                p for p in peaks if assumed.calibration.log_molar_mass(p.apex) > shortest
+            ] or peaks
         tallest = max(p.height for p in peaks)
         first = min((p for p in peaks if p.height > 0.08 * tallest), key=lambda p: p.apex)
         peaks = [p for p in peaks if p is first or abs(p.apex - first.apex) < 4 * p.width]
@@ -219,8 +219,7 @@ def _levelled(stretch: Stretch, run: Survey | None) -> Stretch:
     """The stretch on an even axis, less the baseline of `run` if there is one."""
     if stretch.elution.size < 12:
         raise EstimationError(f"only {stretch.elution.size} points lie on the peak; it takes 12")
-    axis = np.linspace(stretch.elution[0], stretch.elution[-1], stretch.elution.size)
-    signal = np.interp(axis, stretch.elution, stretch.signal)
+    axis, signal = on_even_axis(stretch.elution, stretch.signal)
     if run is not None:
         signal = signal - np.interp(axis, axis[[0, -1]], run.baseline_beside(axis[0], axis[-1]))
     if signal.sum() <= 0:

@@ -6,13 +6,14 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sec_fast.model.checks import Array
 from scipy.interpolate import make_interp_spline
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
 from sec_fast.errors import EstimationError, Notice
 from sec_fast.estimation.peak_fit import Stretch
+from sec_fast.model.checks import Array
+from sec_fast.prepare.noise import point_noise
 
 METHODS = ("width-slope", "variance-slope", "width-variance")
 _CURVATURE_NOISE = 0.01  # smooth until noise is this share of the curvature at the apex
@@ -92,11 +93,6 @@ def choose_smoothing(stretch: Stretch, deviation: float) -> float:
         if noise * gain <= -_CURVATURE_NOISE * curvature.min() and turns <= 2:
             break
     return float(width)
-
-
-def point_noise(signal: Array) -> float:
-    """The white noise on a well-sampled peak, from differences that cancel the peak itself."""
-    return float(np.median(np.abs(np.diff(signal, 4)))) / (0.6745 * math.sqrt(70))
 
 
 def landmarks(stretch: Stretch, smoothing: float) -> Landmarks:
@@ -190,7 +186,9 @@ def _slope_roots(marks: Landmarks, true: Unbroadened, total: float, share: float
             return np.asarray(low * bell_low - marks.ratio * high * bell_high)
         area = np.sqrt(2 * np.pi * variance)  # Eq. 15
         return np.asarray(
-            bell_low / area - marks.signal_low - marks.ratio * (bell_high / area - marks.signal_high)
+            bell_low / area
+            - marks.signal_low
+            - marks.ratio * (bell_high / area - marks.signal_high)
         )
 
     taus = np.linspace(0, math.sqrt((total - marks.added) / share), 400)

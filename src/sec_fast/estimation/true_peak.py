@@ -6,9 +6,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from sec_fast.model.checks import Array
 
 from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array
 from sec_fast.model.shapes import log_poisson, log_skewed, poisson_parameter
 
 _LN10 = math.log(10)

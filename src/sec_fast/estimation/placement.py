@@ -1,0 +1,164 @@
+"""Where each standard of a set elutes, and the calibration through those places."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sec_fast.errors import EstimationError, InputError, Notice
+from sec_fast.estimation.global_fit import LocalBroadening
+from sec_fast.estimation.matching import Assignment, match
+from sec_fast.estimation.peak_fit import Solution
+from sec_fast.estimation.peak_search import Candidate, Survey, survey
+from sec_fast.estimation.standard import Standard, cocktails, label
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import Chromatogram
+
+USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
+_OUTLIER_LOG_M, _OUTLIER_SCORE = 0.1, 7.0
+
+
+@dataclass
+class Entry:
+    """What is known so far about one standard."""
+
+    standard: Standard
+    status: str = USED
+    code: str = ""  # of the warning, for a standard that cannot be fully used
+    reason: str = ""
+    peak: Candidate | None = None
+    elution: float = 0.0  # of the true peak, once that is known, and until then of the apex
+    weight: float = 1.0  # in the calibration
+    window: Limits | None = None
+    local: LocalBroadening | None = None
+    residual: float | None = None
+    misfit: float = 0.0
+    solution: Solution | None = None
+
+    def demote(self, status: str, code: str, reason: str) -> None:
+        if self.status != LEFT_OUT and (self.status != CALIBRATION_ONLY or status == LEFT_OUT):
+            self.status, self.code, self.reason = status, code, reason
+
+
+@dataclass
+class Injection:
+    """One run, upright, and its standards from the heaviest down."""
+
+    run: Survey
+    entries: list[Entry] = field(default_factory=list)
+
+
+def place(
+    standards: Sequence[Standard],
+    traces: Sequence[Chromatogram | InputError],
+    degree: int,
+    unit: str,
+) -> tuple[list[Entry], list[Injection]]:
+    """Find each standard's peak. Those without a credible one are marked as left out."""
+    entries = [Entry(standard) for standard in standards]
+    injections = []
+    for group in cocktails(standards):
+        try:
+            if isinstance(trace := traces[group[0]], InputError):
+                raise trace
+            injections.append(
+                Injection(survey(trace.elution, trace.signal), [entries[i] for i in group])
+            )
+        except InputError as error:
+            for index in group:
+                entries[index].demote(LEFT_OUT, "standard-left-out", error.cause)
+    for injection, chosen in zip(injections, _upright_match(injections), strict=True):
+        for entry, index in zip(injection.entries, chosen, strict=True):
+            if index is None:
+                reason = "no peak lies where the other standards put this mass; check mass and file"
+                entry.demote(LEFT_OUT, "standard-left-out", reason)
+            else:
+                entry.peak = injection.run.up[index]
+                entry.elution = entry.peak.apex
+    _drop_outliers(entries, degree)
+    calibration = calibrate(entries, degree, unit)
+    for injection in injections:
+        _mark_unresolved(injection, calibration)
+    return entries, injections
+
+
+def calibrate(entries: Sequence[Entry], degree: int, unit: str) -> Calibration:
+    """The falling polynomial of the highest degree, up to `degree`, that the standards allow."""
+    usable = [entry for entry in entries if entry.status != LEFT_OUT]
+    elution, masses = [e.elution for e in usable], [e.standard.mp for e in usable]
+    for trial in range(min(degree, len(set(masses)) - 1), 0, -1):
+        try:
+            return Calibration.fit(
+                elution, masses, trial, unit=unit, weights=[e.weight for e in usable]
+            )
+        except InputError:
+            continue
+    raise EstimationError(
+        "a calibration needs two or more standards of different mass, the heavier eluting first"
+        + "".join(f"\n  {notice.message}" for notice in notices(entries))
+    )
+
+
+def notices(entries: Sequence[Entry]) -> list[Notice]:
+    """A warning for each standard that could not be fully used."""
+    outcome = {LEFT_OUT: "is left out", CALIBRATION_ONLY: "serves for the calibration only"}
+    return [
+        Notice(entry.code, f"{label(entry.standard)} {outcome[entry.status]}: {entry.reason}.")
+        for entry in entries
+        if entry.status in outcome
+    ]
+
+
+def _upright_match(injections: list[Injection]) -> Assignment:
+    """Match peaks that point up or down, whichever suits better, and turn the runs upright."""
+    masses = [[entry.standard.mp for entry in injection.entries] for injection in injections]
+    trials = []
+    for runs in ([i.run for i in injections], [i.run.flipped() for i in injections]):
+        cost, assignment = match(masses, [run.up for run in runs])
+        for run, chosen in zip(runs, assignment, strict=True):
+            # Polymer comes first, so a sizeable dip ahead of a standard counts against a match.
+            for peak in (run.up[j] for j in chosen if j is not None):
+                cost += any(p.apex < peak.apex and p.height > 0.3 * peak.height for p in run.down)
+        trials.append((cost, runs, assignment))
+    _, runs, assignment = min(trials, key=lambda trial: trial[0])
+    for injection, run in zip(injections, runs, strict=True):
+        injection.run = run
+    return assignment
+
+
+def _drop_outliers(entries: Sequence[Entry], degree: int) -> None:
+    """Leave out a standard whose mass the others clearly contradict, as a mistyped one is."""
+    while len(usable := [e for e in entries if e.status != LEFT_OUT]) >= 5:
+        elution = np.array([entry.elution for entry in usable])
+        log_m = np.log10([entry.standard.mp for entry in usable])
+        terms = min(max(degree, 3), len(usable) - 4) + 1
+        basis = np.linalg.qr(np.vander((elution - elution.mean()) / (np.ptp(elution) or 1), terms))[
+            0
+        ]
+        residual: Array = log_m - basis @ (basis.T @ log_m)
+        free = np.maximum(1 - (basis**2).sum(axis=1), 1e-9)
+        others = np.maximum(residual @ residual - residual**2 / free, 0) / (len(usable) - terms - 1)
+        scores = np.abs(residual) / np.sqrt(free * (others + 0.005**2))
+        # The end standards may bend away for real, at the column's limits, so they get more room.
+        ends = (elution == elution.min()) | (elution == elution.max())
+        worst = int(np.argmax(scores))
+        miss = residual[worst] / free[worst]
+        if scores[worst] < _OUTLIER_SCORE or abs(miss) < _OUTLIER_LOG_M * (1 + 3 * ends[worst]):
+            return
+        expected = 10 ** (log_m[worst] - miss)
+        reason = f"the other standards put its peak at {expected:,.0f} g/mol; check the listed mass"
+        usable[worst].demote(LEFT_OUT, "standard-left-out", reason)
+
+
+def _mark_unresolved(injection: Injection, calibration: Calibration) -> None:
+    """A mass with no peak of its own may hide in its neighbour's, which is then of no use either."""
+    for hidden in (entry for entry in injection.entries if entry.peak is None):
+        expected = float(calibration.elution(hidden.standard.mp))
+        for host in injection.entries:
+            peak = host.peak
+            if peak and peak.apex - 1.2 * peak.front < expected < peak.apex + 1.2 * peak.back:
+                hidden.reason = f"it is not resolved from {label(host.standard)}; run them apart"
+                if host.standard.mp != hidden.standard.mp:
+                    reason = f"it is not resolved from {label(hidden.standard)}; run them apart"
+                    host.demote(LEFT_OUT, "standard-left-out", reason)

@@ -1,0 +1,152 @@
+"""Fitting the peaks of one run of standards; those that overlap are fitted together."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sec_fast.errors import EstimationError
+from sec_fast.estimation import peak_fit
+from sec_fast.estimation.peak_fit import Component, Solution, Stretch
+from sec_fast.estimation.peak_search import Candidate
+from sec_fast.estimation.placement import CALIBRATION_ONLY, LEFT_OUT, USED, Entry, Injection
+from sec_fast.estimation.single import POOR_FIT
+from sec_fast.estimation.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Limits
+from sec_fast.model.emg import emg_mode
+
+Assumption = Callable[[Entry], TruePeak]
+_CUT_LEVEL = 0.6  # of the height; a peak cut off above it shows too little of its tail
+_MASS_SCATTER = 0.02  # of ln M: how far nominal masses scatter at the least
+
+
+@dataclass(frozen=True)
+class _Cluster:
+    """Overlapping standards, the small stray peaks among them, and the points they cover."""
+
+    members: list[tuple[Entry, Candidate]]
+    strays: list[Candidate]
+    stretch: Stretch
+
+    def solve(self, components: list[Component]) -> Solution:
+        anything = TruePeak(-1.0, 0.0)
+        strays = [
+            peak_fit.unknown_broadening(anything, p.apex, (p.front, p.back)) for p in self.strays
+        ]
+        return peak_fit.solve(self.stretch, components + strays)
+
+
+def measure(injection: Injection, assumed: Assumption) -> None:
+    """Give each standard the sigma and tau that its peak shows, or the reason why it shows none."""
+    for cluster in _clusters(injection):
+        peaks = [assumed(entry) for entry, _ in cluster.members]
+        components = [
+            peak_fit.unknown_broadening(true, peak.apex, (peak.front, peak.back))
+            for true, (_, peak) in zip(peaks, cluster.members, strict=True)
+        ]
+        try:
+            solution = cluster.solve(components)
+        except EstimationError as error:
+            for entry, _ in cluster.members:
+                entry.demote(CALIBRATION_ONLY, "too-few-points", str(error))
+            continue
+        for index, (entry, _) in enumerate(cluster.members):
+            entry.status, entry.code, entry.reason = USED, "", ""
+            entry.solution = solution
+            entry.residual, entry.misfit = solution.misfit(index)
+            entry.local = solution.broadening(index)
+            curve = solution.peaks[index]
+            if max(curve[0], curve[-1]) > _CUT_LEVEL * curve.max():
+                reason = "a solvent peak or the end of the run cuts it off near its top"
+                entry.demote(CALIBRATION_ONLY, "peak-cut", reason)
+            elif peak_fit.vanished(components[index], solution.parameters[index]):
+                reason = "it is narrower than its assumed distribution; check the repeat unit or Đ"
+                entry.demote(CALIBRATION_ONLY, "too-narrow", reason)
+            elif solution.covariances[index, 1, 1] > 0.3**2 or curve.max() <= 0:
+                reason = "noise, overlap or its own width leave the broadening undetermined"
+                entry.demote(CALIBRATION_ONLY, "uncertain-broadening", reason)
+            else:
+                _doubt_short_chains(entry, peaks[index])
+
+
+def flag_poor_fits(entries: list[Entry]) -> None:
+    """No real peak is quite an EMG, so a standard is judged against the others of its set."""
+    misfits = [entry.misfit for entry in entries if entry.status == USED]
+    usual = float(np.median(misfits)) if misfits else 0.0
+    for entry in entries:
+        if entry.status == USED and entry.misfit > max(POOR_FIT, min(2.5 * usual, 4 * POOR_FIT)):
+            reason = (
+                f"the model misses its shape by {entry.misfit:.1%} of the height (usually "
+                f"{usual:.1%}), as happens near the exclusion limit, on overload or with a second peak"
+            )
+            entry.demote(CALIBRATION_ONLY, "poor-fit", reason)
+
+
+def locate(injection: Injection, assumed: Assumption, broadening: Broadening) -> None:
+    """Move each standard to where its peak lies once the global broadening is taken out."""
+    for cluster in _clusters(injection):
+        components, slopes = [], []
+        for entry, peak in cluster.members:
+            shift = emg_mode(broadening.sigma(peak.apex), broadening.tau(peak.apex))
+            entry.elution = peak.apex - float(shift)
+            true, rigid = assumed(entry), entry.code == "peak-cut"
+            slopes.append(true.slope)
+            components.append(
+                peak_fit.unknown_polymer(true, entry.elution, broadening, peak.width, rigid=rigid)
+            )
+        try:
+            solution = cluster.solve(components)
+        except EstimationError:
+            continue
+        for index, (entry, peak) in enumerate(cluster.members):
+            entry.elution = float(solution.parameters[index, 0])
+            error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(slopes[index])
+            # Listed masses are uncertain too, so no standard may outweigh another by much.
+            doubt = _MASS_SCATTER if entry.status == CALIBRATION_ONLY else min(error, _MASS_SCATTER)
+            entry.weight = 1 / math.hypot(doubt, _MASS_SCATTER)
+
+
+def _doubt_short_chains(entry: Entry, true: TruePeak) -> None:
+    """Short chains make much of the width themselves, and seldom exactly as Poisson says."""
+    if (local := entry.local) is None or (true.poisson or math.inf) >= RELIABLE_CHAIN_LENGTH:
+        return
+    doubt = math.hypot(local.sigma, local.tau, 0.7 * true.deviation) - math.hypot(
+        local.sigma, local.tau
+    )
+    errors = math.hypot(local.sigma_error, doubt), math.hypot(local.tau_error, doubt)
+    entry.local = replace(local, sigma_error=errors[0], tau_error=errors[1], correlation=0.0)
+    entry.reason = f"only {true.poisson:.0f} repeat units, so it carries less weight"
+
+
+def _clusters(injection: Injection) -> Iterator[_Cluster]:
+    run = injection.run
+    members = [(e, e.peak) for e in injection.entries if e.peak and e.status != LEFT_OUT]
+    if not members:
+        return
+    own = [peak for _, peak in members]
+    foreign = [p for p in run.up if p not in own and not p.shoulder]
+    # Dimers and the like are modelled. Solvent peaks have no simple shape and are cut off.
+    smallest = min(peak.height for peak in own)
+    strays = [p for p in foreign if p.apex < own[-1].apex or p.height < 0.2 * smallest]
+    barriers = [p for p in foreign if p not in strays] + list(run.down)
+    groups: list[tuple[list[tuple[Entry, Candidate]], Limits]] = []
+    for entry, peak in members:
+        entry.window = run.window(peak, [p for p in own + foreign if p is not peak] + barriers)
+        low, high = run.window(peak, barriers)
+        group = [(entry, peak)]
+        while groups and low < groups[-1][1][1]:
+            earlier, (start, stop) = groups.pop()
+            group, low, high = earlier + group, min(start, low), max(stop, high)
+        groups.append((group, (low, high)))
+    for group, (low, high) in groups:
+        floor = 0.01 * min(peak.height for _, peak in group)
+        near = [p for p in strays if low - p.back < p.apex < high + p.front and p.height > floor]
+        near = sorted(near, key=lambda p: -p.height)[: len(group) + 2]
+        for stray in near:  # a stray is fitted well only if it is seen whole
+            start, stop = run.window(stray, barriers)
+            low = min(low, max(start, stray.apex - 3 * stray.front))
+            high = max(high, min(stop, stray.apex + 3 * stray.back))
+        width = min(peak.width for _, peak in group)
+        yield _Cluster(group, near, Stretch.cut(run.elution, run.signal, (low, high), width))
