@@ -42,6 +42,7 @@ install_subdir(
     'estimation/__pycache__',
     'inversion/__pycache__',
     'io/__pycache__',
+    'io/formats/__pycache__',
     'model/__pycache__',
     'plot/__pycache__',
     'prepare/__pycache__',

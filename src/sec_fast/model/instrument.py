@@ -134,7 +134,7 @@ def instrument_record(instrument: Instrument) -> dict[str, Any]:
 def _from_record(record: dict[str, Any]) -> Instrument:
     if record["format"] != FORMAT:
         raise InputError(
-            f"format {record['format']!r} is unknown (this version reads {FORMAT}); upgrade sec-fast"
+            f"format {record['format']!r} is not {FORMAT}; a newer sec-fast may read it"
         )
     unit, curve, shape = record["unit"], record["calibration"], record["broadening"]
     if "kernel" in shape:

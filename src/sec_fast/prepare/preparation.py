@@ -54,7 +54,7 @@ class Prepared:
         return point_noise(box_means(near, min(factor, max(near.size // 12, 1))))
 
     def slow_noise(self, factor: int) -> float | None:
-        """The same from the baseline alone, for means as long as a peak; None if there is little."""
+        """The same from the baseline alone, so for long means too; None if there is little."""
         start, stop = self.window.start, self.window.stop
         length = max(stop - start, 30 * factor)
         before, after = (

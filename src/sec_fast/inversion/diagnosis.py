@@ -1,0 +1,61 @@
+"""Signs that a correction should not be trusted."""
+
+import numpy as np
+
+from sec_fast.errors import Notice
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
+from sec_fast.model.emg import emg
+
+
+def diagnose(
+    elution: Array, measured: Array, fitted: Array, noise: float, broadening: Broadening
+) -> tuple[Notice, ...]:
+    """For signals of unit height between the limits."""
+    notices = []
+    apex = float(elution[measured.argmax()])
+    peak = _width_at_half_height(elution, measured)
+    kernel = _kernel_width_at_half_height(broadening, apex)
+    misfit = float(np.sqrt(np.mean((measured - fitted) ** 2)))
+    if kernel > 1.02 * peak:
+        message = (
+            f"The broadening ({kernel:.3g} at half height) is wider than the measured peak "
+            f"({peak:.3g}), which cannot be. Check sigma, tau and their unit; the corrected "
+            "figures are not reliable."
+        )
+        notices.append(Notice("broadening-too-wide", message))
+    elif misfit > 0.01 + 2 * noise:
+        message = (
+            f"Broadened again, the corrected curve misses the data by {misfit:.1%} of the peak's "
+            "height (rms). Check sigma, tau, the baseline and the limits."
+        )
+        notices.append(Notice("poor-fit", message))
+    if broadening.limits is not None:
+        low, high = broadening.limits
+        outside = measured[(elution < low) | (elution > high)].sum() / measured.sum()
+        varies = broadening.sigma_coefficients.size + broadening.tau_coefficients.size > 2
+        if varies and outside > 0.05:
+            message = (
+                f"{min(outside, 1):.0%} of the signal lies outside the range where the broadening "
+                f"was measured ({low:.4g} to {high:.4g} {broadening.unit}). Sigma and tau are held "
+                "at their end values there; add standards to cover it."
+            )
+            notices.append(Notice("outside-broadening", message))
+    return tuple(notices)
+
+
+def _width_at_half_height(elution: Array, signal: Array) -> float:
+    """Between the outermost crossings, so that noise cannot make it narrower."""
+    half = signal.max() / 2
+    above = np.flatnonzero(signal >= half)
+    width = float(above[-1] - above[0])
+    for inner, outer in ((above[0], above[0] - 1), (above[-1], above[-1] + 1)):
+        if 0 <= outer < signal.size:
+            width += (signal[inner] - half) / (signal[inner] - signal[outer])
+    return width * float(elution[1] - elution[0])
+
+
+def _kernel_width_at_half_height(broadening: Broadening, elution: float) -> float:
+    sigma, tau = float(broadening.sigma(elution)), abs(float(broadening.tau(elution)))
+    x = np.linspace(-3 * sigma - tau, 3 * sigma, 200)
+    return _width_at_half_height(x, emg(x, sigma, tau))

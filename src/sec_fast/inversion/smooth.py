@@ -1,0 +1,106 @@
+"""The default correction: non-negative, with the smoothing chosen from the data."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from sec_fast._core._kernels import BandedSystem, Matrix
+from sec_fast.inversion.grid import Grid, grid_within_limits, noise_on_grid
+from sec_fast.inversion.inverse import Inverse, kernel_width
+from sec_fast.inversion.regularisation import solve_by_evidence
+from sec_fast.model.assembly import Band, assemble, natural_band
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
+from sec_fast.prepare import Prepared
+
+_MOST_POINTS = 1200
+_TAIL = 1e-6
+# Grids end on multiples of this, so that files with nearly the same limits share one matrix.
+_SNAP = 16
+# No real column is exactly its EMG. Fitting the data more closely than this share of
+# width² × the signal's curvature would turn the kernel's own error into false peaks.
+KERNEL_ERROR = 0.005
+_NOISE_FLOOR = 1e-5
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothInverse(Inverse):
+    """`rows` is 1 where the data count, and the solution may be above zero only in `free`."""
+
+    weight: float
+    broadening: Broadening
+    rows: Array
+    free: slice
+    normal: Array
+    penalty: Array
+
+    def solve_again(self, data: Array) -> Array:
+        matrix = _operators(self.broadening, self.grid)[0]
+        system = BandedSystem(self.normal, self.penalty)
+        solutions = np.zeros(data.shape)
+        for solution, rhs in zip(solutions, matrix.apply_transposed(data * self.rows), strict=True):
+            solution[self.free] = system.nonnegative(
+                self.weight, rhs[self.free], self.solution[self.free]
+            )
+        return solutions
+
+
+def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
+    inner = grid_within_limits(trace, broadening, _MOST_POINTS)
+    measured = inner.means(trace.signal)
+    scale = float(measured.max())
+    measured = measured / scale
+    width = kernel_width(broadening, float(inner.elution[measured.argmax()]))
+    noise = noise_on_grid(trace, inner, width) / scale
+    # Where a limit cuts the peak, chains from beyond it explain part of the signal within.
+    cut = [abs(edge) > 0.01 + 3 * noise for edge in (measured[0], measured[-1])]
+    reach = min(math.ceil(4 * width / inner.step), inner.size)
+    first, last = inner.start - reach * cut[0], inner.stop + reach * cut[1]
+    grid = replace(inner, start=first // _SNAP * _SNAP, stop=-(-last // _SNAP) * _SNAP)
+    within = slice(inner.start - grid.start, inner.stop - grid.start)
+    free = slice(first - grid.start, last - grid.start)
+    data, rows = np.zeros(grid.size), np.ones(grid.size)
+    data[within] = measured
+    matrix, normal, band = _operators(broadening, grid)
+    if any(cut):
+        rows[: within.start], rows[within.stop :] = not cut[0], not cut[1]
+        normal = matrix.normal(rows)
+    points = width / grid.step
+    assumed = math.hypot(noise, KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
+    rhs = matrix.apply_transposed(data)
+    found = solve_by_evidence(normal[free], rhs[free], assumed, points, rhs[free])
+    solution = np.zeros(grid.size)
+    solution[free] = found.signal
+    return SmoothInverse(
+        grid=grid,
+        scale=scale,
+        noise=noise,
+        data=data,
+        solution=solution,
+        fitted=matrix.apply(solution),
+        band=band,
+        weight=found.weight,
+        broadening=broadening,
+        rows=rows,
+        free=free,
+        normal=normal[free],
+        penalty=found.penalty,
+    )
+
+
+@lru_cache(maxsize=16)
+def _operators(broadening: Broadening, grid: Grid) -> tuple[Matrix, Array, Band]:
+    elution = grid.elution
+    before, after = natural_band(broadening, elution, grid.step, _TAIL)
+    band = min(before, 4 * grid.size), min(after, 4 * grid.size)
+    matrix = assemble(broadening, elution, band, same_axis=True, added_variance=grid.added_variance)
+    return matrix, matrix.normal(), band
+
+
+def _curvature(signal: Array, width: float) -> float:
+    """The largest change in the signal that a kernel's variance, in points, can account for."""
+    lag = min(max(round(width), 1), (signal.size - 1) // 2)
+    bend = signal[2 * lag :] - 2 * signal[lag:-lag] + signal[: -2 * lag]
+    return float(np.abs(bend).max()) * min(width / lag, 1.5) ** 2

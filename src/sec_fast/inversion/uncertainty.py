@@ -1,0 +1,90 @@
+"""Standard errors of a correction, by correcting simulated repeats of the measurement."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from sec_fast.inversion.inverse import Inverse
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.correction import Spread
+from sec_fast.model.distribution import AVERAGES, apex
+from sec_fast.prepare.baseline import Line
+
+_REPEATS = 160
+
+
+@dataclass(frozen=True)
+class Repeats:
+    """Each repeat has new noise, a new baseline error and a broadening drawn from its covariance.
+
+    Errors are measured from the solution that made the data, so they include the smoothing's bias.
+    """
+
+    inverse: Inverse
+    broadening: Broadening
+    calibration: Calibration | None
+    baseline: Line
+    limits: Limits
+    elution: Array
+
+    def __call__(self) -> Spread:
+        inverse, grid = self.inverse, self.inverse.grid
+        generator = np.random.default_rng(0)
+        x = grid.elution
+        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        errors = generator.standard_normal((_REPEATS, x.size))
+        for shape, span in zip(self._baseline_shapes(x), self.baseline.spans, strict=True):
+            errors += generator.standard_normal((_REPEATS, 1)) * shape * np.sqrt(grid.step / span)
+        data = inverse.fitted + inverse.noise * errors * inside
+        for change in self._broadening_changes():
+            data += generator.standard_normal((_REPEATS, 1)) * change
+        solutions = inverse.solve_again(data)
+        curve = inverse.scale * np.sqrt(np.mean((solutions - inverse.solution) ** 2, axis=0))
+        averages: dict[str, float] = {}
+        if self.calibration is not None:
+            both = np.vstack([inverse.solution, solutions])[:, inside]
+            logs = _log_averages(x[inside], both, self.calibration)
+            spreads = np.sqrt(np.mean((logs[:, 1:] - logs[:, :1]) ** 2, axis=1))
+            averages = dict(zip(AVERAGES, spreads.tolist(), strict=True))
+        return Spread(averages, np.interp(self.elution, x, curve * inside, left=0, right=0))
+
+    def _baseline_shapes(self, x: Array) -> tuple[Array, Array]:
+        first, second = self.baseline.anchors
+        rising = (x - first) / (second - first)
+        return 1 - rising, rising
+
+    def _broadening_changes(self) -> Iterator[Array]:
+        """The change in the data along each independent direction of the covariance."""
+        b = self.broadening
+        if b.covariance is None:
+            return
+        scales = np.sqrt(np.diag(b.covariance))
+        scales[scales == 0] = 1
+        variances, directions = np.linalg.eigh(b.covariance / np.outer(scales, scales))
+        split = b.sigma_coefficients.size
+        x = self.inverse.grid.elution
+        # A small step keeps sigma positive, and the response is linear.
+        length = 0.1 * min(1.0, float((b.sigma(x) / np.maximum(b.sigma_error(x), 1e-300)).min()))
+        reference = self.inverse.fitted_with(b)
+        for variance, direction in zip(variances, directions.T, strict=True):
+            if variance > 0:
+                step = length * np.sqrt(variance) * direction * scales
+                sigma, tau = b.sigma_coefficients + step[:split], b.tau_coefficients + step[split:]
+                other = Broadening(
+                    sigma, tau, b.origin, (x[0], x[-1]) if b.limits is None else b.limits
+                )
+                yield (self.inverse.fitted_with(other) - reference) / length
+
+
+def _log_averages(elution: Array, signals: Array, calibration: Calibration) -> Array:
+    mass = calibration.molar_mass(elution)
+    powers = mass ** np.arange(-1, 3)[:, None]
+    # Signed sums can fail for a truncated SVD's ripples; the distribution then drops them too.
+    sums = powers @ signals.T
+    sums = np.where((sums > 0).all(axis=0), sums, powers @ np.maximum(signals, 0).T)
+    mn, mw, mz = np.diff(np.log(np.maximum(sums, 1e-300)), axis=0)
+    mp = np.log(calibration.molar_mass([apex(elution, signal) for signal in signals]))
+    return np.array([mn, mw, mz, mp, mw - mn])
