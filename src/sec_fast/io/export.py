@@ -134,8 +134,13 @@ def _is_counter(column: Column) -> bool:
 
 
 def _pair_columns(table: Table) -> list[tuple[Column, Column]]:
-    """Each signal with its axis: the nearest one to its left, or else the first."""
-    columns = [column for column in table.columns if not np.isnan(column.values).all()]
+    """Each signal with its axis: the nearest to its left, or to its right if signals lead."""
+    # A detector's column of text stays, to be reported: another must not silently take its place.
+    columns = [
+        column
+        for column in table.columns
+        if not np.isnan(column.values).all() or (column.fault and detector_of(column.header))
+    ]
     if len(columns) > 2 and _is_counter(columns[0]) and not is_axis(columns[0].header):
         numbered = columns[0].header or _is_even(columns[1])
         columns = columns[1:] if numbered else columns
@@ -156,9 +161,10 @@ def _pair_columns(table: Table) -> list[tuple[Column, Column]]:
     # Of axes side by side (time, then volume), the first serves.
     positions = {axis.position for axis in axes}
     axes = [axis for axis in axes if axis.position - 1 not in positions]
+    side = 1 if axes[0].position < signals[0].position else -1
     return [
-        (next((a for a in reversed(axes) if a.position < signal.position), axes[0]), signal)
-        for signal in signals
+        (next((a for a in axes[::-side] if side * (s.position - a.position) > 0), axes[0]), s)
+        for s in signals
     ]
 
 

@@ -44,6 +44,10 @@ def is_axis(name: str) -> bool:
     return bool(_AXIS.search(text) or _VOLUME.search(text) or text in ("min", "minutes", "ml"))
 
 
+def is_unit(name: str) -> bool:
+    return words(name) in _UNITS
+
+
 def axis_unit(name: str) -> tuple[str | None, float]:
     """The unit ("min", "mL" or None) that an axis's name states, and the factor to reach it."""
     text = words(name)

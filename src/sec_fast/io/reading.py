@@ -184,20 +184,21 @@ class Reading:
             from sec_fast.prepare.spikes import remove_spikes
 
             channels = {n: remove_spikes(c) if c.detector == "LS" else c for n, c in run.items()}
-            counts = {n: int((c.signal != run[n].signal).sum()) for n, c in channels.items()}
-            notices = [
-                Notice(
-                    "spikes-removed", f"{count:,} points of {name!r} were spikes and are replaced."
-                )
-                for name, count in counts.items()
-                if count
-            ]
+            shares = {n: float(np.mean(c.signal != run[n].signal)) for n, c in channels.items()}
+            notices = [_spike_notice(name, share) for name, share in shares.items() if share]
             run = with_channels(run, channels, notices)
         if self.flow_marker is not None:
             from sec_fast.prepare.flow_marker import align_flow_marker
 
             run = align_flow_marker(run, self.flow_marker)
         return run
+
+
+def _spike_notice(name: str, share: float) -> Notice:
+    message = f"{share:.2%} of the points of {name!r} were spikes and are replaced."
+    if share > 0.05:
+        message += " So many leave the signal too high; prefer a wider angle, or filter the sample."
+    return Notice("spikes-removed", message)
 
 
 def find_channel(detectors: dict[str, str], wanted: str) -> str:

@@ -23,6 +23,7 @@ from sec_fast.io.workbook import Workbook, is_workbook
 
 _MASSES = ("mp", "mw", "mn")
 _FILE_HEADERS = ("file", "file name", "filename", "path", "file path", "data file")
+_SUMMARY_ROWS = ("total", "sum", "mean", "average")
 _KILODALTON = ("kda", "kg mol")
 # No standard is lighter, in g/mol: "1.100" is then 1,100 (or 1.1 kDa, which is the same).
 _LIGHTEST = 50.0
@@ -122,9 +123,10 @@ def _rows(
                 line=index + 1,
             )
         record = dict(reversed(list(zip(fields, row, strict=False))))
-        if not records and words(str(record.get("mp"))) in ("g mol", "da", *_KILODALTON):
+        file = words(str(record.get("file", "")))
+        if not records and not file and not any(map(is_number, row)):  # A row of units.
             scale |= {k: 1e3 for k, unit in record.items() if words(str(unit)) in _KILODALTON}
-        else:
+        elif file not in _SUMMARY_ROWS:
             records[index + 1] = record
     if not records:
         raise InputError("the table lists no standards")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sec_fast.errors import InputError
 from sec_fast.io.grid import Grid, TextGrid, spread
-from sec_fast.io.names import is_axis
+from sec_fast.io.names import is_axis, is_unit
 from sec_fast.io.numbers import (
     Cell,
     decide_decimal,
@@ -76,6 +76,7 @@ def find_table(grid: Grid, decimal: str | None) -> Table:
     filled = sorted({k for row in sample for k, cell in enumerate(row) if is_number(cell)})
     titles, header = _split_header(above, numeric, grid.delimiter == " ")
 
+    stated = decimal
     decimal = decimal or evident_decimal(cell for row in sample for cell in row)
     block = grid.block(start, stop, filled, decimal) if decimal else None
     lines: Sequence[int] = range(grid.first_line + start, grid.first_line + stop)
@@ -85,7 +86,7 @@ def find_table(grid: Grid, decimal: str | None) -> Table:
         found = dict(zip(filled, block.T, strict=True))
         header += [""] * (filled[-1] + 1 - len(header))
         columns = [
-            Column(k, name, found[k] if k in found else np.full(len(block), np.nan))
+            Column(k, name, found[k]) if k in found else _text_column(k, name, sample[0], lines)
             for k, name in enumerate(header)
         ]
         return Table(titles, columns, lines, decimal)
@@ -106,6 +107,15 @@ def find_table(grid: Grid, decimal: str | None) -> Table:
     decimal = decimal or decide_decimal(cells, lines, grid.delimiter)
     header += [""] * (width - len(header))
     columns = [_column(k, header[k], cells[k], lines, decimal) for k in range(width)]
+    for k, column in enumerate(columns):
+        # A spreadsheet that took one column for text has left its decimal mark unchanged.
+        if (
+            column.fault
+            and not stated
+            and (own := evident_decimal(cells[k])) not in (None, decimal)
+        ):
+            other = _column(k, header[k], cells[k], lines, str(own))
+            columns[k] = column if other.fault else other
     return Table(titles, columns, lines, decimal)
 
 
@@ -181,12 +191,16 @@ def _split_header(
     *titles, last = above
     if spaced and last[0] == "#":
         last = last[1:]
-    if titles and _names_axis(titles[-1]) and not _names_axis(last):
+    if (
+        titles
+        and _names_axis(titles[-1])
+        and not _names_axis([c for c in last if not is_unit(str(c))])
+    ):
         names = titles[-1]
         if len(names) > numeric[-1] and not any(map(is_number, names + last)):
             units = [cell_text(unit).strip("()[]") for unit in _at(last, list(range(len(names))))]
             return titles[:-1], [
-                f"{cell_text(name)} ({unit})" if unit else cell_text(name)
+                cell_text(name) if is_missing(unit) or unit in str(name) else f"{name} ({unit})"
                 for name, unit in zip(names, units, strict=True)
             ]
     header = [cell_text(cell).lstrip("# ") for cell in last]
@@ -203,7 +217,7 @@ def _join_words(words: list[str], width: int) -> list[str]:
     axis = max((k for k in range(len(words) - width + 1) if is_axis(words[k])), default=None)
     if axis is None:
         return []
-    if len(words) - axis > width and words[axis + 1].lower() in ("min", "ml", "s", "sec"):
+    if len(words) - axis > width and is_unit(words[axis + 1]):
         axis += 1
     first, rest = " ".join(words[: axis + 1]), words[axis + 1 :]
     if width == 2:
@@ -224,6 +238,12 @@ def _check_widths(rows: list[list[Cell]], lines: Sequence[int], width: int, grid
                 f"the row has {len(row)} cells where the table has {width} columns{advice}",
                 line=line,
             )
+
+
+def _text_column(position: int, header: str, first: list[Cell], lines: Sequence[int]) -> Column:
+    (cell,) = _at(first, [position])
+    fault = None if cell == "" else (lines[0], cell_text(cell)[:40])
+    return Column(position, header, np.full(len(lines), np.nan), fault)
 
 
 def _column(

@@ -1,6 +1,6 @@
 """Correct a drift of the pump by the peak of a small molecule added to every sample."""
 
-from typing import TypeVar
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +12,27 @@ from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.prepare.channels import with_channels
 
-_Data = TypeVar("_Data", Run, Chromatogram)
 
 _SIGNAL_TO_NOISE = 8.0
 # Of the peaks that reach this share of the highest in the window, the nearest is the marker.
 _STRONG = 0.3
 
 
+@overload
 def align_flow_marker(
-    data: _Data, position: float, *, observed: float | None = None, tolerance: float = 0.05
-) -> _Data:
+    data: Run, position: float, *, observed: float | None = None, tolerance: float = 0.05
+) -> Run: ...
+@overload
+def align_flow_marker(
+    data: Chromatogram, position: float, *, observed: float | None = None, tolerance: float = 0.05
+) -> Chromatogram: ...
+def align_flow_marker(
+    data: Run | Chromatogram,
+    position: float,
+    *,
+    observed: float | None = None,
+    tolerance: float = 0.05,
+) -> Run | Chromatogram:
     """Stretch the elution axis so that the flow marker lies at `position`.
 
     A run's channels are all stretched alike, by the marker in its concentration channel. Its

@@ -18,14 +18,16 @@ def recognise(source: Source) -> bool:
 def parse(source: Source) -> Export:
     book, layout = Workbook(source.data), source.layout
     names = book.names if layout.sheet is None else [book.find(layout.sheet)]
-    tables, errors = {}, []
+    tables, errors = {}, {}
     for name in names:
+        grid = book.grid(name)
         try:
-            tables[name] = find_table(book.grid(name), layout.decimal)
+            tables[name] = find_table(grid, layout.decimal)
         except InputError as error:
-            errors.append(InputError(f"sheet {name!r}: {error.cause}", line=error.line))
-    if not tables:
-        raise errors[0] if errors else InputError("the workbook has no worksheet")
+            errors[len(grid)] = InputError(f"sheet {name!r}: {error.cause}", line=error.line)
+    # The longest sheet is the data: if that is faulty, no small table may stand in for it.
+    if not tables or max(errors, default=0) > 2 * max(t.lines[-1] for t in tables.values()):
+        raise errors[max(errors)] if errors else InputError("the workbook has no worksheet")
     if len(tables) > 1:
         tables = {
             name: table

@@ -9,7 +9,7 @@ from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
 from sec_fast.io.table import text_table
 
-_SECTION = re.compile(r'"?\[(.*)\]["\s,;]*')
+_SECTION = re.compile(r'"?\[(.*)\]')
 _CHROMATOGRAM = re.compile(r"(?:lc |gpc |pda multi )?chromatogram ?\((.*)\)", re.I)
 _DESCRIPTIVE = ("header", "sample information", "configuration")
 
@@ -23,9 +23,9 @@ def recognise(source: Source) -> bool:
 def parse(source: Source) -> Export:
     lines = source.lines
     sections = [
-        (index, match[1])
+        (index, " ".join(match[1].split()))
         for index, line in enumerate(lines)
-        if "[" in line and (match := _SECTION.fullmatch(line))
+        if "[" in line and (match := _SECTION.match(line))
     ]
     export = Export([])
     detector_names: dict[str, str] = {}

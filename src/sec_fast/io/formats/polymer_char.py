@@ -63,7 +63,8 @@ def parse(book: Workbook, table: Table, chosen: Sequence[str | int] | None) -> E
 
 
 def _column(table: Table, name: str) -> Column | None:
-    return next((column for column in table.columns if same_name(column.header, name)), None)
+    alike = (column for column in table.columns if same_name(column.header, name))
+    return min(alike, key=lambda column: len(column.header), default=None)  # Not "NAME ()".
 
 
 def _interval(metadata: dict[str, str], low_key: str, high_key: str) -> tuple[float, float] | None:

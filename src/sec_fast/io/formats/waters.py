@@ -31,28 +31,10 @@ def recognise(source: Source) -> bool:
 def parse(source: Source) -> Export:
     delimiter = source.layout.delimiter or sniff_delimiter(source.lines)
     grid = TextGrid(source.lines, delimiter)
-    header: list[list[str]] = []
-    start = 0
-    for index in range(min(len(grid), 200)):
-        row = [cell_text(cell) for cell in grid.row(index)]
-        if len(row) > 1 and all(map(is_number, row)):
-            break
-        if row:
-            header.append(row)
-            start = index + 1
-    else:
-        header, start = [], 0
-    if any(is_axis(row[0]) and not any(map(is_number, row)) for row in header[-2:] if len(row) < 4):
-        start = 0  # Someone has added column names, so the table can find its own start.
-    elif header and is_number(header[-1][0]) and not _keys_above_values(header):
-        start -= 1  # A damaged first row, for the table to report.
-
+    metadata, start = _header(grid)
     table = find_table(TextGrid(source.lines[start:], delimiter, start + 1), source.layout.decimal)
     export = table_export(table, source.layout.columns, None if table.columns[0].header else "min")
-    if _keys_above_values(header):
-        export.metadata = dict(zip(header[-2], header[-1], strict=False))
-    else:
-        export.metadata = {row[0]: " ".join(row[1:]) for row in header if len(row) > 1}
+    export.metadata = metadata or export.metadata
     export.sample = lookup(export.metadata, "SampleName", "Sample")
     export.flow_rate = export.flow_rate or stated_flow_rate(export.metadata)
     channel = lookup(export.metadata, "Channel Description", "Channel Name", "Channel")
@@ -62,11 +44,23 @@ def parse(source: Source) -> Export:
     return export
 
 
-def _keys_above_values(header: list[list[str]]) -> bool:
-    if len(header) < 2 or any(map(is_number, header[-2])):
-        return False
-    known = [bool(_KEY.search(f"{cell.lower()}\n")) for cell in header[-2]]
-    return (len(known) != 2 and any(known)) or known[1:] == [True]
+def _header(grid: TextGrid) -> tuple[dict[str, str], int]:
+    """The header's fields, and the index of the row after it."""
+    metadata: dict[str, str] = {}
+    first = ([*map(cell_text, grid.row(index))] for index in range(min(len(grid), 200)))
+    rows = ((index, row) for index, row in enumerate(first) if row)
+    for index, row in rows:
+        if is_number(row[0]):
+            return metadata, index
+        keys = [bool(_KEY.search(f"{cell.lower()}\n")) for cell in row]
+        if any(keys[1:]) or (keys[0] and len(row) > 2 and not any(map(is_number, row))):
+            index, values = next(rows, (index, []))
+            return dict(zip(row, values, strict=False)), index + 1
+        if is_axis(row[0]) and not any(map(is_number, row)) and row[0].lower() != "run time":
+            break  # Column names, which the table finds by itself.
+        if len(row) > 1:
+            metadata[row[0]] = " ".join(row[1:])
+    return {}, 0
 
 
 def _check_end(export: Export) -> None:

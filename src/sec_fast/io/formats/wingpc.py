@@ -69,6 +69,7 @@ def _header(lines: list[str], delimiter: str) -> dict[str, str]:
     metadata: dict[str, str] = {}
     for line in lines:
         text = " ".join(cell_text(cell) for cell in split_line(line, delimiter) if cell != "")
+        text = text.rstrip(",;")
         key, _, value = text.partition(":")
         if value.strip():
             metadata.setdefault(key.strip(), value.strip())
