@@ -56,6 +56,14 @@ class Correction:
         inside = (x >= self.limits[0]) & (x <= self.limits[1])
         return np.where(inside, self.measured.signal - self.fitted.signal, 0.0)
 
+    @property
+    def misfit(self) -> float:
+        """The rms residual between the limits, as a share of the peak's height."""
+        x = self.measured.elution
+        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        shares = self.residual[inside] / self.measured.signal[inside].max()
+        return float(np.sqrt(np.mean(shares**2)))
+
     @overload
     def interval(  # type: ignore[overload-overlap]
         self, name: Literal["curve"], level: float = 0.95

@@ -1,0 +1,60 @@
+"""`sec-fast correct`."""
+
+import hashlib
+from dataclasses import asdict
+from pathlib import Path
+
+import click
+
+from sec_fast.cli.common import FILE, FOLDER, plot_or_explain, protect_inputs
+from sec_fast.cli.reading import reading_options
+from sec_fast.cli.report import print_correction
+from sec_fast.cli.settings import recipe_options
+from sec_fast.io.reading import Reading
+from sec_fast.io.results import result_paths, summary, write_results
+from sec_fast.io.source import load_bytes
+from sec_fast.model.instrument import to_json
+from sec_fast.plot.correction import plot_correction
+from sec_fast.plot.style import save_figure
+from sec_fast.recipe import Recipe
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@recipe_options
+@reading_options
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+@click.option("-o", "--output", type=FOLDER, help="Write curves, a record and a plot here.")
+def command(
+    file: Path, recipe: Recipe, reading: Reading, as_json: bool, output: Path | None
+) -> None:
+    """Remove the broadening from one export, and give its averages.
+
+    It needs --instrument, or else --calibration, --sigma and --tau. Bare numbers are in the
+    file's own axis unit.
+    """
+    content = load_bytes(str(file))
+    run = reading.parse(content, str(file))
+    correction = recipe.apply(run)
+    inputs = {
+        "file": str(file),
+        "sha256": hashlib.sha256(content).hexdigest(),
+        "channel": run.concentration.name,
+        "reading": asdict(reading),
+        "settings": recipe.record(),
+    }
+    if as_json:
+        click.echo(to_json(summary(correction) | inputs), nl=False)
+    else:
+        click.echo(f"{file.name}, channel {run.concentration.name!r}")
+        print_correction(correction)
+    if output is None:
+        return
+    picture = output / f"{file.stem}.png"
+    protect_inputs([*result_paths(output, file.stem), picture], [file])
+    written = write_results(correction, output, file.stem, inputs)
+    if plot_or_explain():
+        save_figure(plot_correction(correction, file.name), picture)
+        written.append(picture)
+    if not as_json:
+        click.echo(f"\nWrote {', '.join(path.name for path in written)} to {output}")
