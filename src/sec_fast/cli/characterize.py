@@ -1,0 +1,243 @@
+"""sec-fast characterize: from a table of standards to instrument.json."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+import sec_fast
+from sec_fast.cli.common import (
+    FILE,
+    plot_or_explain,
+    print_table,
+    print_warnings,
+    protect_inputs,
+)
+from sec_fast.cli.reading import reading_options
+from sec_fast.errors import InputError, Notice, SecFastError
+from sec_fast.estimation.characterize import METHODS, characterize
+from sec_fast.estimation.placement import LEFT_OUT, WIDE
+from sec_fast.estimation.standard import Standard
+from sec_fast.io.reading import Reading
+from sec_fast.io.standards import StandardRow, read_standards_table
+from sec_fast.model.instrument import Instrument, instrument_record, to_json
+from sec_fast.model.run import Run
+
+_POSITIVE = click.FloatRange(min=0, min_open=True)
+_UNREADABLE = "standard-unreadable"
+_SHAPE = {
+    "variance": ("Variance", ".4g"),
+    "tau_over_sigma": ("tau/sigma", ".2f"),
+    "skew": ("Skew", ".2f"),
+    "excess": ("Excess", ".2f"),
+    "plates": ("Plates", ",.0f"),
+    "asymmetry": ("Asymmetry", ".2f"),
+}
+
+
+@click.command()
+@click.argument("table", type=FILE)
+@click.option(
+    "--repeat-unit",
+    type=_POSITIVE,
+    metavar="M0",
+    help="The standards' repeat unit in g/mol: 104.15 for polystyrene, 100.12 for PMMA.",
+)
+@click.option(
+    "--degree", type=click.IntRange(1, 15), default=3, show_default=True, help="Of the calibration."
+)
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default="joint",
+    show_default=True,
+    help="Fit calibration and broadening together, or interpolate as in the 2012 paper.",
+)
+@click.option(
+    "--origin",
+    type=click.Choice(["mean", "mode"]),
+    default="mean",
+    show_default=True,
+    help="The point of a broadened peak that the calibration goes through.",
+)
+@click.option(
+    "--alpha", type=_POSITIVE, metavar="A", help="Mark-Houwink exponent, for a viscometer."
+)
+@click.option(
+    "--detectors",
+    metavar="NAME,...",
+    help="Molar mass channels to use, or 'none' [default: all in the files].",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the instrument file and nothing else.")
+@click.option("-o", "--output", type=FILE, help="Write the instrument here, and a plot beside it.")
+@click.option("--no-plot", is_flag=True, help="Leave out the plot.")
+@reading_options
+def command(
+    table: Path,
+    detectors: str | None,
+    as_json: bool,
+    output: Path | None,
+    no_plot: bool,
+    reading: Reading,
+    **settings: Any,
+) -> None:
+    """Measure the calibration and the broadening from narrow standards.
+
+    TABLE has the columns file and mp, and optionally mw, mn and name. Paths are relative to it,
+    and rows that share a file are one cocktail.
+    """
+    if output is not None and output.suffix.lower() == ".png":
+        raise click.BadParameter("the instrument is JSON; its plot goes beside it", param_hint="-o")
+    if detectors is not None:
+        names = (name.strip() for name in detectors.split(","))
+        settings["detectors"] = [name for name in names if name and name.lower() != "none"]
+    outputs = [output, output.with_suffix(".png")] if output else []
+    instrument = characterize_table(table, reading, outputs, **settings)
+    if as_json:
+        click.echo(to_json(instrument_record(instrument)), nl=False)
+    else:
+        print_instrument(instrument)
+        _print_shapes(instrument)
+        print_warnings(instrument.warnings)
+    if output is not None:
+        written = save_instrument(instrument, output, plot=not no_plot)
+        click.echo(f"Wrote {' and '.join(map(str, written))}.", err=as_json)
+    elif not as_json:
+        click.echo("Nothing was written; -o instrument.json keeps this for `sec-fast correct`.")
+    if any(notice.code == _UNREADABLE for notice in instrument.warnings):
+        raise click.exceptions.Exit(1)
+
+
+def characterize_table(
+    table: Path, reading: Reading, outputs: list[Path], **settings: Any
+) -> Instrument:
+    """Read the listed files and characterize. One that cannot be read only costs its own rows."""
+    rows = _read_rows(table, reading)
+    protect_inputs(outputs, [table, *(row.path for row in rows)])
+    runs: dict[Path, Run | InputError] = {}
+    for path in dict.fromkeys(row.path for row in rows):
+        try:
+            runs[path] = reading.load(path)
+        except InputError as error:
+            runs[path] = error
+    standards, sources, unread, notices = [], [], [], []
+    for row in rows:
+        name = row.name or row.path.name
+        if isinstance(run := runs[row.path], InputError):
+            record = {"name": name, "mp": row.mp, "status": LEFT_OUT, "reason": run.cause}
+            unread.append(record | {"file": str(row.path)})
+            notices.append(Notice(_UNREADABLE, f"{name} is left out: {run}"))
+            continue
+        try:
+            standards.append(Standard(run, row.mp, row.mw, row.mn, name))
+        except InputError as error:
+            raise InputError(error.cause, table, row.line) from None
+        sources.append({"file": str(row.path)})
+        notices += [Notice(n.code, f"{row.path.name}: {n.message}") for n in run.warnings]
+    try:
+        found = characterize(standards, **settings)
+    except SecFastError:
+        print_warnings(notices)
+        raise
+    records = [a | b for a, b in zip(found.provenance["standards"], sources, strict=True)]
+    provenance = {
+        "program": f"sec-fast {sec_fast.__version__}",
+        "table": str(table.absolute()),
+        **found.provenance,
+        "standards": records + unread,
+    }
+    warnings = (*dict.fromkeys(notices), *found.warnings)
+    return replace(found, provenance=provenance, warnings=warnings)
+
+
+def save_instrument(instrument: Instrument, output: Path, *, plot: bool) -> list[Path]:
+    instrument.save(output)
+    if not (plot and plot_or_explain()):
+        return [output]
+    from sec_fast.plot.characterization import plot_characterization
+    from sec_fast.plot.style import save_figure
+
+    save_figure(plot_characterization(instrument), output.with_suffix(".png"))
+    return [output, output.with_suffix(".png")]
+
+
+def print_instrument(instrument: Instrument) -> None:
+    """Each standard's own figures, then the curves fitted to them."""
+    calibration, broadening, unit = instrument.calibration, instrument.broadening, instrument.unit
+    records = sorted(instrument.provenance["standards"], key=lambda record: -record["mp"])
+    rows = [["Standard", "Mp", f"Apex ({unit})", "Off curve", "sigma", "tau", "Residual", "Status"]]
+    for record in records:
+        off = ""
+        if "elution" in record:
+            off = f"{record['mp'] / calibration.molar_mass(record['elution']) - 1:+.1%}"
+        rows.append(
+            [
+                _name(record),
+                f"{record['mp']:,.0f}",
+                _cell(record, "apex", ".3f"),
+                off,
+                _with_error(record.get("sigma"), record.get("sigma_error")),
+                _with_error(record.get("tau"), record.get("tau_error")),
+                _cell(record, "misfit", ".1%"),
+                record["status"],
+            ]
+        )
+    print_table(rows)
+    if any(record["status"] == WIDE for record in records):
+        click.echo("wide: broader than assumed; it serves for the calibration and tau, not sigma")
+    coefficients = ",".join(f"{c:.10g}" for c in calibration.coefficients)
+    click.echo(f"\nCalibration, log10 M in ascending powers of {unit}: {coefficients}")
+    click.echo(f"Broadening, origin at the {broadening.origin}, held constant beyond these ends:")
+    low, high = broadening.limits or calibration.limits or (0, 0)
+    rows = [[f"Elution ({unit})", "M", "sigma", "tau"]]
+    for place in (low + (high - low) * step / 4 for step in range(5)):
+        rows.append(
+            [
+                f"{place:.3f}",
+                f"{calibration.molar_mass(place):,.0f}",
+                _with_error(broadening.sigma(place), broadening.sigma_error(place)),
+                _with_error(broadening.tau(place), broadening.tau_error(place)),
+            ]
+        )
+    print_table(rows)
+    if instrument.interdetector or instrument.interdetector_error:
+        volume = _with_error(instrument.interdetector, instrument.interdetector_error)
+        click.echo(f"Inter-detector volume: {volume} {unit}")
+    if instrument.cell is not None:
+        sigma, tau = instrument.cell
+        click.echo(f"The concentration cell adds sigma {sigma:.4f} and tau {tau:.4f} {unit}")
+
+
+def _print_shapes(instrument: Instrument) -> None:
+    records = [record for record in instrument.provenance["standards"] if "variance" in record]
+    rows = [["Standard", "Mp", *(title for title, _ in _SHAPE.values())]]
+    for record in sorted(records, key=lambda record: -record["mp"]):
+        figures = (_cell(record, key, form) for key, (_, form) in _SHAPE.items())
+        rows.append([_name(record), f"{record['mp']:,.0f}", *figures])
+    if records:
+        click.echo("\nShape of the broadening at each standard:")
+        print_table(rows)
+    click.echo()
+
+
+def _read_rows(table: Path, reading: Reading) -> list[StandardRow]:
+    """The reading options are meant for the exports, and serve the table only if it needs them."""
+    try:
+        return read_standards_table(table)
+    except InputError:
+        hints = {key: getattr(reading.layout, key) for key in ("decimal", "delimiter", "encoding")}
+        return read_standards_table(table, **hints)
+
+
+def _name(record: Mapping[str, Any]) -> str:
+    return "".join(c if c.isprintable() else " " for c in record["name"] or "")
+
+
+def _cell(record: Mapping[str, Any], key: str, form: str) -> str:
+    return "" if record.get(key) is None else format(record[key], form)
+
+
+def _with_error(value: Any, error: Any) -> str:
+    return "" if value is None else f"{value:.4f}" + (f" ± {error:.4f}" if error else "")

@@ -1,0 +1,121 @@
+"""sec-fast demo: the whole path, on simulated exports whose truth is known."""
+
+import tempfile
+from pathlib import Path
+
+import click
+import numpy as np
+
+from sec_fast import simulate
+from sec_fast._atomic import write_text
+from sec_fast.cli.characterize import characterize_table, print_instrument, save_instrument
+from sec_fast.cli.common import FOLDER, print_table, print_warnings
+from sec_fast.correction import correct
+from sec_fast.errors import InputError
+from sec_fast.io.reading import Reading
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.correction import Correction
+from sec_fast.model.emg import emg
+from sec_fast.model.instrument import Instrument
+
+_AXIS = np.linspace(9, 23, 1401)
+_CALIBRATION = Calibration([14.0, -1.1, 0.05, -0.0012])
+_BROADENING = Broadening([0.05, 0.005], [0.42, -0.014], limits=(9, 23))
+_STYRENE = 104.15
+_COCKTAILS = {
+    "cocktail_1.csv": (1_200_000, 220_000, 38_000, 6_500),
+    "cocktail_2.csv": (680_000, 125_000, 21_000, 3_700),
+    "cocktail_3.csv": (390_000, 68_000, 12_000, 2_100),
+}
+_WIDE = {1_200_000: 1.08, 390_000: 1.04}  # as the heavier standards of a real kit often are
+_TABLE = "file,mp\n" + "".join(f"{f},{mp}\n" for f, masses in _COCKTAILS.items() for mp in masses)
+
+
+@click.command()
+@click.option("-o", "--output", type=FOLDER, help="Keep the files and plots in this folder.")
+def command(output: Path | None) -> None:
+    """Simulate standards and a sample, characterize, correct, and compare with the truth."""
+    if output is not None:
+        _spare_real_files(output)
+        _run(output, keep=True)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        _run(Path(folder), keep=False)
+    click.echo("\n`sec-fast demo -o demo` keeps the files and draws the plots.")
+
+
+def _spare_real_files(folder: Path) -> None:
+    """The demo may replace its own files, but a lab's have the same names."""
+    table = folder / "standards.csv"
+    if table.is_file() and table.read_bytes() == _TABLE.encode():
+        return
+    for name in (table.name, "sample.csv", "instrument.json", "instrument.png", *_COCKTAILS):
+        if (folder / name).exists():
+            raise InputError("the demo would overwrite this file; choose another -o", folder / name)
+
+
+def _run(folder: Path, *, keep: bool) -> None:
+    shown = folder if keep else Path()
+    truth = _write_exports(folder)
+    click.echo("Simulated three cocktails of polystyrene standards and a sample, with noise,")
+    click.echo("drift and solvent peaks. The sample is a living polymer with 15% coupled chains.")
+
+    click.echo(
+        f"\n$ sec-fast characterize {shown / 'standards.csv'} --repeat-unit {_STYRENE} "
+        f"-o {shown / 'instrument.json'}"
+    )
+    found = characterize_table(folder / "standards.csv", Reading(), [], repeat_unit=_STYRENE)
+    print_instrument(found)
+    print_warnings(found.warnings)
+    save_instrument(found, folder / "instrument.json", plot=keep)
+
+    click.echo(
+        f"\n$ sec-fast correct {shown / 'sample.csv'} --instrument {shown / 'instrument.json'}"
+    )
+    instrument = Instrument.load(folder / "instrument.json")
+    result = correct(Reading().load(folder / "sample.csv").concentration, instrument)
+    _print_beside_truth(result, instrument, truth)
+    print_warnings(result.warnings)
+
+
+def _write_exports(folder: Path) -> simulate.Polymer:
+    """Write the files that an instrument would, and give the sample's true distribution."""
+    write_text(folder / "standards.csv", _TABLE)
+    polymers = {
+        name: simulate.mixture(
+            [
+                simulate.log_normal(mp=mp, dispersity=_WIDE[mp])
+                if mp in _WIDE
+                else simulate.poisson(mp=mp, repeat_unit=_STYRENE)
+                for mp in masses
+            ]
+        )
+        for name, masses in _COCKTAILS.items()
+    }
+    chains = [simulate.log_normal(mp=mp, dispersity=1.03) for mp in (50_000, 100_000)]
+    polymers["sample.csv"] = simulate.mixture(chains, [0.85, 0.15])
+    solvent = 0.6 * emg(_AXIS - 21.2, 0.1, 0.1) - 0.3 * emg(_AXIS - 22.1, 0.12, 0.1)
+    for seed, (name, polymer) in enumerate(polymers.items()):
+        signal = simulate.chromatogram(
+            polymer, _AXIS, _CALIBRATION, _BROADENING, gain=100, noise=0.001, drift=0.02, seed=seed
+        ).signal
+        signal = signal + signal.max() * solvent
+        rows = "".join(f"{v:.2f},{s:.4f}\n" for v, s in zip(_AXIS, signal, strict=True))
+        write_text(folder / name, "Volume (mL),RI\n" + rows)
+    return polymers["sample.csv"]
+
+
+def _print_beside_truth(
+    result: Correction, instrument: Instrument, truth: simulate.Polymer
+) -> None:
+    rows = [["", "Uncorrected", "Corrected", "Truth"]]
+    for name in ("mn", "mw", "mz", "mp", "dispersity"):
+        label, form = ("Đ", ".3f") if name == "dispersity" else (name.title(), ",.0f")
+        values = (getattr(source, name) for source in (result.uncorrected, result.corrected, truth))
+        rows.append([label, *(format(value, form) for value in values)])
+    place = _CALIBRATION.elution(truth.mp)
+    for name in ("sigma", "tau"):
+        pair = (getattr(source, name)(place) for source in (instrument.broadening, _BROADENING))
+        rows.append([f"{name} (mL)", "", *(f"{value:.4f}" for value in pair)])
+    print_table(rows)
