@@ -1,7 +1,7 @@
 """The default of estimate_dual: noise-weighted least squares on all signals at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,8 +22,8 @@ from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
 
-# A smaller basis would take the skew of the standard for that of the column.
-_ORDERS = (6, 8, 10, 12, 15, 18, 21, 24)
+# Order 3 is always fitted, or the skew of the standard would be taken for that of the column.
+_ORDERS = (3, 4, 6, 8, 10, 12, 15, 18, 21, 24)
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def estimate_fit(pair: Pair, interdetector_error: float = 0.0) -> Estimate:
 
 
 def fit_any_peak(model: JointModel, start: Values, sought: Sequence[str] = COLUMN) -> Solution:
-    """The fit with no assumed shape, in as many Hermite functions as the BIC supports."""
+    """The fit with no assumed shape, in as many Hermite functions as the data support."""
     rough = model.fit(Shape(0), start, sought)
     best = latest = model.fit(Shape(_ORDERS[0]), rough.values, sought)
     failures = 0
@@ -74,23 +74,21 @@ def fit_any_peak(model: JointModel, start: Values, sought: Sequence[str] = COLUM
 
 def independent_share(residual: Array) -> float:
     """The share of samples that count as independent, from the correlation of neighbours."""
-    correlation = float(residual[1:] @ residual[:-1] / max(residual @ residual, 1e-300))
+    correlation = float(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300))
     return min(max((1 - correlation) / (1 + correlation), 0.1), 1.0)
 
 
 def widths_of(model: JointModel, solution: Solution, known: Values | None = None) -> Widths:
     """The widths of a fit, given the standard errors of the parameters it took as `known`."""
     values = solution.values
-    if values["variance"] < 2e-4 * model.width**2 or abs(values["skew"]) > 0.999:
-        raise EstimationError(
-            "the two signals leave no room for a positive sigma: the molar mass signal is further "
-            "from the concentration signal than the calibration's slope allows, or has another "
-            "shape. Check the inter-detector volume (interdetector=, --interdetector), the "
-            "calibration, and that the sample is one narrow standard"
-        )
+    # The peak may have more structure than the noise lets the fit see, so the errors allow for
+    # the next size of basis.
+    order = next((o for o in _ORDERS if o > solution.shape.order), solution.shape.order)
+    richer = model.solve(replace(solution.shape, order=order), values)
+    covariance = model.covariance(replace(richer, free=solution.free), known)
     # Sigma and tau are far from linear in the fitted moments near tau = 0, so they are followed
     # round the ellipse of two standard errors.
-    spread, axes = np.linalg.eigh(model.covariance(solution, known)[:2, :2])
+    spread, axes = np.linalg.eigh(covariance[:2, :2])
     angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
     ellipse = 2 * axes * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angles), np.sin(angles)]
     centre = np.array([[values["variance"]], [values["skew"]]])
@@ -102,8 +100,17 @@ def widths_of(model: JointModel, solution: Solution, known: Values | None = None
     both = np.array(sigma_and_tau(variance, third / variance**1.5))
     moves = both[:, 1:] - both[:, :1]
     errors = np.maximum(np.abs(moves).max(axis=1) / 2, 1e-9 * model.width)
-    correlation = moves[0] @ moves[1] / max(np.prod(np.linalg.norm(moves, axis=1)), 1e-300)
-    return Widths(*both[:, 0].tolist(), *errors.tolist(), float(np.clip(correlation, -0.99, 0.99)))
+    correlation = moves[0] @ moves[1] / (np.linalg.norm(moves, axis=1).prod() + 1e-300)
+    (sigma, tau), (sigma_error, tau_error) = both[:, 0].tolist(), errors.tolist()
+    at_bound = values["variance"] < 2e-4 * model.width**2 or abs(values["skew"]) > 0.999
+    if at_bound and sigma_error < 0.1 * model.width:
+        raise EstimationError(
+            "the two signals leave no room for a positive sigma: they lie further apart than the "
+            "calibration's slope allows, or differ in shape. Check the inter-detector volume "
+            "(interdetector=, --interdetector), the calibration, and that the sample is one "
+            "narrow standard"
+        )
+    return Widths(sigma, tau, sigma_error, tau_error, float(np.clip(correlation, -0.99, 0.99)))
 
 
 def misfits(model: JointModel, solution: Solution) -> list[float]:
@@ -134,7 +141,9 @@ def fit_notices(model: JointModel, solution: Solution) -> tuple[Notice, ...]:
 
 def _width_notices(widths: Widths) -> tuple[Notice, ...]:
     notices = []
-    if max(widths.sigma_error, widths.tau_error) > 0.25 * np.hypot(widths.sigma, widths.tau):
+    if widths.sigma_error > 0.2 * widths.sigma or widths.tau_error > 0.5 * np.hypot(
+        widths.sigma, widths.tau
+    ):
         message = (
             "These data hardly determine sigma and tau. Use a narrower standard or a stronger "
             "signal, or measure the inter-detector volume more closely."

@@ -28,6 +28,8 @@ LN10 = float(np.log(10))
 _NODES = np.linspace(-8.5, 8.5, 103)
 _HIGHEST_FREQUENCY = 28.0  # times the measured peak's width
 _STEP = 1e-6
+# Between Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
+_PRICE_OF_TERM = 3.5
 
 
 @dataclass(frozen=True)
@@ -118,9 +120,9 @@ class JointModel:
             lambda x: self.weighted(self.solve(shape, values_at(x))),
             np.clip(first, low + 1e-4, high - 1e-4),
             bounds=(low, high),
-            ftol=1e-7,
-            xtol=1e-7,
-            max_nfev=50,
+            ftol=1e-5,
+            xtol=1e-5,
+            max_nfev=30,
         )
         return replace(self.solve(shape, values_at(best.x)), free=free)
 
@@ -168,13 +170,12 @@ class JointModel:
         ]
 
     def information(self, solution: Solution, independent: float) -> float:
-        """The BIC, for residuals of which the share `independent` count as separate samples."""
-        count = independent * sum(residual.size for residual in solution.residuals)
+        """The deviance plus a price for each term; `independent` is a share of the samples."""
         deviance = sum(
             independent * residual.size * np.log(max(np.mean(residual**2), trace.noise**2 / 4))
             for residual, trace in zip(solution.residuals, self.traces, strict=True)
         )
-        return float(deviance + (solution.terms + len(solution.free)) * np.log(max(count, 20)))
+        return float(deviance + (solution.terms + len(solution.free)) * _PRICE_OF_TERM)
 
     def covariance(self, solution: Solution, known: Values | None = None) -> Array:
         """Of the free parameters; `known` holds the standard errors of parameters held fixed."""
@@ -253,7 +254,7 @@ class JointModel:
 
 
 def centre_and_width(trace: Trace) -> tuple[float, float]:
-    """The mean and standard deviation of a peak, from its quantiles so that noise matters little."""
+    """The mean and standard deviation of a peak, from quantiles so that noise matters little."""
     peak = np.where(trace.signal > 0.05, trace.signal, 0)
     share = (np.cumsum(peak) - peak / 2) / peak.sum()
     low, median, high = np.interp([0.16, 0.5, 0.84], share, trace.elution)

@@ -150,7 +150,7 @@ def volume_limits(pair: Pair) -> Limits:
     far = between_apexes + step
     while excess_slope(far) * sign > 0:
         far += step
-    by_slope = float(brentq(excess_slope, *sorted((far - step, far)), xtol=1e-7 * abs(step)))
+    by_slope = float(brentq(excess_slope, far - step, far, xtol=1e-7 * abs(step)))
     return (by_slope, between_apexes) if power > 0 else (between_apexes, by_slope)
 
 
