@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sec_fast.cli.common import print_table, print_warnings
-from sec_fast.cli.reading import reading_options
+from sec_fast.cli.reading import printable, reading_options
 from sec_fast.io.reading import Reading
 from sec_fast.model.instrument import to_json
 from sec_fast.model.run import Run
@@ -35,7 +35,7 @@ def command(file: Path, header: bool, as_json: bool, reading: Reading) -> None:
         mark = " *" if channel["name"] == record["concentration"] else ""
         rows.append(
             [
-                _printable(channel["name"]) + mark,
+                printable(channel["name"]) + mark,
                 channel["detector"],
                 f"{channel['points']:,}",
                 *(f"{value:.5g}" for value in channel["elution"]),
@@ -106,9 +106,4 @@ def _facts(run: Run) -> dict[str, str]:
 def _print_facts(facts: dict[str, str]) -> None:
     width = max(map(len, facts), default=0)
     for name, value in facts.items():
-        click.echo(_printable(f"{name:{width}}  {value}"))
-
-
-def _printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
+        click.echo(printable(f"{name:{width}}  {value}"))

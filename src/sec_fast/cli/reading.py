@@ -58,3 +58,8 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for name, settings in reversed(_OPTIONS.items()):
         click.option(f"--{name}", **settings)(with_reading)
     return with_reading
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

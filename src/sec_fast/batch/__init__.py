@@ -1,0 +1,1 @@
+"""Correcting whole archives: finding the files, sharing out the work, and resuming it."""
