@@ -15,7 +15,7 @@ int sec_fast_emg_mode(double sigma, double tau, double *mode) {
     if (!mode) return SEC_FAST_NULL_POINTER;
     if (!valid_width(sigma, tau)) return SEC_FAST_BAD_WIDTH;
     const double t = fabs(tau) / sigma;
-    if (t < 0.03) { /* erfc would underflow; the series in the cumulants is good to 1e-9 sigma */
+    if (t < NEARLY_GAUSSIAN) { /* the series in the cumulants is good to 1e-9 sigma */
         *mode = -tau * t * t * (1 - 4 * t * t);
         return SEC_FAST_OK;
     }
@@ -33,4 +33,14 @@ int sec_fast_emg_mode(double sigma, double tau, double *mode) {
     const double offset = sigma * (1 / t - SQRT_2 * z - t);
     *mode = tau < 0 ? -offset : offset;
     return SEC_FAST_OK;
+}
+
+double secf_mode_slope(double sigma, double tau, double mode, struct rates along) {
+    const double t = tau / sigma;
+    if (fabs(t) < NEARLY_GAUSSIAN)
+        return t * t * (along.sigma * t * (2 - 16 * t * t) - along.tau * (3 - 20 * t * t));
+    /* Differentiating f'(mode) = 0 gives the slope in sigma. That in tau follows, since the mode
+     * scales with the two together. */
+    const double w = (mode + tau) / sigma, in_sigma = w - 1 / w + 1 / t;
+    return along.sigma * in_sigma + along.tau * (mode - sigma * in_sigma) / tau;
 }

@@ -44,6 +44,31 @@ struct banded_system {
     double weight;
 };
 
+/* Plain samples misplace a kernel's mean once sigma is below about a step. Between these values of
+ * sigma / step they give way gradually to integrals, so that G stays continuous in sigma. */
+#define WELL_SAMPLED 0.9
+#define UNDERSAMPLED 0.7
+
+/* Below this |tau| / sigma, series in that ratio replace closed forms that underflow or cancel. */
+#define NEARLY_GAUSSIAN 0.03
+
+/* The rates at which sigma, tau and the EMG's argument change with some parameter. */
+struct rates {
+    double sigma, tau, x;
+};
+
+/* band holds `width` plain samples at start + k * step, and receives their blend with integrals. */
+void secf_mix_in_integrals(double sigma, double tau, double start, double step, size_t width,
+                           double *band);
+/* The same for the samples' derivatives, in `slope`. It needs the plain samples, so comes first. */
+void secf_mix_in_slopes(double sigma, double tau, struct rates along, double start, double step,
+                        size_t width, const double *band, double *slope);
+/* How fast the EMG's mode moves. along.x plays no part. */
+double secf_mode_slope(double sigma, double tau, double mode, struct rates along);
+/* Replace each stored band of G by its derivative in that column's sigma or tau. */
+int secf_differentiate(sec_fast_matrix *g, const double *sigma, const double *tau, double step,
+                       size_t before, int flags);
+
 int secf_matrix_copy(const sec_fast_matrix *matrix, sec_fast_matrix **copy);
 /* The columns' bands, columns x width. */
 void secf_matrix_entries(const sec_fast_matrix *matrix, double *entries);
@@ -71,6 +96,9 @@ DECLARE_KERNEL(void, emg, const double *x, size_t n, double sigma, double tau, d
 /* column[first + k] = the EMG at start + k * step for k < width, and zero elsewhere in stride. */
 DECLARE_KERNEL(void, sample_emg, double sigma, double tau, double start, double step, size_t first,
                size_t width, size_t stride, double *column);
+/* The EMG and its derivative at start + k * step. Both outputs have room for n rounded up to BLOCK. */
+DECLARE_KERNEL(void, emg_slope, double sigma, double tau, struct rates along, double start,
+               double step, size_t n, double *density, double *slope);
 DECLARE_KERNEL(int, normalise, double *column, size_t stride, double cutoff);
 DECLARE_KERNEL(void, apply, const sec_fast_matrix *g, const double *x, double *y);
 DECLARE_KERNEL(void, apply_transposed, const sec_fast_matrix *g, const double *y, double *x);
@@ -83,3 +111,5 @@ DECLARE_KERNEL(void, normal, const sec_fast_matrix *g, const double *row_weights
 DECLARE_KERNEL(int, solve_chosen, const struct banded_system *system, const size_t *chosen,
                size_t count, double *factor, double *inverse_pivots, double *z);
 DECLARE_KERNEL(void, moments, const double *signal, const double *log_m, size_t n, double *sums);
+DECLARE_KERNEL(int, bin, const double *molar_mass, const double *amount, size_t n,
+               const double *log_m, size_t points, double *signal, double *outside);

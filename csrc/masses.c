@@ -4,9 +4,9 @@
 #include "internal.h"
 
 static int check_axis(const double *log_m, size_t points) {
-    for (size_t i = 0; i < points; i++)
-        if (!(fabs(log_m[i]) < 100) || (i && log_m[i] >= log_m[i - 1]))
-            return SEC_FAST_BAD_CALIBRATION;
+    if (points && !(log_m[0] < 100 && log_m[points - 1] > -100)) return SEC_FAST_BAD_CALIBRATION;
+    for (size_t i = 1; i < points; i++)
+        if (!(log_m[i] < log_m[i - 1])) return SEC_FAST_BAD_CALIBRATION;
     return SEC_FAST_OK;
 }
 
@@ -27,15 +27,6 @@ int sec_fast_calibrate(const double *coefficients, size_t n, double low, double 
     return check_axis(log_m, points);
 }
 
-/* The i with log_m[i] >= value >= log_m[i + 1]. Lists are mostly sorted, so try the last one first. */
-static size_t locate(const double *log_m, size_t points, double value, size_t last) {
-    if (log_m[last] >= value && value >= log_m[last + 1]) return last;
-    size_t i = 0;
-    for (size_t length = points - 1; length > 1; length -= length / 2)
-        i += log_m[i + length / 2] >= value ? length / 2 : 0;
-    return i;
-}
-
 int sec_fast_bin(const double *molar_mass, const double *amount, size_t n, const double *log_m,
                  size_t points, double *signal, double *outside) {
     if (!log_m || !signal || (n && (!molar_mass || !amount))) return SEC_FAST_NULL_POINTER;
@@ -44,21 +35,8 @@ int sec_fast_bin(const double *molar_mass, const double *amount, size_t n, const
     const int status = check_axis(log_m, points);
     if (status) return status;
     memset(signal, 0, points * sizeof *signal);
-    double lost = 0;
-    for (size_t k = 0, i = 0; k < n; k++) {
-        if (!isfinite(molar_mass[k]) || !isfinite(amount[k])) return SEC_FAST_NOT_FINITE;
-        const double value = molar_mass[k] > 0 ? log(molar_mass[k]) * 0.4342944819032518 : -INFINITY;
-        if (value > log_m[0] || value < log_m[points - 1]) {
-            lost += amount[k];
-            continue;
-        }
-        i = locate(log_m, points, value, i);
-        const double later = amount[k] * (log_m[i] - value) / (log_m[i] - log_m[i + 1]);
-        signal[i] += amount[k] - later;
-        signal[i + 1] += later;
-    }
-    if (outside) *outside = lost;
-    return SEC_FAST_OK;
+    double unused;
+    return DISPATCH(bin)(molar_mass, amount, n, log_m, points, signal, outside ? outside : &unused);
 }
 
 int sec_fast_averages(const double *signal, const double *log_m, size_t points, double *mn,

@@ -4,12 +4,12 @@
 
 #include "internal.h"
 
-#define KNOWN_FLAGS (SEC_FAST_ORIGIN_MODE | SEC_FAST_SAME_AXIS)
+#define DERIVATIVES (SEC_FAST_D_SIGMA | SEC_FAST_D_TAU)
 
-/* Plain samples misplace a kernel's mean once sigma is below about a step. Between these values of
- * sigma / step they give way gradually to integrals, so that G stays continuous in sigma. */
-#define WELL_SAMPLED 0.9
-#define UNDERSAMPLED 0.7
+static int valid_flags(int flags) {
+    return !(flags & ~(SEC_FAST_ORIGIN_MODE | SEC_FAST_SAME_AXIS | DERIVATIVES)) &&
+           (flags & DERIVATIVES) != DERIVATIVES;
+}
 
 static size_t stored_bytes(const sec_fast_matrix *g) {
     return (g->uniform ? BLOCK : g->columns) * g->stride * sizeof(double);
@@ -27,7 +27,7 @@ static int allocate_like(sec_fast_matrix shape, sec_fast_matrix **matrix) {
 
 static int allocate(size_t points, size_t before, size_t after, int uniform, int flags,
                     sec_fast_matrix **matrix) {
-    if (!points || flags & ~KNOWN_FLAGS) return SEC_FAST_INVALID_ARGUMENT;
+    if (!points || !valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
     const double width = (double)before + (double)after + 1;
     if (8 * width * (double)points > MAX_MATRIX_BYTES ||
         8 * (width + 16) * ((double)points + BLOCK) > (double)PTRDIFF_MAX)
@@ -68,7 +68,7 @@ int sec_fast_matrix_band(const double *sigma, const double *tau, size_t n, doubl
     if (!before || !after) return SEC_FAST_NULL_POINTER;
     const int status = check_kernels(sigma, tau, n, step);
     if (status) return status;
-    if (!(tail > 0 && tail < 1) || flags & ~KNOWN_FLAGS) return SEC_FAST_INVALID_ARGUMENT;
+    if (!(tail > 0 && tail < 1) || !valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
     const double decays = -log(tail), deviations = sqrt(2 * decays);
     double left = 0, right = 0;
     for (size_t j = 0; j < n; j++) {
@@ -84,34 +84,6 @@ int sec_fast_matrix_band(const double *sigma, const double *tau, size_t n, doubl
     *before = (size_t)ceil(left / step);
     *after = (size_t)ceil(right / step);
     return SEC_FAST_OK;
-}
-
-/* The EMG integrated twice from its steep side; it tends to max(x, 0) far from the peak. */
-static double double_integral(double x, double sigma, double tau) {
-    if (tau < 0) x = -x, tau = -tau;
-    const double w = (x + tau) / sigma;
-    double density;
-    DISPATCH(emg)(&x, 1, sigma, tau, &density);
-    return x * 0.5 * erfc(-w * 0.7071067811865476) + sigma * 0.3989422804014327 * exp(-0.5 * w * w) +
-           tau * tau * density;
-}
-
-/* Share the density linearly between neighbouring points, which keeps its mean exactly. That adds
- * step^2 / 6 to the variance, so the Gaussian gives up as much of it as it has. */
-static void mix_in_integrals(double sigma, double tau, double start, double step, size_t width,
-                             double *band) {
-    const double share = fmin(1, (WELL_SAMPLED - sigma / step) / (WELL_SAMPLED - UNDERSAMPLED));
-    const double s = sqrt(fmax(sigma * sigma / (step * step) - 1.0 / 6, 1e-18));
-    const double t = tau / step, x = start / step;
-    double previous = double_integral(x - 1, s, t), current = double_integral(x, s, t);
-    for (size_t k = 0; k < width; k++) {
-        const double next = double_integral(x + (double)k + 1, s, t);
-        const double mass = previous - 2 * current + next;
-        const double rounding = 1e-15 * (fabs(current) + fabs(t));
-        band[k] = (1 - share) * band[k] + (mass > rounding ? share * mass / step : 0);
-        previous = current;
-        current = next;
-    }
 }
 
 static void repeat_first_column(sec_fast_matrix *g) {
@@ -135,9 +107,10 @@ int sec_fast_matrix_create(const double *sigma, const double *tau, size_t n, siz
         const double start = origin_offset(sigma[j], tau[j], flags) - (double)before * step;
         DISPATCH(sample_emg)(sigma[j], tau[j], start, step, j % BLOCK, g->width, g->stride, column);
         if (sigma[j] < WELL_SAMPLED * step)
-            mix_in_integrals(sigma[j], tau[j], start, step, g->width, column + j % BLOCK);
+            secf_mix_in_integrals(sigma[j], tau[j], start, step, g->width, column + j % BLOCK);
         if (!DISPATCH(normalise)(column, g->stride, cutoff)) status = SEC_FAST_EMPTY_BAND;
     }
+    if (!status && flags & DERIVATIVES) status = secf_differentiate(g, sigma, tau, step, before, flags);
     if (status) {
         free(g);
         return status;
@@ -152,7 +125,7 @@ int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t
     if (!matrix) return SEC_FAST_NULL_POINTER;
     *matrix = NULL;
     if (!kernel) return SEC_FAST_NULL_POINTER;
-    if (flags & SEC_FAST_ORIGIN_MODE) return SEC_FAST_INVALID_ARGUMENT;
+    if (flags & ~SEC_FAST_SAME_AXIS) return SEC_FAST_INVALID_ARGUMENT;
     sec_fast_matrix *g;
     const int status = allocate(points, before, after, 1, flags, &g);
     if (status) return status;
@@ -182,6 +155,17 @@ void secf_matrix_entries(const sec_fast_matrix *g, double *entries) {
         memcpy(entries + j * g->width, stored_column(g, j) + j % BLOCK, g->width * sizeof(double));
 }
 
+/* One NaN or infinity in a signal spoils a band's width of its results, so a sample finds it. */
+static int check_results(const double *out, size_t count, size_t length, size_t width) {
+    double zero = 0;
+    for (; count; count--, out += length) {
+        double probe = out[length - 1] * 0;
+        for (size_t i = 0; i < length; i += width) probe += out[i] * 0;
+        zero += probe;
+    }
+    return zero == 0 ? SEC_FAST_OK : SEC_FAST_NOT_FINITE;
+}
+
 static int product(const sec_fast_matrix *g, int transposed, const double *in, size_t count,
                    double *out) {
     if (!g || (count && (!in || !out))) return SEC_FAST_NULL_POINTER;
@@ -189,15 +173,15 @@ static int product(const sec_fast_matrix *g, int transposed, const double *in, s
     /* Packing panels pays only when enough signals share them. */
     if (count >= (transposed ? 16u : 4u)) {
         DISPATCH(apply_stack)(g, transposed, in, count, out);
-        return SEC_FAST_OK;
+    } else {
+        for (size_t s = 0; s < count; s++) {
+            if (transposed)
+                DISPATCH(apply_transposed)(g, in + s * g->rows, out + s * g->columns);
+            else
+                DISPATCH(apply)(g, in + s * g->columns, out + s * g->rows);
+        }
     }
-    for (size_t s = 0; s < count; s++) {
-        if (transposed)
-            DISPATCH(apply_transposed)(g, in + s * g->rows, out + s * g->columns);
-        else
-            DISPATCH(apply)(g, in + s * g->columns, out + s * g->rows);
-    }
-    return SEC_FAST_OK;
+    return check_results(out, count, transposed ? g->columns : g->rows, g->width);
 }
 
 int sec_fast_matrix_apply(const sec_fast_matrix *matrix, const double *x, size_t count, double *y) {

@@ -4,13 +4,16 @@ libm = meson.get_compiler('c').find_library('m', required: false)
 
 # Compiled once for each instruction set.
 kernel_sources = files(
+  'kernels/bin.c',
   'kernels/cholesky.c',
   'kernels/emg.c',
   'kernels/moments.c',
   'kernels/products.c',
+  'kernels/slope.c',
   'kernels/stack.c',
 )
 api_sources = files(
+  'derivative.c',
   'dispatch.c',
   'emg.c',
   'masses.c',
@@ -19,10 +22,9 @@ api_sources = files(
   'smoother.c',
   'status.c',
   'turning_points.c',
+  'undersampled.c',
 )
-if import('fs').exists('objective/meson.build')
-  subdir('objective')
-endif
+subdir('objective')
 
 # Strict C11 would otherwise forbid fused multiply-adds.
 core_args = ['-ffp-contract=fast', '-fno-math-errno']

@@ -6,7 +6,7 @@ const char *sec_fast_status_message(int status) {
     switch (status) {
     case SEC_FAST_OK: return "success";
     case SEC_FAST_NULL_POINTER: return "a required pointer is null";
-    case SEC_FAST_INVALID_ARGUMENT: return "a size, step, cutoff, weight or flag is out of range";
+    case SEC_FAST_INVALID_ARGUMENT: return "a size, step, cutoff, weight, mass or flag is out of range";
     case SEC_FAST_TOO_LARGE: return "a size overflows, or a matrix is over the limit of 4 GiB";
     case SEC_FAST_OUT_OF_MEMORY: return "out of memory";
     case SEC_FAST_SMALL_WORKSPACE: return "the workspace is too small";

@@ -3,6 +3,7 @@
  * Functions that return int return a status: 0 is success. None prints or exits, and only the
  * *_create functions allocate. Plans are read-only once made, so threads may share them. Arrays need
  * only the alignment of double, may be NULL when empty, and must not overlap unless a comment says so.
+ * After a failure, outputs hold nothing of use and a plan that was to be made is NULL.
  */
 #ifndef SEC_FAST_H
 #define SEC_FAST_H
@@ -38,7 +39,10 @@ enum sec_fast_flags {
     /* Offsets count from the kernel's mode, not from its mean. */
     SEC_FAST_ORIGIN_MODE = 1,
     /* Drop the first `before` and last `after` rows, so that G is square. */
-    SEC_FAST_SAME_AXIS = 2
+    SEC_FAST_SAME_AXIS = 2,
+    /* In place of G, its derivative: each column's in its own sigma, or tau. Set at most one. */
+    SEC_FAST_D_SIGMA = 4,
+    SEC_FAST_D_TAU = 8
 };
 
 /* Static strings. sec_fast_simd names the kernels in use: "baseline", "avx2" or "avx512". */
@@ -47,7 +51,7 @@ SEC_FAST_API const char *sec_fast_simd(void);
 SEC_FAST_API const char *sec_fast_status_message(int status);
 
 /* The exponentially modified Gaussian of zero mean and unit area. tau = 0 is a Gaussian and tau < 0
- * fronts. out may be x. */
+ * fronts. out may be x, and is NaN only where x is. */
 SEC_FAST_API int sec_fast_emg(const double *x, size_t n, double sigma, double tau, double *out);
 
 /* Where that density is highest. */
@@ -70,10 +74,11 @@ SEC_FAST_API int sec_fast_matrix_create(const double *sigma, const double *tau, 
 SEC_FAST_API int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t before,
                                                   size_t after, int flags, sec_fast_matrix **matrix);
 
+/* Both *_destroy functions accept NULL. */
 SEC_FAST_API void sec_fast_matrix_destroy(sec_fast_matrix *matrix);
 SEC_FAST_API int sec_fast_matrix_shape(const sec_fast_matrix *matrix, size_t *rows, size_t *columns);
 
-/* y = G x and x = G^T y for `count` signals stored one after another. Values are not checked. */
+/* y = G x and x = G^T y for `count` signals stored one after another. */
 SEC_FAST_API int sec_fast_matrix_apply(const sec_fast_matrix *matrix, const double *x, size_t count,
                                        double *y);
 SEC_FAST_API int sec_fast_matrix_apply_transposed(const sec_fast_matrix *matrix, const double *y,

@@ -3,6 +3,9 @@ from numpy.typing import ArrayLike, NDArray
 
 _Array = NDArray[np.float64]
 
+D_SIGMA: int
+D_TAU: int
+
 def check(status: int) -> int:
     """Raise the exception that stands for a status of the C core."""
 
@@ -36,6 +39,7 @@ class Matrix:
         cutoff: float,
         mode: bool,
         same_axis: bool,
+        derivative: int = 0,
     ) -> Matrix: ...
     @staticmethod
     def of_kernel(kernel: _Array, points: int, before: int, same_axis: bool) -> Matrix: ...

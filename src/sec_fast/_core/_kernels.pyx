@@ -18,6 +18,8 @@ cdef extern from "internal.h" nogil:
         SEC_FAST_NOT_CONVERGED
         SEC_FAST_ORIGIN_MODE
         SEC_FAST_SAME_AXIS
+        SEC_FAST_D_SIGMA
+        SEC_FAST_D_TAU
     ctypedef struct sec_fast_matrix:
         size_t columns, rows, width, first_row
     ctypedef struct sec_fast_smoother
@@ -71,6 +73,9 @@ cdef int same_length(Py_ssize_t found, Py_ssize_t expected) except -1:
     if found != expected:
         raise InputError(f"an array has {found} entries where {expected} are needed")
     return 0
+
+
+D_SIGMA, D_TAU = SEC_FAST_D_SIGMA, SEC_FAST_D_TAU
 
 
 def version():
@@ -204,15 +209,15 @@ cdef class Matrix:
     @staticmethod
     def of_emg(
         const double[::1] sigma, const double[::1] tau, size_t points, double step, size_t before,
-        size_t after, double cutoff, bint mode, bint same_axis,
+        size_t after, double cutoff, bint mode, bint same_axis, int derivative=0,
     ):
         cdef Matrix matrix = Matrix.__new__(Matrix)
         cdef int status, flags = SEC_FAST_ORIGIN_MODE * mode | SEC_FAST_SAME_AXIS * same_axis
         same_length(tau.shape[0], sigma.shape[0])
         with nogil:
             status = sec_fast_matrix_create(
-                &sigma[0], &tau[0], sigma.shape[0], points, step, before, after, cutoff, flags,
-                &matrix.plan)
+                &sigma[0], &tau[0], sigma.shape[0], points, step, before, after, cutoff,
+                flags | derivative, &matrix.plan)
         check(status)
         return matrix
 

@@ -39,6 +39,7 @@ def assemble(
     *,
     same_axis: bool = False,
     added_variance: float = 0.0,
+    derivative: int = 0,
 ) -> Matrix:
     """G on an even axis. `added_variance` stands for smoothing that the data have been through."""
     step = required_step(elution)
@@ -61,7 +62,9 @@ def assemble(
     if added_variance:
         sigma = np.sqrt(sigma**2 + added_variance)
     mode = broadening.origin == "mode"
-    return Matrix.of_emg(sigma, tau, elution.size, step, before, after, cutoff, mode, same_axis)
+    return Matrix.of_emg(
+        sigma, tau, elution.size, step, before, after, cutoff, mode, same_axis, derivative
+    )
 
 
 def _widths(broadening: Broadening, elution: Array) -> tuple[Array, Array]:
