@@ -14,9 +14,6 @@ core = static_library(
 )
 
 foreach name, folder : {'_kernels': '_core', '_objective': '_core', 'capi': ''}
-  if not import('fs').exists(folder / name + '.pyx')
-    continue
-  endif
   py.extension_module(
     name,
     folder / name + '.pyx',
