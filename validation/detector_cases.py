@@ -76,7 +76,7 @@ FIVE = (
     log_normal(380_000, 1.05),
     log_normal(1_500_000, 1.08),
 )
-FIVE_MP = (111.5 * REPEAT_UNIT, 301.5 * REPEAT_UNIT, 110_000, 380_000, 1_500_000)
+FIVE_MP = (112.5 * REPEAT_UNIT, 302.5 * REPEAT_UNIT, 110_000, 380_000, 1_500_000)
 
 
 def five_runs(detectors=("DR", "LS"), *, cell=0.0, polymers=FIVE):

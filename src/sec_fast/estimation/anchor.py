@@ -19,10 +19,12 @@ from sec_fast.estimation.dual_model import (
     JointModel,
     Shape,
     Solution,
+    cell_values,
     centre_and_width,
     sigma_and_tau,
 )
 from sec_fast.estimation.pair import Pair
+from sec_fast.model.broadening import Broadening
 
 _SHORTEST_CHAIN = 20
 # The calibration's local slope, and so the Poisson shift, is seldom known better than this.
@@ -60,13 +62,15 @@ def anchor(
     pairs: Mapping[int, Pair],
     repeat_unit: float,
     *,
-    cell: bool | None,
-    trends: Mapping[int, tuple[float, float]] | None = None,
+    cell: bool | tuple[float, float] | None,
+    trend: Broadening | None = None,
 ) -> Anchor:
-    """From pairs prepared with no volume. With `cell=None` the data say whether there is a cell."""
+    """The volume that is left between the pairs' signals.
+
+    `cell` says whether to fit the cell, or gives it; with None the data say whether there is one.
+    """
     models = {}
     for index, pair in pairs.items():
-        trend = (trends or {}).get(index, (0.0, 0.0))
         model = JointModel(pair.reference_first, pair.calibration, trend)
         if pair.calibration.molar_mass(model.middle) >= _SHORTEST_CHAIN * repeat_unit:
             models[index] = model
@@ -75,19 +79,25 @@ def anchor(
             f"no standard is {_SHORTEST_CHAIN} repeat units long; check repeat_unit and the "
             "calibration"
         )
-    if cell is not False:
+    if cell is None or cell is True:
         candidates = {i: _as_poisson(model, repeat_unit, CELL) for i, model in models.items()}
         group = _lowest_group(candidates)
         found = _pooled_cell([candidates[i] for i in group], only_if_clear=cell is None)
         if found is not None:
             return _combined(candidates, group, found)
-    candidates = {i: _as_poisson(model, repeat_unit, ()) for i, model in models.items()}
-    return _combined(candidates, _lowest_group(candidates), None)
+    known = cell if isinstance(cell, tuple) else None
+    candidates = {i: _as_poisson(model, repeat_unit, (), known) for i, model in models.items()}
+    return _combined(candidates, _lowest_group(candidates), known)
 
 
-def _as_poisson(model: JointModel, repeat_unit: float, cell: tuple[str, ...]) -> _Candidate:
+def _as_poisson(
+    model: JointModel,
+    repeat_unit: float,
+    cell: tuple[str, ...],
+    known: tuple[float, float] | None = None,
+) -> _Candidate:
     other_middle, other_width = centre_and_width(model.traces[1])
-    start = model.start(variance=0.8 * min(model.width, other_width) ** 2)
+    start = model.start(variance=0.8 * min(model.width, other_width) ** 2, **cell_values(known))
     start["delay 1"] = model.middle - other_middle
     if cell:
         start["cell variance"] = max(model.width**2 - other_width**2, 0.02 * model.width**2)

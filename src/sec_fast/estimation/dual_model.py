@@ -6,20 +6,24 @@ smooth however narrow the standard or the kernel is, and each detector keeps its
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import lstsq
 from scipy.optimize import least_squares
 from scipy.special import gammaln
 
 from sec_fast.estimation.covariance import sandwich
 from sec_fast.estimation.pair import Channel, Trace, emg_transfer
+from sec_fast.model import polynomial
+from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.distribution import apex
 
 Values = Mapping[str, float]
+Spectra = NDArray[np.complex128]
 
 COLUMN = ("variance", "skew")
 CELL = ("cell variance", "cell skew")
@@ -75,15 +79,15 @@ class JointModel:
 
     The parameters are "variance" and "skew" of the broadening (see `sigma_and_tau`), the true
     peak's "centre" and "width", "cell variance" and "cell skew", and for channel k > 0 its log
-    "gain k" and how much earlier it sees the sample, "delay k". `trend` is the change of sigma and
-    tau with elution, where that is known.
+    "gain k" and how much earlier it sees the sample, "delay k". Sigma and tau change across the
+    peak as those of `trend` do.
     """
 
     def __init__(
         self,
         channels: Sequence[Channel],
         calibration: Calibration,
-        trend: tuple[float, float] = (0.0, 0.0),
+        trend: Broadening | None = None,
     ) -> None:
         self.channels, self.calibration, self.trend = tuple(channels), calibration, trend
         self.traces = [channel.binned() for channel in channels]
@@ -97,6 +101,8 @@ class JointModel:
         self._synthesis = [self._synthesis_matrix(trace) for trace in self.traces]
         self._baselines = self._baseline_columns()
         self._hermite = _hermite_functions(24)
+        # Most steps of a fit leave the true peak where it is.
+        self._spectra = lru_cache(maxsize=4)(self._transform)
 
     def start(self, **given: float) -> dict[str, float]:
         """Parameters that give half of the measured variance to the broadening."""
@@ -128,31 +134,35 @@ class JointModel:
 
     def solve(self, shape: Shape, values: Values) -> Solution:
         """The fit at given parameters, with the peak's terms and the baselines projected out."""
-        nodes, basis, log_mass = self._true_peak(shape, values)
-        phases = np.empty((self._omega.size, nodes.size), dtype=np.complex128)
-        phases[0], phases[1:] = 1, np.exp(-1j * self._omega[1] * (nodes - self.middle))
-        np.cumprod(phases, axis=0, out=phases)
+        width = 0.0 if shape.repeat_unit else values["width"]
+        nodes, basis, unbroadened = self._spectra(shape, values["centre"], width)
         sigma, tau = map(float, sigma_and_tau(values["variance"], values["skew"]))
         emg = partial(emg_transfer, self._omega)
-        column = emg(sigma, tau)
-        if any(self.trend):
-            # To first order the kernel changes in proportion to the distance from the centre.
-            change = emg(sigma + _STEP * self.trend[0], tau + _STEP * self.trend[1]) - column
-            phases *= column[:, None] + np.outer(change / _STEP, nodes - values["centre"])
-        else:
-            phases *= column[:, None]
+        kernels = [emg(sigma, tau)]
+        if self.trend is not None:
+            # The kernel is taken to first order in the change of sigma and tau across the peak.
+            square = self._omega**2
+            kernels += [-square * sigma * kernels[0]]
+            kernels += [-square * tau / (1 + 1j * self._omega * tau) * kernels[0]]
         cell = emg(*map(float, sigma_and_tau(values["cell variance"], values["cell skew"])))
         blocks = []
-        for k, channel in enumerate(self.channels):
-            response = np.exp(channel.exponent * log_mass + values.get(f"gain {k}", 0.0))
-            after = np.exp(1j * self._omega * values[f"delay {k}"]) if k else cell
-            spectra = after[:, None] * (phases @ (response[:, None] * basis))
+        for k, parts in enumerate(unbroadened):
+            after = (
+                np.exp(values[f"gain {k}"] + 1j * self._omega * values[f"delay {k}"]) if k else cell
+            )
+            spectra = ((after * kernels)[:, :, None] * parts).sum(axis=0)
             blocks.append(self._synthesis[k] @ np.vstack([spectra.real, spectra.imag]))
         design = np.hstack([np.vstack(blocks), self._baselines])
         signal = np.concatenate([trace.signal for trace in self.traces])
         sizes = [trace.signal.size for trace in self.traces]
         weights = np.repeat(1 / np.array(self.noise), sizes)
-        found = lstsq(design * weights[:, None], signal * weights, 1e-9, lapack_driver="gelsy")
+        found = lstsq(
+            design * weights[:, None],
+            signal * weights,
+            1e-9,
+            check_finite=False,
+            lapack_driver="gelsy",
+        )
         assert found is not None
         residuals = np.split(signal - design @ found[0], np.cumsum(sizes)[:-1])
         amounts = basis @ found[0][: basis.shape[1]]
@@ -210,13 +220,25 @@ class JointModel:
             "delay": (0.0, self.width, -6.0, 6.0),
         }[kind]
 
-    def _true_peak(self, shape: Shape, values: Values) -> tuple[Array, Array, Array]:
+    def _transform(self, shape: Shape, centre: float, width: float) -> tuple[Array, Array, Spectra]:
+        """The nodes, the basis, and its spectra by channel, trend term, frequency and function."""
+        nodes, basis, log_mass = self._true_peak(shape, centre, width)
+        phases = np.empty((self._omega.size, nodes.size), dtype=np.complex128)
+        phases[0], phases[1:] = 1, np.exp(-1j * self._omega[1] * (nodes - self.middle))
+        np.cumprod(phases, axis=0, out=phases)
+        factors = [np.ones(nodes.size)]
+        if self.trend is not None:
+            near = np.append(centre, nodes.clip(centre - 4 * self.width, centre + 4 * self.width))
+            for coefficients in (self.trend.sigma_coefficients, self.trend.tau_coefficients):
+                curve = polynomial.evaluate(coefficients, near)
+                factors.append(curve[1:] - curve[0])
+        responses = np.exp(np.outer([channel.exponent for channel in self.channels], log_mass))
+        return nodes, basis, phases @ ((responses[:, None] * factors)[..., None] * basis)
+
+    def _true_peak(self, shape: Shape, centre: float, width: float) -> tuple[Array, Array, Array]:
         """The nodes, the basis at them, and their ln M less that at the centre."""
-        centre = values["centre"]
         at_centre = LN10 * float(self.calibration.log_molar_mass(centre))
-        if shape.repeat_unit is None:
-            width = values["width"]
-        else:
+        if shape.repeat_unit is not None:
             length = max(np.exp(at_centre) / shape.repeat_unit, 2.0)
             width = 1 / (LN10 * abs(float(self.calibration.slope(centre))) * np.sqrt(length))
         nodes = centre + width * _NODES
@@ -273,8 +295,9 @@ def true_mean(solution: Solution) -> float:
     return min(max(mean, float(solution.nodes[0])), float(solution.nodes[-1]))
 
 
-def true_mode(solution: Solution) -> float:
-    return apex(solution.nodes, solution.amounts)
+def true_mode(solution: Solution, calibration: Calibration) -> float:
+    """Where dw/dlog M is highest."""
+    return apex(solution.nodes, solution.amounts / np.abs(calibration.slope(solution.nodes)))
 
 
 def _hermite_functions(order: int) -> Array:
