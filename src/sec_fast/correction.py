@@ -147,7 +147,7 @@ def _result(
         limits=trace.limits,
         noise=trace.noise,
         method="smooth" if smooth else "svd",
-        weight=inverse.weight if isinstance(inverse, SmoothInverse) else None,
+        weight=inverse.trace_weight if isinstance(inverse, SmoothInverse) else None,
         rank=inverse.rank if isinstance(inverse, SvdInverse) else None,
         warnings=notices,
         _find_spread=Repeats(

@@ -11,7 +11,10 @@ from sec_fast.model.checks import Array
 _WEIGHT_RANGE = 1e-9, 1e9
 # Curvature is expected where the signal is high. This share of the top counts as "low".
 _LOW_SIGNAL = 0.02
-POWER = 1.0
+_STIFFNESS_POWER = 1.5
+# The evidence takes curvature for white noise, and so leaves ripple on smooth curves. Over narrow,
+# broad and bimodal peaks the error is least, and flat, at two to six times its weight.
+_OVER_EVIDENCE = 4.0
 
 
 @dataclass(frozen=True)
@@ -36,16 +39,16 @@ def solve_by_evidence(
     weight = _bounded(100 * width**4 * noise**2)
     for sweep in range(12):
         envelope = np.convolve(x, window)[reach - 1 : reach + 1 + x.size]
-        stiffness = (
-            (1 + _LOW_SIGNAL) / (envelope / (envelope.max() or 1.0) + _LOW_SIGNAL)
-        ) ** POWER
+        level = (envelope / (envelope.max() or 1.0) + _LOW_SIGNAL) / (1 + _LOW_SIGNAL)
+        stiffness = level**-_STIFFNESS_POWER
         penalty = curvature_penalty(stiffness)
         system = BandedSystem(normal, penalty)
         x = system.nonnegative(weight, rhs, x)
         if not x.any():
             break
         roughness = float(stiffness @ np.convolve(x, [1.0, -2.0, 1.0]) ** 2)
-        better = _bounded(_determined(system, weight, rhs, x) * noise**2 / roughness)
+        determined = _determined(system, weight, rhs, x)
+        better = _bounded(_OVER_EVIDENCE * determined * noise**2 / roughness)
         if sweep == 11 or (sweep and abs(math.log(better / weight)) < 0.2):
             break
         weight = better

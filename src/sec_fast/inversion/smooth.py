@@ -21,7 +21,7 @@ _TAIL = 1e-6
 _SNAP = 16
 # No real column is exactly its EMG. Fitting the data more closely than this share of
 # width² × the signal's curvature would turn the kernel's own error into false peaks.
-KERNEL_ERROR = 0.005
+_KERNEL_ERROR = 0.01
 _NOISE_FLOOR = 1e-5
 
 
@@ -35,6 +35,11 @@ class SmoothInverse(Inverse):
     free: slice
     normal: Array
     penalty: Array
+
+    @property
+    def trace_weight(self) -> float:
+        """The weight that smooths as much on the trace's own, finer steps."""
+        return self.weight * self.grid.factor**4
 
     def solve_again(self, data: Array) -> Array:
         matrix = _operators(self.broadening, self.grid)[0]
@@ -68,7 +73,7 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
         rows[: within.start], rows[within.stop :] = not cut[0], not cut[1]
         normal = matrix.normal(rows)
     points = width / grid.step
-    assumed = math.hypot(noise, KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
+    assumed = math.hypot(noise, _KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
     rhs = matrix.apply_transposed(data)
     found = solve_by_evidence(normal[free], rhs[free], assumed, points, rhs[free])
     solution = np.zeros(grid.size)

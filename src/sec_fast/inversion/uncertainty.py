@@ -46,6 +46,9 @@ class Repeats:
         averages: dict[str, float] = {}
         if self.calibration is not None:
             both = np.vstack([inverse.solution, solutions])[:, inside]
+            # A tail goes on unseen beyond the upper limit, for about a tenth of the window.
+            unseen = inverse.noise * np.sqrt(0.1 * both.shape[1])
+            both[1:, -1] += unseen * generator.standard_normal(_REPEATS)
             logs = _log_averages(x[inside], both, self.calibration)
             spreads = np.sqrt(np.mean((logs[:, 1:] - logs[:, :1]) ** 2, axis=1))
             averages = dict(zip(AVERAGES, spreads.tolist(), strict=True))

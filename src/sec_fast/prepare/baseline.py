@@ -45,7 +45,10 @@ def line_through(elution: Array, signal: Array, anchors: Limits) -> Line:
 
 
 def rough_line(elution: Array, signal: Array, noise: float) -> Line:
-    """The line that runs close to most of the trace, whichever way its peaks point."""
+    """The line that runs close to most of the trace, whichever way its peaks point.
+
+    The signal is of order 1.
+    """
     factor = max(signal.size // 100, 1)
     x, y = box_means(elution, factor), box_means(signal, factor)
     picks = np.linspace(0, x.size - 1, 18).round().astype(np.intp)
@@ -53,13 +56,15 @@ def rough_line(elution: Array, signal: Array, noise: float) -> Line:
     a, b = picks[_FIRST][distinct], picks[_SECOND][distinct]
     u = (x - x[0]) / (x[-1] - x[0])
     slopes = (y[b] - y[a]) / (u[b] - u[a])
-    chord = y - (y[-1] - y[0]) * u
-    tolerance = max(3 * noise / np.sqrt(factor), 0.003 * np.ptp(chord), 1e-300)
-    misses = (y - (y[a] - slopes * u[a])[:, None] - slopes[:, None] * u) / tolerance
+    misses = np.abs(y - (y[a] - slopes * u[a])[:, None] - slopes[:, None] * u)
+    # As close as the best line comes to a fifth of the trace: the baseline's own wander.
+    fifth = max(x.size // 5, 3)
+    wander = np.partition(misses, fifth, axis=1)[:, fifth].min()
+    misses /= max(3 * noise / np.sqrt(factor), 3 * wander, 1e-9)
     closeness = 1 / (1 + misses * misses)
     # A peak's flank is straight too, but only the baseline is met all along the run.
     total, first, second = (closeness @ np.array([np.ones(u.size), u, u * u]).T).T
-    best = int(np.argmax(total * (second / total - (first / total) ** 2) ** 0.75))
+    best = int(np.argmax(total * (second / total - (first / total) ** 2) ** 0.5))
     weights = closeness[best] ** 2
     centre = weights @ u / weights.sum()
     level = weights @ y / weights.sum()

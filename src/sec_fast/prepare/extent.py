@@ -35,17 +35,19 @@ def find_feet(
         smooth = moving_mean(signal, reach)
         tolerance = max(_usual_change(smooth, max(half // 2, 2), height), 1e-7 * height)
         outward = smooth[outer.index :: direction]
-        neighbour = min(
-            (
-                p
-                for p in others
-                if (p.index - outer.index) * direction > 0 and p.height > 0.02 * height
-            ),
-            key=lambda p: abs(p.index - outer.index),
-            default=None,
-        )
+        beyond = [p for p in others[::direction] if (p.index - outer.index) * direction > 0]
+        neighbour = next((p for p in beyond if _is_obstacle(p, outer, height)), None)
         feet.append(_foot(outward, outer, neighbour, half, width, tolerance, height))
     return feet[0], feet[1]
+
+
+def _is_obstacle(peak: Peak, outer: Peak, height: float) -> bool:
+    """A low, broad dip is only the baseline, bending away from the rough line."""
+    if peak.sign != outer.sign and peak.width > 3 * outer.width:
+        return peak.height > 0.3 * height
+    # Solvent peaks never come before the polymer.
+    dip_ahead = peak.sign != outer.sign and peak.index < outer.index
+    return peak.height > (0.1 if dip_ahead else 0.02) * height
 
 
 def _usual_change(signal: Array, lag: int, height: float) -> float:
@@ -73,17 +75,22 @@ def _foot(
         near_side = neighbour.front if neighbour.index > outer.index else neighbour.back
         end = max(gap - 3 * near_side, 1)
         if not opposite:
-            end = int(outward[:gap].argmin()) + 1
+            valley = int(outward[:gap].argmin())
+            if valley < end or outward[end - 1] > outward[valley] + 0.05 * outer.height:
+                end = valley + 1
     free = outward[:end]
+    if opposite and free[-1] < -0.3 * outer.height:
+        return Foot(int((free <= 0).argmax()), None)
     lag = max(half // 2, 2)
     ahead = free[np.minimum(np.arange(end) + lag, end - 1)]
-    low = free < free[: 12 * half].min() + max(0.03 * outer.height, 3 * tolerance)
+    low = free < free[: 12 * half].min() + max(0.05 * outer.height, 3 * tolerance)
     level = int((low & (free - ahead <= tolerance)).argmax())
     # A tail goes on below the noise for a while, so the baseline is taken a little further out.
     distance = min(level + lag, (level + end) // 2)
     if end - level > max(lag // 2, 2) and free[level] < 0.2 * outer.height:
         return Foot(distance, (distance, min(distance + max(width, 8), end)))
     overlap = max(float(free[-1]), 0.0) / height
-    if opposite and overlap > 0:
+    if neighbour is not None and opposite and overlap > 0:
+        overlap = min(overlap, neighbour.height / height)
         end += int((outward[end:] <= 0).argmax())
     return Foot(end - 1, None, overlap)

@@ -36,3 +36,9 @@ def noise_of_means(stretches: list[Array], factor: int) -> float | None:
     if sum(bend.size for bend in bends) < 12:
         return None
     return robust_deviation(np.concatenate(bends)) / math.sqrt(6)
+
+
+def until_upset(stretch: Array, factor: int, upset: float) -> Array:
+    """The stretch as far as shortly before a mean of `factor` points strays by `upset`."""
+    loud = np.abs(box_means(stretch, factor)) > upset
+    return stretch[: max(int(loud.argmax()) - 2, 0) * factor] if loud.any() else stretch

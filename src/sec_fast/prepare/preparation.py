@@ -12,7 +12,7 @@ from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.prepare.baseline import Line, line_through, rough_line
 from sec_fast.prepare.extent import Foot, find_feet
-from sec_fast.prepare.noise import noise_of_means, point_noise
+from sec_fast.prepare.noise import noise_of_means, point_noise, until_upset
 from sec_fast.prepare.peaks import Peak, find_peaks, polymer_peaks
 from sec_fast.prepare.resample import box_means, on_even_axis
 
@@ -57,12 +57,11 @@ class Prepared:
         """The same from the baseline alone, so for long means too; None if there is little."""
         start, stop = self.window.start, self.window.stop
         length = max(stop - start, 30 * factor)
-        before, after = (
-            self.signal[max(start - length, 0) : start],
-            self.signal[stop : stop + length],
-        )
-        # Solvent peaks and injection upsets are usually on one side only.
-        sides = [noise_of_means([side], factor) for side in (before, after)]
+        before = self.signal[max(start - length, 0) : start][::-1]
+        after = self.signal[stop : stop + length]
+        # Solvent peaks and injection upsets end a side, and are usually on one only.
+        upset = 0.1 * self.signal[self.window].max()
+        sides = [noise_of_means([until_upset(s, factor, upset)], factor) for s in (before, after)]
         return min((side for side in sides if side is not None), default=None)
 
 
