@@ -1,5 +1,7 @@
 """Removing the broadening from a chromatogram."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sec_fast.errors import InputError, Notice
@@ -10,7 +12,7 @@ from sec_fast.inversion.smooth import SmoothInverse, invert_smooth
 from sec_fast.inversion.svd import SvdInverse, invert_svd
 from sec_fast.inversion.uncertainty import Repeats
 from sec_fast.model import checks
-from sec_fast.model.axis import unit_factor
+from sec_fast.model.between import Between
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
@@ -69,24 +71,27 @@ def correct(
         checks.instance_of(calibration, Calibration, "calibration")
         calibration = on_axis_of(chromatogram, calibration, flow_rate)
     if mass_sensitive is not None:
-        from dataclasses import replace
-
         from sec_fast.mass_sensitive import correct_pair
 
-        delay, cell = _between_detectors(instrument, broadening.unit, flow_rate)
+        checks.instance_of(mass_sensitive, Chromatogram, "mass_sensitive")
+        between = Between()
+        if instrument is not None:
+            between = Between.of(instrument, chromatogram.detector, mass_sensitive.detector)
+            between = between.converted(instrument.unit, broadening.unit, flow_rate)
+        if interdetector is not None:
+            between = Between(interdetector, cell=between.cell)
         result = correct_pair(
             chromatogram,
             mass_sensitive,
             broadening,
             calibration,
+            between,
             gain=gain,
             alpha=alpha,
             limits=limits,
             baseline=baseline,
             method=method,
             rank=rank,
-            interdetector=delay if interdetector is None else interdetector,
-            cell=cell,
         )
         return replace(result, warnings=notices + result.warnings)
     if calibration is not None:
@@ -98,19 +103,10 @@ def correct(
     else:
         kept = None if rank is None else checks.whole_number(rank, "rank")
         inverse = invert_svd(trace, broadening, kept, widen=limits is None)
-    return _result(chromatogram, trace, inverse, broadening, calibration, notices)
+    return as_correction(chromatogram, trace, inverse, broadening, calibration, notices)
 
 
-def _between_detectors(
-    instrument: Instrument | None, unit: str, flow_rate: float | None
-) -> tuple[float, tuple[float, float] | None]:
-    if instrument is None:
-        return 0.0, None
-    factor, cell = unit_factor(instrument.unit, unit, flow_rate), instrument.cell
-    return instrument.interdetector * factor, cell and (cell[0] * factor, cell[1] * factor)
-
-
-def _result(
+def as_correction(
     chromatogram: Chromatogram,
     trace: Prepared,
     inverse: Inverse,

@@ -7,7 +7,7 @@ from sec_fast.estimation.dual_fit import estimate_fit
 from sec_fast.estimation.interdetector import Interdetector
 from sec_fast.estimation.pair import prepare_pair, reference_of
 from sec_fast.model import checks
-from sec_fast.model.axis import unit_factor
+from sec_fast.model.between import Between
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -49,7 +49,8 @@ def estimate_dual(
         raise InputError('rank belongs to the methods "svd" and "free", not to "fit"')
     for name, trace in (("first", first), ("second", second)):
         checks.instance_of(trace, Chromatogram, name)
-    volume, error, known_cell = _between_detectors(interdetector, first, second)
+    between = _between_detectors(interdetector, first, second)
+    error = between.error
     if interdetector_error is not None:
         error = checks.number(interdetector_error, "interdetector_error")
         if error < 0:
@@ -58,8 +59,8 @@ def estimate_dual(
         first,
         second,
         calibration,
-        interdetector=volume,
-        cell=known_cell if cell is None else cell,
+        interdetector=between.volume,
+        cell=between.cell if cell is None else cell,
         alpha=alpha,
         limits=limits,
         baseline=baseline,
@@ -81,18 +82,19 @@ def estimate_dual(
 
 def _between_detectors(
     given: float | Interdetector | Instrument, first: Chromatogram, second: Chromatogram
-) -> tuple[float, float, tuple[float, float] | None]:
-    """The volume, its error and the cell, in the chromatograms' unit."""
+) -> Between:
+    """In the chromatograms' unit."""
+    reference = reference_of(first, second)
+    rate = first.flow_rate or second.flow_rate
     if isinstance(given, Interdetector):
-        volume, error, rate = given.volume, given.error, None
+        between = Between(given.volume, given.error, given.cell)
     elif isinstance(given, Instrument):
-        volume, error, rate = given.interdetector, given.interdetector_error, given.flow_rate
+        other = second if reference is first else first
+        between = Between.of(given, reference.detector, other.detector)
+        rate = rate or given.flow_rate
     else:
-        return checks.number(given, "interdetector"), 0.0, None
-    unit = reference_of(first, second).unit or given.unit
-    factor = unit_factor(given.unit, unit, first.flow_rate or second.flow_rate or rate)
-    cell = given.cell and (given.cell[0] * factor, given.cell[1] * factor)
-    return volume * factor, error * factor, cell
+        return Between(checks.number(given, "interdetector"))
+    return between.converted(given.unit, reference.unit or given.unit, rate)
 
 
 def _dispersity_notices(dispersity: float) -> tuple[Notice, ...]:

@@ -31,8 +31,12 @@ class Repeats:
     elution: Array
 
     def __call__(self) -> Spread:
+        return self.spread(self.inverse.solve_again(self.simulated(seed=1)))
+
+    def simulated(self, seed: int) -> Array:
+        """One row of data a repeat. The seed sets the noise; the broadenings are always the same."""
         inverse, grid = self.inverse, self.inverse.grid
-        generator = np.random.default_rng(0)
+        generator, shared = np.random.default_rng(seed), np.random.default_rng(1000)
         x = grid.elution
         inside = (x >= self.limits[0]) & (x <= self.limits[1])
         errors = generator.standard_normal((_REPEATS, x.size))
@@ -40,8 +44,14 @@ class Repeats:
             errors += generator.standard_normal((_REPEATS, 1)) * shape * np.sqrt(grid.step / span)
         data = inverse.fitted + inverse.noise * errors * inside
         for change in self._broadening_changes():
-            data += generator.standard_normal((_REPEATS, 1)) * change
-        solutions = inverse.solve_again(data)
+            data += shared.standard_normal((_REPEATS, 1)) * change
+        return data
+
+    def spread(self, solutions: Array, ln_m_changes: Array | None = None) -> Spread:
+        """`ln_m_changes` is how each repeat's own calibration differs, where it has one."""
+        inverse, x = self.inverse, self.inverse.grid.elution
+        generator = np.random.default_rng(0)
+        inside = (x >= self.limits[0]) & (x <= self.limits[1])
         curve = inverse.scale * np.sqrt(np.mean((solutions - inverse.solution) ** 2, axis=0))
         averages: dict[str, float] = {}
         if self.calibration is not None:
@@ -50,6 +60,9 @@ class Repeats:
             unseen = inverse.noise * np.sqrt(0.1 * both.shape[1])
             both[1:, -1] += unseen * generator.standard_normal(_REPEATS)
             logs = _log_averages(x[inside], both, self.calibration)
+            if ln_m_changes is not None:
+                changes = ln_m_changes[:, inside]
+                logs[:, 1:] = _log_averages(x[inside], both[1:], self.calibration, changes)
             spreads = np.sqrt(np.mean((logs[:, 1:] - logs[:, :1]) ** 2, axis=1))
             averages = dict(zip(AVERAGES, spreads.tolist(), strict=True))
         return Spread(averages, np.interp(self.elution, x, curve * inside, left=0, right=0))
@@ -82,12 +95,15 @@ class Repeats:
                 yield (self.inverse.fitted_with(other) - reference) / length
 
 
-def _log_averages(elution: Array, signals: Array, calibration: Calibration) -> Array:
-    mass = calibration.molar_mass(elution)
-    powers = mass ** np.arange(-1, 3)[:, None]
+def _log_averages(
+    elution: Array, signals: Array, calibration: Calibration, ln_m_changes: Array | float = 0.0
+) -> Array:
+    ln_m = np.atleast_2d(np.log(10) * calibration.log_molar_mass(elution) + ln_m_changes)
+    powers = np.exp(ln_m * np.arange(-1, 3)[:, None, None])
     # Signed sums can fail for a truncated SVD's ripples; the distribution then drops them too.
-    sums = powers @ signals.T
-    sums = np.where((sums > 0).all(axis=0), sums, powers @ np.maximum(signals, 0).T)
+    sums = np.vecdot(powers, signals)
+    sums = np.where((sums > 0).all(axis=0), sums, np.vecdot(powers, np.maximum(signals, 0)))
     mn, mw, mz = np.diff(np.log(np.maximum(sums, 1e-300)), axis=0)
-    mp = np.log(calibration.molar_mass([apex(elution, signal) for signal in signals]))
+    rows = zip(signals, np.broadcast_to(ln_m, signals.shape), strict=True)
+    mp = [np.interp(apex(elution, signal), elution, curve) for signal, curve in rows]
     return np.array([mn, mw, mz, mp, mw - mn])

@@ -14,6 +14,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.distribution import AVERAGES, Distribution
+from sec_fast.model.local_molar_mass import LocalMolarMass
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,9 @@ class Correction:
     `limits`, and zero outside. `noise` is the baseline's standard deviation. `weight` is the
     smoothing that "smooth" chose, and `rank` that of "svd". Without a calibration, `corrected` and
     `uncorrected` are None.
+
+    With a molar mass detector, `mass_sensitive` holds that signal's curves on the same axis, `gain`
+    its K, and `local_molar_mass` the uncorrected Mw(V) and Mn(V).
     """
 
     chromatogram: Chromatogram
@@ -46,6 +50,9 @@ class Correction:
     method: str
     weight: float | None = None
     rank: int | None = None
+    mass_sensitive: "Correction | None" = None
+    gain: float | None = None
+    local_molar_mass: LocalMolarMass | None = None
     warnings: tuple[Notice, ...] = ()
     # Called on first use, as it repeats the correction many times. It must survive pickling.
     _find_spread: Callable[[], Spread]

@@ -1,0 +1,37 @@
+"""Standard errors of a correction from two signals, whose calibration is uncertain too."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sec_fast.inversion.joint_curve import PairInverse
+from sec_fast.inversion.uncertainty import Repeats
+from sec_fast.model.correction import Spread
+
+
+@dataclass(frozen=True)
+class PairRepeats:
+    """`exponent` is the second signal's power of M, or None if a given calibration sets M.
+
+    The errors are those of the first signal and the averages, or else `of_second`.
+    """
+
+    inverse: PairInverse
+    first: Repeats
+    second: Repeats
+    exponent: float | None
+    interdetector_error: float
+    of_second: bool = False
+
+    def __call__(self) -> Spread:
+        inverse, grid = self.inverse, self.inverse.first.grid
+        first, second = self.first.simulated(seed=1), self.second.simulated(seed=2)
+        delays = np.random.default_rng(3).normal(0, self.interdetector_error, (len(second), 1))
+        second += delays * np.gradient(inverse.second.fitted, grid.step)
+        solutions, others, coefficients = inverse.solve_again(first, second)
+        if self.of_second:
+            return self.second.spread(others)
+        if self.exponent is None:
+            return self.first.spread(solutions)
+        changes = (coefficients - inverse.coefficients) @ inverse.basis(grid.elution)
+        return self.first.spread(solutions, np.clip(changes / self.exponent, -30, 30))
