@@ -125,7 +125,7 @@ def section() -> str:
             "|---|---|---|---|---|---|---|---|",
             *_table_3_rows(),
             "",
-            '"free" leans towards an EMG, which is the truth here, so its rows are no like-for-like',
+            '"free" leans towards an EMG, which is the truth here, so its rows are no exact',
             "reproduction of the paper's. On a kernel with a shoulder (two Gaussians), the median",
             "e_g of 9 seeds shows what the data alone give. A narrower standard shows more shape.",
             "",

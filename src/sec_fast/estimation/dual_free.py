@@ -48,7 +48,7 @@ def fit_shape(system: System, reference: Array, noises: tuple[float, float], cou
         residual, jacobian = whitening @ prediction.residual, whitening @ prediction.jacobian()
         unexplained = jacobian @ (kernel - reference) - residual
         # A small weight at once would ask for a step far past where the Jacobian holds.
-        weights = _WEIGHTS[_WEIGHTS >= 1e-3 / 4**done]
+        weights = _WEIGHTS.clip(1e-3 / 4**done)
         weight = _weight_by_evidence(jacobian @ departures, unexplained, count, weights)
         penalty = np.sqrt(weight) * curvature
         rows = np.vstack([jacobian, penalty])
@@ -70,7 +70,7 @@ def fit_shape(system: System, reference: Array, noises: tuple[float, float], cou
             step /= 3
         else:
             break
-    return kernel / kernel.sum()
+    return kernel / float(kernel.sum())
 
 
 def _independent_points(pair: Pair, system: System) -> float:

@@ -39,7 +39,7 @@ class Sized:
     def kernel(self) -> Array:
         taps = emg(self.system.offsets, self.sigma, self.tau)
         taps[taps < self.system.cutoff * taps.max()] = 0
-        return taps / taps.sum()
+        return taps / float(taps.sum())
 
 
 def search_in_two_steps(pair: Pair, rank: int) -> Sized:

@@ -103,7 +103,7 @@ def mass_weight(calibration: Calibration, elution: Array, power: float) -> Array
     """M**power, scaled to a highest value of 1."""
     require_falling(calibration, elution)
     exponent = power * calibration.log_molar_mass(elution)
-    return np.power(10.0, exponent - exponent.max())
+    return np.asarray(10.0 ** (exponent - exponent.max()))
 
 
 def band_holding(

@@ -21,8 +21,8 @@ DEFAULT_COUNT = 101
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`grid` has the axes (ranks, volumes, sigmas, taus). `first` and `second` are the signals
-    behind it, aligned for the middle volume."""
+    """`grid` has the axes (ranks, volumes, sigmas, taus), each ascending. `first` and `second` are
+    the signals behind it, aligned for the middle volume."""
 
     grid: Array
     ranks: Sequence[int]
@@ -43,6 +43,15 @@ class Sweep:
         plane = self.grid[rank, volume]
         i, j = np.unravel_index(plane.argmin(), plane.shape)
         return float(self.sigmas[i]), float(self.taus[j]), float(plane[i, j])
+
+    def edges(self, rank: int, volume: int) -> dict[str, float]:
+        """The coordinates of that minimum which lie on the grid's edge."""
+        sigma, tau, _ = self.least(rank, volume)
+        return {
+            name: best
+            for name, values, best in (("sigma", self.sigmas, sigma), ("tau", self.taus, tau))
+            if values.size > 1 and best in (values[0], values[-1])
+        }
 
 
 def middle_of(values: Sequence[int] | Array) -> int:
@@ -92,19 +101,22 @@ def sweep_pair(
     )
     warnings = fit_warnings(pair, sized, Prediction(system, sized.kernel()).residual)
     sweep = Sweep(grid, ranks, volumes, sigmas, taus, first, second, band, pair.warnings + warnings)
-    return replace(sweep, warnings=sweep.warnings + _edge_warnings(sweep))
+    return replace(sweep, warnings=sweep.warnings + _grid_warnings(sweep))
 
 
-def _edge_warnings(sweep: Sweep) -> tuple[Notice, ...]:
-    axes = zip(
-        ("sigma", "tau"), (sweep.sigmas, sweep.taus), sweep.least(*sweep.middle), strict=False
-    )
-    return tuple(
+def _grid_warnings(sweep: Sweep) -> tuple[Notice, ...]:
+    notices = [
         Notice(
             "minimum-at-edge",
             f"J is least at the edge of the grid ({name} = {best:.4g}), so this is no estimate. "
             f"Widen --{name}, and check the inter-detector volume.",
         )
-        for name, values, best in axes
-        if values.size > 1 and best in (values.min(), values.max())
-    )
+        for name, best in sweep.edges(*sweep.middle).items()
+    ]
+    if sweep.volumes.size > 1:
+        message = (
+            "A change of the inter-detector volume and one of sigma explain the signals equally "
+            "well, so do not choose the volume by the least J. `sec-fast characterize` measures it."
+        )
+        notices.append(Notice("volume-not-identified", message))
+    return tuple(notices)

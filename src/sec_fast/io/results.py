@@ -59,7 +59,7 @@ def curves_csv(correction: Correction, *, intervals: bool = True) -> str:
     if intervals:
         columns["corrected_low"], columns["corrected_high"] = correction.interval("curve")
     inside = (x >= correction.limits[0]) & (x <= correction.limits[1])
-    return _csv({name: values[inside] for name, values in columns.items()})
+    return columns_csv({name: values[inside] for name, values in columns.items()})
 
 
 def distribution_csv(correction: Correction) -> str:
@@ -72,7 +72,7 @@ def distribution_csv(correction: Correction) -> str:
     for suffix, source in (("", after), ("_uncorrected", before)):
         columns[f"dw_dlogm{suffix}"] = np.interp(log_m, source.log_m, source.dw_dlogm, 0, 0)
         columns[f"cumulative{suffix}"] = np.interp(log_m, source.log_m, source.cumulative)
-    return _csv(columns)
+    return columns_csv(columns)
 
 
 def result_paths(folder: Path, stem: str) -> list[Path]:
@@ -99,7 +99,7 @@ def _averages(distribution: Distribution | None) -> dict[str, float] | None:
     return {name: getattr(distribution, name) for name in (*AVERAGES, "outside_calibration")}
 
 
-def _csv(columns: Mapping[str, Array]) -> str:
+def columns_csv(columns: Mapping[str, Array]) -> str:
     table = np.column_stack(list(columns.values()))
     row = ",".join(["%.9g"] * len(columns)) + "\n"
     return ",".join(columns) + "\n" + (row * len(table)) % tuple(table.ravel().tolist())

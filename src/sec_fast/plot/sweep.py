@@ -34,14 +34,16 @@ def sweep_figure(sweep: Sweep, name: str) -> "Figure":
     _draw_map(rows[0, 0], sweep, unit)
     _draw_curves(rows[0, 1], sweep, unit)
     for (widths, least), (label, values, minima) in zip(rows[1:], trends, strict=True):
-        order = np.argsort(values)
-        sigma, tau, objective = np.array(minima)[order].T
-        widths.plot(values[order], sigma, ".-", color=CORRECTED, label="σ")
-        widths.plot(values[order], tau, ".-", color=FITTED, label="τ")
+        sigma, tau, objective = np.array(minima).T
+        widths.plot(values, sigma, ".-", color=CORRECTED, label="σ")
+        widths.plot(values, tau, ".-", color=FITTED, label="τ")
         widths.set(xlabel=label, ylabel=f"At the minimum ({unit})")
         widths.legend()
-        least.semilogy(values[order], objective + _TINY, ".-", color=MEASURED)
-        least.set(xlabel=label, ylabel="Least J")
+        least.plot(values, objective, ".-", color=MEASURED)
+        least.set(xlabel=label, ylabel="Least J", ylim=(0, 1.1 * objective.max() + _TINY))
+        if values.dtype.kind == "i":
+            for axes in (widths, least):
+                axes.locator_params("x", integer=True)
     return figure
 
 
@@ -58,7 +60,8 @@ def _draw_map(axes: "Axes", sweep: Sweep, unit: str) -> None:
         shown = axes.contourf(sigmas, taus, levels, 20, cmap="viridis")
         axes.figure.colorbar(shown, ax=axes, label="log₁₀ J")
     else:
-        dots = axes.scatter(*np.meshgrid(sigmas, taus), c=levels, cmap="viridis")
+        x, y = np.meshgrid(sigmas, taus)
+        dots = axes.scatter(x, y, c=levels, cmap="viridis")
         axes.figure.colorbar(dots, ax=axes, label="log₁₀ J")
     sigma, tau, _ = sweep.least(*sweep.middle)
     axes.plot(sigma, tau, "+", color=FITTED, ms=12, mew=2, label=f"σ {sigma:.4g}, τ {tau:.4g}")
