@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.anchor import anchor
-from sec_fast.estimation.dual_model import centre_and_width
+from sec_fast.estimation.dual_model import LN10, centre_and_width
 from sec_fast.estimation.pair import Pair, prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
@@ -16,6 +16,8 @@ from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.distribution import apex
 from sec_fast.prepare import Baseline
+
+_WIDEST_DISPERSITY = 1.25  # as measured, the broadening included
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -81,7 +83,7 @@ def estimate_interdetector(
                 first, second, calibration, alpha=alpha, limits=limits, baseline=baseline
             )
             bounds[index], prepared[index] = volume_limits(pair), pair
-            notices += pair.warnings
+            notices += (*pair.warnings, *_breadth_notices(pair, index))
         except SecFastError as error:
             if len(given) == 1 or (index == len(given) - 1 and not prepared):
                 raise
@@ -129,7 +131,7 @@ def volume_limits(pair: Pair) -> Limits:
     power = pair.reference_first[1].exponent - pair.reference_first[0].exponent
     x = reference.elution
     between_apexes = apex(x, reference.signal) - apex(other.elution, other.signal)
-    expected = power * np.log(10) * pair.calibration.log_molar_mass(x)
+    expected = power * LN10 * pair.calibration.log_molar_mass(x)
 
     def excess_slope(shift: float) -> float:
         moved = np.interp(x - shift, other.elution, other.signal, left=0, right=0)
@@ -152,6 +154,26 @@ def volume_limits(pair: Pair) -> Limits:
         far += step
     by_slope = float(brentq(excess_slope, far - step, far, xtol=1e-7 * abs(step)))
     return (by_slope, between_apexes) if power > 0 else (between_apexes, by_slope)
+
+
+def _breadth_notices(pair: Pair, index: int) -> tuple[Notice, ...]:
+    """The limits hold for one narrow peak, which has nearly the same shape in both detectors."""
+    one, other = (channel.binned() for channel in pair.reference_first)
+    (middle, width), other_middle = centre_and_width(one), centre_and_width(other)[0]
+    moved = np.interp(one.elution - middle, other.elution - other_middle, other.signal)
+    unlike = float(np.sqrt(np.mean((moved - one.signal)[one.signal > 0.1] ** 2)))
+    spread = LN10 * float(pair.calibration.slope(middle)) * width
+    if spread**2 > np.log(_WIDEST_DISPERSITY):
+        fault = "is broad"
+    elif unlike > 0.05 + 2 * np.hypot(one.noise, other.noise):
+        fault = f"has peaks that differ in shape by {unlike:.0%} of their height"
+    else:
+        return ()
+    message = (
+        f"Pair {index + 1} {fault}, so do not rely on its limits for the volume. Use narrow "
+        "standards, free of aggregates, and check the calibration."
+    )
+    return (Notice("standard-not-narrow", message),)
 
 
 def _as_pairs(

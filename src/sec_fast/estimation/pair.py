@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sec_fast.errors import InputError, Notice
+from sec_fast.estimation.pair_checks import spike_notices, without_small_molecules
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, Limits
@@ -204,8 +205,13 @@ def prepare_signals(
     alpha: float | None,
     limits: Limits | None,
     baseline: Baseline,
+    *,
+    keep_unseen: bool = False,
 ) -> Signals:
-    """Shift the other detector onto the reference's axis, and find one peak for both."""
+    """Shift the other detector onto the reference's axis, and find one peak for both.
+
+    `keep_unseen` keeps later peaks that only the concentration detector shows.
+    """
     if mass_exponent(first.detector, alpha) == mass_exponent(second.detector, alpha):
         raise InputError(
             f"the detectors ({first.detector} and {second.detector}) respond alike to molar mass; "
@@ -223,9 +229,18 @@ def prepare_signals(
 
     main = _prepared(reference, calibration, limits, baseline)
     warnings = main.warnings
+    found = main.limits
     beside = _prepared(other, calibration, main.limits, baseline)
-    if limits is None and (wider := _widened(main, other, calibration, baseline)) != main.limits:
-        main, beside = (_prepared(c, calibration, wider, baseline) for c in (reference, other))
+    if limits is None:
+        found = _widened(main, other, calibration, baseline)
+        if not keep_unseen and mass_exponent(other.detector, alpha) > 0:
+            (_, end), left_out = without_small_molecules(main, beside)
+            if left_out:
+                found, warnings = (found[0], end), left_out
+    if found != main.limits:
+        main, beside = (_prepared(c, calibration, found, baseline) for c in (reference, other))
+    if other.detector == "LS":
+        warnings += spike_notices(beside, _name_of(other))
     grow = limits is None or isinstance(baseline, str)
     channels = [
         Channel(
@@ -244,6 +259,10 @@ def prepare_signals(
     return Signals(ordered[0], ordered[1], main.limits, unit, cell, warnings)
 
 
+def _name_of(chromatogram: Chromatogram) -> str:
+    return f"{chromatogram.detector} channel {chromatogram.name!r}".removesuffix(" ''")
+
+
 def _prepared(
     chromatogram: Chromatogram,
     calibration: Calibration | None,
@@ -251,7 +270,7 @@ def _prepared(
     baseline: Baseline,
 ) -> Prepared:
     """`prepare`, with errors that say which of the two channels they are about."""
-    name = f"{chromatogram.detector} channel {chromatogram.name!r}".removesuffix(" ''")
+    name = _name_of(chromatogram)
     if np.ptp(chromatogram.signal) == 0:
         raise InputError(
             f"the {name} reads {chromatogram.signal[0]:g} throughout, so that detector is stuck "

@@ -119,6 +119,10 @@ class JointInverse(PairInverse):
     problem: _Problem
     variance: float
 
+    @property
+    def alone(self) -> SmoothInverse:
+        return self.problem.single
+
     def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
         states = []
         for data in np.stack([first, second], axis=1):

@@ -45,6 +45,11 @@ class PairInverse(ABC):
     coefficients: Array
     slope_error: float
 
+    @property
+    def alone(self) -> Inverse:
+        """The first solution as it would be without the second signal."""
+        return self.first
+
     @abstractmethod
     def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
         """Both solutions and the coefficients, for each row of the two signals."""

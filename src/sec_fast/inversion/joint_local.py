@@ -13,14 +13,17 @@ from sec_fast.model.distribution import Distribution, apex, distribution_of
 _SLICES = 400
 
 
+def without_ripple(solution: Array) -> Array:
+    """A truncated SVD's ripples are no chains, and extreme masses would magnify them."""
+    return np.where(solution > np.clip(-solution.min(), 0, 0.2 * solution.max()), solution, 0)
+
+
 def local_log_mass(
-    inverse: Inverse, broadening: Broadening, calibration: Calibration, exponent: float
-) -> tuple[Array, Array]:
-    """Elutions, and log10 of the mean of M**exponent there, to the power 1 / exponent."""
+    inverse: Inverse, broadening: Broadening, calibration: Calibration, exponent: float, at: Array
+) -> Array:
+    """log10 of the mean of M**exponent in the cell, to the power 1 / exponent."""
     elution = inverse.grid.elution
-    # A truncated SVD's ripples are no chains, and extreme masses would magnify them.
-    floor = -inverse.solution.min()
-    peak = np.where(inverse.solution > floor, inverse.solution, 0)
+    peak = without_ripple(inverse.solution)
     log_m = calibration.log_molar_mass(elution)
     top = log_m[peak.argmax()]
     amount, moment = (
@@ -28,7 +31,7 @@ def local_log_mass(
         for weight in (1, 10 ** np.clip(exponent * (log_m - top), -30, 30))
     )
     seen = (amount > 1e-4 * amount.max()) & (moment > 0)
-    return elution[seen], top + np.log10(moment[seen] / amount[seen]) / exponent
+    return np.interp(at, elution[seen], top + np.log10(moment[seen] / amount[seen]) / exponent)
 
 
 def uncorrected_distribution(elution: Array, signal: Array, log_m: Array) -> Distribution:

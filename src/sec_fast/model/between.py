@@ -17,7 +17,7 @@ class Between:
 
     @classmethod
     def of(cls, instrument: Instrument, first: str, second: str) -> "Between":
-        """How much later the detector of kind `first` sees the sample than that of kind `second`."""
+        """How much later the kind of detector `first` sees the sample than the kind `second`."""
         main = Between(instrument.interdetector, instrument.interdetector_error, instrument.cell)
         # With several molar mass detectors, `characterize` records the volume of each.
         listed = instrument.provenance.get("detectors", {})
