@@ -74,12 +74,13 @@ def characterize(
     entries, injections = placement.place(listed, traces, degree, unit)
     calibration = placement.calibrate(entries, degree, unit)
     if method == "interpolate":
-        _measure(entries, injections, calibration, repeat_unit)
+        _measure(entries, injections, calibration, repeat_unit, None)
         broadening = _interpolate(entries, calibration)
     else:
+        so_far = None
         for _ in range(2):  # the true peaks' widths depend on the calibration's slope
-            _measure(entries, injections, calibration, repeat_unit)
-            broadening = _follow_narrow(entries, unit)
+            _measure(entries, injections, calibration, repeat_unit, so_far)
+            so_far = broadening = _follow_narrow(entries, unit)
             for injection in injections:
                 standard_fits.locate(
                     injection, partial(_assumed, calibration, repeat_unit), broadening
@@ -157,9 +158,10 @@ def _measure(
     injections: list[Injection],
     calibration: Calibration,
     repeat_unit: float | None,
+    so_far: Broadening | None,
 ) -> None:
     for injection in injections:
-        standard_fits.measure(injection, partial(_assumed, calibration, repeat_unit))
+        standard_fits.measure(injection, partial(_assumed, calibration, repeat_unit), so_far)
     standard_fits.flag_poor_fits(entries)
     if not any(entry.status == USED for entry in entries):
         raise EstimationError(

@@ -1,81 +1,55 @@
 """Standard errors of a least-squares fit whose residuals are correlated."""
 
 import numpy as np
-from scipy.linalg import matmul_toeplitz, solve_toeplitz
+from scipy.fft import dct
 
 from sec_fast.model.checks import Array
 
-_MAX_ORDER = 4
-_BIAS_ROUNDS = 6
-_MAX_REFLECTION = 0.97  # nearer 1 the process is a drift, whose size one window cannot tell
+_WHITE_ODDS = 0.55
+_LONGEST = 0.15  # of the window; slower noise is a drift, whose size one window cannot tell
+_FILTER_ORDERS = (1, 1.4, 2, 4, 16)  # from a plain time constant to a nearly Gaussian filter
+_WHITE_FLOORS = (1e-6, 1e-4, 1e-3, 0.01, 0.04, 0.15)  # over the power at zero frequency
 
 
 def sandwich(jacobian: Array, residual: Array) -> Array:
-    """Covariance of the parameters, J⁺ C J⁺ᵀ, with C autoregressive and fitted to the residual.
+    """Covariance of the parameters, J⁺ C J⁺ᵀ, averaged over the noise spectra C that may hold.
 
-    A fit absorbs the slow part of the noise, which is the part that moves the parameters, so
-    the autocovariance is raised until its expected residual matches the observed one.
+    A fit absorbs the slow part of the noise, which is the part that moves the parameters, so the
+    spectra are weighted by their restricted likelihood. One window seldom singles one out, and
+    taking only the best would make the errors too small. A cosine transform makes each diagonal.
     """
     norms = np.linalg.norm(jacobian, axis=0)
     norms = np.maximum(norms, 1e-30 * norms.max())  # a parameter with no effect gets a vast error
     basis, singular, right = np.linalg.svd(jacobian / norms, full_matrices=False)
     inverse = right.T / np.maximum(singular, 1e-8 * singular[0]) / norms[:, None]
-    count = residual.size
-    observed = np.array([residual[k:] @ residual[: count - k] for k in range(_MAX_ORDER + 1)])
-    if observed[0] == 0.0:
+    count, size = basis.shape
+    residual = residual - basis @ (basis.T @ residual)
+    if (scale := float(np.abs(residual).max())) == 0:
         return np.zeros((norms.size, norms.size))
-    observed = observed[: _order(observed, count) + 1]
-    leading = observed / max(count - norms.size, 1)
-    for _ in range(_BIAS_ROUNDS):
-        full = _continue(leading, count)
-        expected = _expected_products(full, basis, observed.size)
-        leading = full[: observed.size] + (observed - expected) / count
-        leading[0] = max(leading[0], observed[0] / count)
-    middle = basis.T @ matmul_toeplitz(_continue(leading, count), basis)
-    covariance: Array = inverse @ middle @ inverse.T
-    return (covariance + covariance.T) / 2
+    both = dct(np.column_stack([basis, residual / scale]), axis=0, norm="ortho")
+    spectra, prior = _spectra(count)
+    rows, columns = np.tril_indices(size + 1)
+    normal = np.zeros((len(spectra), size + 1, size + 1))
+    normal[:, rows, columns] = (1 / spectra) @ (both[:, rows] * both[:, columns])
+    # The last pivot is the weighted sum of squares, and the others make the determinant.
+    pivots = np.diagonal(np.linalg.cholesky(normal + 1e-12 * np.eye(size + 1)), 0, 1, 2) ** 2
+    freedom = count - size
+    deviance = np.log(spectra).sum(axis=1) + np.log(pivots) @ np.append(np.ones(size), freedom)
+    weights = prior * np.exp((deviance.min() - deviance) / 2)
+    power = (weights / weights.sum() * pivots[:, -1] / max(freedom - 2, 1)) @ spectra
+    spread = scale * inverse @ (both[:, :size].T * np.sqrt(power))
+    return np.asarray(spread @ spread.T)
 
 
-def _order(products: Array, count: int) -> int:
-    """Order of the autoregression, by the Hannan-Quinn criterion."""
-    scores = [count * np.log(products[0])]
-    for order in range(1, min(_MAX_ORDER, count // 15) + 1):
-        ahead = products[1 : order + 1]
-        innovation = products[0] - solve_toeplitz(products[:order], ahead) @ ahead
-        innovation = max(innovation, 1e-12 * products[0])
-        scores.append(count * np.log(innovation) + 2 * order * np.log(np.log(count)))
-    return int(np.argmin(scores))
-
-
-def _continue(leading: Array, count: int) -> Array:
-    """Autocovariance at every lag of the stable process nearest these first lags (Levinson)."""
-    full = np.zeros(count)
-    full[0] = innovation = leading[0]
-    weights = np.zeros(0)
-    for lag in range(1, leading.size):
-        predicted = weights @ full[lag - 1 : 0 : -1]
-        reflection = (leading[lag] - predicted) / innovation
-        reflection = min(max(reflection, -_MAX_REFLECTION), _MAX_REFLECTION)
-        full[lag] = predicted + reflection * innovation
-        weights = np.append(weights - reflection * weights[::-1], reflection)
-        innovation *= 1 - reflection**2
-    if order := weights.size:
-        backwards = weights[::-1]
-        for lag in range(order + 1, count):
-            full[lag] = backwards @ full[lag - order : lag]
-    return full
-
-
-def _expected_products(autocovariance: Array, basis: Array, lags: int) -> Array:
-    """Sums along the first diagonals of (I - QQᵀ) C (I - QQᵀ), Q being the fit's basis."""
-    count = autocovariance.size
-    spread = matmul_toeplitz(autocovariance, basis)
-    half = spread - basis @ (basis.T @ spread) / 2
-    return np.array(
-        [
-            (count - k) * autocovariance[k]
-            - np.vdot(basis[k:], half[: count - k])
-            - np.vdot(half[k:], basis[: count - k])
-            for k in range(lags)
-        ]
-    )
+def _spectra(count: int) -> tuple[Array, Array]:
+    """White noise, and low-pass filtered noise with a white part; and the prior odds of each."""
+    frequency = 2 * np.sin(np.pi / 2 * np.arange(count) / count)
+    shapes = []
+    for order in _FILTER_ORDERS:
+        # A steep filter is the detector's, and so is short beside any peak.
+        lengths = np.geomspace(0.5, max(_LONGEST * count / order**1.5, 2.5), 12)[:, None]
+        shapes.append((1 + (lengths * frequency) ** 2 / order) ** -order)
+    filtered = np.vstack(shapes)
+    coloured = np.vstack([filtered + floor for floor in _WHITE_FLOORS])
+    prior = np.append(_WHITE_ODDS, np.full(len(coloured), (1 - _WHITE_ODDS) / len(coloured)))
+    return np.vstack([np.ones(count), coloured]), prior

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.polynomial.polynomial import polyvander
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 from scipy.special import log_ndtr
 
@@ -18,7 +18,10 @@ from sec_fast.model.checks import Array
 _Mask = NDArray[np.bool_]
 
 _NEGLIGIBLE = 0.01  # share of the total width that is not worth another term
+_UNSEEN = 0.002  # and by which a peak's model is off in the same way for every standard
 _SCATTERS = (0.015, 0.03, 0.06)  # of narrow standards' widths about the curve, in ln units
+_SIGMA_SCATTERS = (*_SCATTERS, 0.12)  # sigma alone scatters more, as it trades with tau
+_POLYMER_SKEW = 0.8  # the most that a narrow distribution's skew may differ from that assumed
 _WIDE_SHARE = 0.3  # prior odds that a standard is wider than assumed
 _WIDE_EXCESS = 0.5  # and by how much on average, in ln units
 _TERM_RANGE = 0.25  # prior size of one more term of ln(width)
@@ -68,12 +71,13 @@ def fit_global(
     if upper_bounds:
         from_sigma, from_tau = sigma * sigma_error, tau * tau_error
         variance = from_sigma**2 + from_tau**2 + 2 * correlation * from_sigma * from_tau
-        wide, envelope = _find_wide(place, np.log(width), np.sqrt(np.abs(variance)) / width**2)
-        # The excess belongs to the polymer. It leaves tau alone unless it is skewed itself, so
-        # a wide point still bounds tau³ to within half of a plausible third moment.
-        excess = np.where(wide, np.maximum(width**2 - np.exp(2 * envelope), 0), 0)
-        doubt = np.abs(tau) - np.cbrt(np.abs(tau) ** 3 - 0.15 * excess**1.5)
-        tau_error = np.hypot(tau_error, doubt)
+        excess = _excess(place, width, np.sqrt(np.abs(variance)) / width, _SCATTERS)
+        # Beside a long tail, an excess that hardly shows in the whole width is plain in sigma.
+        in_sigma = _excess(place, sigma, sigma_error, _SIGMA_SCATTERS)
+        if np.any((excess == 0) & (in_sigma == 0)):
+            excess = np.maximum(excess, in_sigma)
+        wide = excess > 0
+        tau_error = np.hypot(tau_error, tau_doubt(tau, excess))
     negligible = _NEGLIGIBLE * width
     fronting = bool(np.any(tau + 2 * np.hypot(tau_error, negligible) < 0))
     fits = [
@@ -92,6 +96,8 @@ def fit_global(
     )
     both = block_diag(*maps)
     covariance = both @ measured @ both.T
+    for constant in (0, coefficients[0].size):
+        covariance[constant, constant] += (_UNSEEN * width[~wide].mean()) ** 2
     broadening = Broadening(
         coefficients[0],
         coefficients[1],
@@ -100,6 +106,15 @@ def fit_global(
         covariance=(covariance + covariance.T) / 2,
     )
     return GlobalFit(broadening, tuple(bool(flag) for flag in wide))
+
+
+def tau_doubt(tau: ArrayLike, variance: ArrayLike) -> Array:
+    """How far tau may be off if this much of a peak's variance is a polymer of unknown skew.
+
+    Third moments add, and the EMG's is 2 tau³.
+    """
+    size = np.abs(tau)
+    return np.asarray(size - np.cbrt(size**3 - _POLYMER_SKEW / 2 * np.power(variance, 1.5)))
 
 
 def interpolate_global(points: Sequence[LocalBroadening], *, unit: str) -> Broadening:
@@ -152,7 +167,8 @@ def _fit_curve(
         # Few points buy a term too cheaply at ln(n), so the price has a lower limit.
         return float(deviance + design.shape[1] * max(math.log(count), 4.0))
 
-    most = min(4 if count >= 8 else 3, max(_distinct(place[use]) - 1, 1))
+    spanned = np.ptp(place[use]) > 1.8  # a cubic is no use beyond its points
+    most = min(4 if count >= 8 and spanned else 3, max(_distinct(place[use]) - 1, 1))
     powers = np.vander(place, most, increasing=True).astype(float)
     design = min((powers[:, : degree + 1] for degree in range(most)), key=score)
     freedom = count - design.shape[1]
@@ -180,18 +196,18 @@ def _lift(coefficients: Array, covariance: Array, floor: float) -> Array:
     return coefficients
 
 
-def _find_wide(place: Array, log_width: Array, error: Array) -> tuple[_Mask, Array]:
-    """Which points are too wide, and ln(width) of the others' curve at every point.
+def _excess(place: Array, width: Array, error: Array, scatters: Sequence[float]) -> Array:
+    """The variance by which each point is too wide for the curve of the others, or else zero.
 
     Each point either scatters about the curve or lies anywhere above it. The likeliest curve is
     found by expectation-maximisation, started from the curves through each few points.
     """
-    count = place.size
+    count, log_width, error = place.size, np.log(width), error / width
     best = (-math.inf, np.zeros(count, dtype=bool), log_width)
     for terms in range(1, min(3, max(_distinct(place) - 1, 1)) + 1):
         design = polyvander(place, terms - 1)
         starts = np.array(list(itertools.combinations(_spread_out(place, terms), terms)))
-        for scatter in _SCATTERS:
+        for scatter in scatters:
             total = np.hypot(error, scatter)
             narrow = np.zeros((len(starts), count))
             np.put_along_axis(narrow, starts, 1.0, axis=1)
@@ -205,7 +221,7 @@ def _find_wide(place: Array, log_width: Array, error: Array) -> tuple[_Mask, Arr
             likelihood[(narrow > 0.5).sum(axis=1) < terms + (terms > 1)] = -math.inf
             if likelihood[at := int(np.argmax(likelihood))] > best[0]:
                 best = (likelihood[at], (narrow[at] < 0.5) & (log_width > curve[at]), curve[at])
-    return best[1], best[2]
+    return np.where(best[1], width**2 - np.exp(2 * np.minimum(best[2], log_width)), 0.0)
 
 
 def _shares(residual: Array, error: Array) -> tuple[Array, Array]:

@@ -13,7 +13,6 @@ from sec_fast.errors import EstimationError
 from sec_fast.estimation.covariance import sandwich
 from sec_fast.estimation.global_fit import LocalBroadening
 from sec_fast.estimation.true_peak import TruePeak
-from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg
 
@@ -98,8 +97,9 @@ class Solution:
         # tau is a cube root, steep at zero: take each slope across the whole 95% interval.
         shares = np.array(_split(1.0, skew))
         ends = np.clip(skew + _Z95 * skew_error * np.array([-1, 1]), -1, 1)
+        ends = np.append(ends, np.clip(0, *ends))  # sigma is highest at zero skew
         changes = np.array([_split(1.0, end) for end in ends]) - shares
-        changes[0] *= -1
+        changes *= np.sign(ends - skew)[:, None]
         by_skew = changes[np.abs(changes).argmax(axis=0), [0, 1]] / _Z95
         slopes = width * np.column_stack([shares * width_error, by_skew])
         both = slopes @ np.array([[1, coupling], [coupling, 1]]) @ slopes.T
@@ -133,27 +133,22 @@ def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]
 
 
 def unknown_polymer(
-    peak: TruePeak, position: float, kernel: Broadening, width: float, *, rigid: bool
+    peak: TruePeak, position: float, kernel: Sequence[float], width: float, *, rigid: bool
 ) -> Component:
     """A known broadening and a true peak whose position, ln(spread) and skew are sought.
 
-    `width` is the measured one at half height. A `rigid` peak keeps the shape it is given.
+    `kernel` is sigma, tau and the slope of their variance. `width` is the measured one at half
+    height. A `rigid` peak keeps the shape it is given.
     """
     deviation = width / 2.355
-    places = position + deviation * np.array([-1, 0, 1])
-    sigmas, taus = kernel.sigma(places), kernel.tau(places)
-    sigma, tau = float(sigmas[1]), float(taus[1])
+    sigma, tau, trend = kernel
     reach = max(deviation, math.hypot(sigma, tau))
-    # A kernel whose variance changes across the true peak adds to the third moment.
-    trend = float(np.gradient(sigmas**2 + taus**2, deviation)[1])
 
     def curve(stretch: Stretch, parameters: Array) -> Array:
         free = peak
         if not rigid:
             free = replace(peak, spread=math.exp(parameters[1]), skew=parameters[2], poisson=None)
-        skewed_tau = float(np.cbrt(tau**3 + 1.5 * trend * free.deviation**2))
-        variance = max(sigma**2 + tau**2 - skewed_tau**2, sigma**2 / 4)
-        return _broadened(stretch, free, parameters[0], math.sqrt(variance), skewed_tau)
+        return _broadened(stretch, free, parameters[0], *with_trend(sigma, tau, trend, free))
 
     own = math.sqrt(max(deviation**2 - sigma**2 - tau**2 / 2, 0.05 * deviation**2))
     spread = math.log(own / abs(peak.slope))
@@ -164,6 +159,15 @@ def unknown_polymer(
         (position + 3 * reach, spread + 2.5, 0.6),
         deviation,
     )
+
+
+def with_trend(sigma: float, tau: float, trend: float, peak: TruePeak) -> tuple[float, float]:
+    """The uniform EMG that acts on `peak` like one whose variance has the slope `trend`.
+
+    Such a slope adds to the third moment and leaves the variance alone.
+    """
+    skewed = float(np.cbrt(tau**3 + 1.5 * trend * peak.deviation**2))
+    return math.sqrt(max(sigma**2 + tau**2 - skewed**2, sigma**2 / 4)), skewed
 
 
 def vanished(component: Component, parameters: Array) -> bool:

@@ -28,6 +28,7 @@ class Entry:
     code: str = ""  # of the warning, for a standard that cannot be fully used
     reason: str = ""
     peak: Candidate | None = None
+    inferred: bool = False  # the peak is where the calibration puts it, and was not seen
     elution: float = 0.0  # of the true peak, once that is known, and until then of the apex
     weight: float = 1.0  # in the calibration
     window: Limits | None = None
@@ -152,9 +153,17 @@ def _drop_outliers(entries: Sequence[Entry], degree: int) -> None:
 
 
 def _mark_unresolved(injection: Injection, calibration: Calibration) -> None:
-    """A mass with no peak of its own may hide in its neighbour's, which is then of no use either."""
+    """A mass with no peak of its own may hide among its neighbours.
+
+    On a flank it is fitted with them. Under a neighbour's top, both are of no use.
+    """
+    seen = [entry.peak for entry in injection.entries if entry.peak]
     for hidden in (entry for entry in injection.entries if entry.peak is None):
         expected = float(calibration.elution(hidden.standard.mp))
+        if peak := injection.run.between(seen, expected):
+            hidden.status, hidden.code, hidden.reason = USED, "", ""
+            hidden.peak, hidden.elution, hidden.inferred = peak, expected, True
+            continue
         for host in injection.entries:
             peak = host.peak
             if peak and peak.apex - 1.2 * peak.front < expected < peak.apex + 1.2 * peak.back:

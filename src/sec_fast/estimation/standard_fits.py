@@ -8,6 +8,7 @@ import numpy as np
 
 from sec_fast.errors import EstimationError
 from sec_fast.estimation import peak_fit
+from sec_fast.estimation.global_fit import LocalBroadening, tau_doubt
 from sec_fast.estimation.peak_fit import Component, Solution, Stretch
 from sec_fast.estimation.peak_search import Candidate
 from sec_fast.estimation.placement import CALIBRATION_ONLY, LEFT_OUT, USED, Entry, Injection
@@ -38,8 +39,11 @@ class _Cluster:
         return peak_fit.solve(self.stretch, components + strays)
 
 
-def measure(injection: Injection, assumed: Assumption) -> None:
-    """Give each standard the sigma and tau that its peak shows, or the reason why it shows none."""
+def measure(injection: Injection, assumed: Assumption, so_far: Broadening | None) -> None:
+    """Give each standard the sigma and tau that its peak shows, or the reason why it shows none.
+
+    The broadening found `so_far` tells how much it changes across each peak.
+    """
     for cluster in _clusters(injection):
         peaks = [assumed(entry) for entry, _ in cluster.members]
         components = [
@@ -57,8 +61,13 @@ def measure(injection: Injection, assumed: Assumption) -> None:
             entry.solution = solution
             entry.residual, entry.misfit = solution.misfit(index)
             entry.local = solution.broadening(index)
+            if so_far is not None:
+                entry.local = _without_trend(entry.local, so_far, peaks[index])
             curve = solution.peaks[index]
-            if max(curve[0], curve[-1]) > _CUT_LEVEL * curve.max():
+            if entry.inferred and not _stands_out(solution, index, components[index]):
+                reason = "it has no peak of its own among its neighbours; run them apart"
+                entry.demote(LEFT_OUT, "standard-left-out", reason)
+            elif max(curve[0], curve[-1]) > _CUT_LEVEL * curve.max():
                 reason = "a solvent peak or the end of the run cuts it off near its top"
                 entry.demote(CALIBRATION_ONLY, "peak-cut", reason)
             elif peak_fit.vanished(components[index], solution.parameters[index]):
@@ -90,12 +99,11 @@ def locate(injection: Injection, assumed: Assumption, broadening: Broadening) ->
         components, slopes = [], []
         for entry, peak in cluster.members:
             shift = emg_mode(broadening.sigma(peak.apex), broadening.tau(peak.apex))
-            entry.elution = peak.apex - float(shift)
+            entry.elution = at = peak.apex - float(shift)
+            kernel = float(broadening.sigma(at)), float(broadening.tau(at)), _trend(broadening, at)
             true, rigid = assumed(entry), entry.code == "peak-cut"
             slopes.append(true.slope)
-            components.append(
-                peak_fit.unknown_polymer(true, entry.elution, broadening, peak.width, rigid=rigid)
-            )
+            components.append(peak_fit.unknown_polymer(true, at, kernel, peak.width, rigid=rigid))
         try:
             solution = cluster.solve(components)
         except EstimationError:
@@ -108,6 +116,28 @@ def locate(injection: Injection, assumed: Assumption, broadening: Broadening) ->
             entry.weight = 1 / math.hypot(doubt, _MASS_SCATTER)
 
 
+def _stands_out(solution: Solution, index: int, component: Component) -> bool:
+    """Whether the fit found a sizeable peak, and its place, where only the calibration put one."""
+    areas = solution.peaks.sum(axis=1)
+    moved = abs(solution.parameters[index, 0] - component.start[0])
+    doubt = math.sqrt(solution.covariances[index, 0, 0])
+    return bool(areas[index] > 0.1 * areas.max() and max(moved, 2 * doubt) < component.scale)
+
+
+def _without_trend(local: LocalBroadening, kernel: Broadening, true: TruePeak) -> LocalBroadening:
+    """The broadening at the peak's own elution, from its average over the true peak."""
+    sigma, tau = peak_fit.with_trend(local.sigma, local.tau, -_trend(kernel, local.elution), true)
+    return replace(local, sigma=sigma, tau=tau)
+
+
+def _trend(kernel: Broadening, elution: float) -> float:
+    """The slope of the kernel's variance, seen from within its limits."""
+    low, high = kernel.limits or (elution - 1, elution + 1)
+    step = 1e-3 * (high - low)
+    places = min(max(elution, low + step), high - step) + step * np.array([-1, 1])
+    return float(np.diff(kernel.sigma(places) ** 2 + kernel.tau(places) ** 2)[0] / (2 * step))
+
+
 def _doubt_short_chains(entry: Entry, true: TruePeak) -> None:
     """Short chains make much of the width themselves, and seldom exactly as Poisson says."""
     if (local := entry.local) is None or (true.poisson or math.inf) >= RELIABLE_CHAIN_LENGTH:
@@ -115,7 +145,8 @@ def _doubt_short_chains(entry: Entry, true: TruePeak) -> None:
     doubt = math.hypot(local.sigma, local.tau, 0.7 * true.deviation) - math.hypot(
         local.sigma, local.tau
     )
-    errors = math.hypot(local.sigma_error, doubt), math.hypot(local.tau_error, doubt)
+    skewed = max(doubt, float(tau_doubt(local.tau, true.deviation**2)))
+    errors = math.hypot(local.sigma_error, doubt), math.hypot(local.tau_error, skewed)
     entry.local = replace(local, sigma_error=errors[0], tau_error=errors[1], correlation=0.0)
     entry.reason = f"only {true.poisson:.0f} repeat units, so it carries less weight"
 
@@ -126,10 +157,13 @@ def _clusters(injection: Injection) -> Iterator[_Cluster]:
     if not members:
         return
     own = [peak for _, peak in members]
-    foreign = [p for p in run.up if p not in own and not p.shoulder]
+    unused = [e.peak for e in injection.entries if e.peak and e.status == LEFT_OUT]
+    foreign = [p for p in run.up if p not in own + unused and not p.shoulder] + unused
     # Dimers and the like are modelled. Solvent peaks have no simple shape and are cut off.
     smallest = min(peak.height for peak in own)
-    strays = [p for p in foreign if p.apex < own[-1].apex or p.height < 0.2 * smallest]
+    strays = [
+        p for p in foreign if p in unused or p.apex < own[-1].apex or p.height < 0.2 * smallest
+    ]
     barriers = [p for p in foreign if p not in strays] + list(run.down)
     groups: list[tuple[list[tuple[Entry, Candidate]], Limits]] = []
     for entry, peak in members:
