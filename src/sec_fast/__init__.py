@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from sec_fast.estimation.objective import objective_grid
     from sec_fast.estimation.single import estimate_single
     from sec_fast.estimation.standard import Standard
-    from sec_fast.estimation.zero_angle import extrapolate_to_zero_angle
     from sec_fast.evaluation import broaden, distribution
     from sec_fast.include_path import get_include
     from sec_fast.io.reading import read
@@ -36,6 +35,7 @@ if TYPE_CHECKING:
     from sec_fast.plans import CorrectionPlan, ForwardPlan
     from sec_fast.prepare.flow_marker import align_flow_marker
     from sec_fast.prepare.spikes import remove_spikes
+    from sec_fast.prepare.zero_angle import extrapolate_to_zero_angle
 
 # Modules load on first use, so a program pays only for the parts it calls.
 _HOMES = {
@@ -65,7 +65,7 @@ _HOMES = {
     "estimate_dual": "estimation.dual",
     "estimate_interdetector": "estimation.interdetector",
     "estimate_single": "estimation.single",
-    "extrapolate_to_zero_angle": "estimation.zero_angle",
+    "extrapolate_to_zero_angle": "prepare.zero_angle",
     "get_include": "include_path",
     "objective_grid": "estimation.objective",
     "read": "io.reading",

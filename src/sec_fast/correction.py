@@ -12,7 +12,7 @@ from sec_fast.inversion.smooth import SmoothInverse, invert_smooth
 from sec_fast.inversion.svd import SvdInverse, invert_svd
 from sec_fast.inversion.uncertainty import Repeats
 from sec_fast.model import checks
-from sec_fast.model.between import Between
+from sec_fast.model.between import Between, between_for
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
@@ -74,10 +74,7 @@ def correct(
         from sec_fast.mass_sensitive import correct_pair
 
         checks.instance_of(mass_sensitive, Chromatogram, "mass_sensitive")
-        between = Between()
-        if instrument is not None:
-            between = Between.of(instrument, chromatogram.detector, mass_sensitive.detector)
-            between = between.converted(instrument.unit, broadening.unit, flow_rate)
+        between = between_for(instrument, chromatogram, mass_sensitive, broadening.unit)
         if interdetector is not None:
             between = Between(interdetector, cell=between.cell)
         result = correct_pair(

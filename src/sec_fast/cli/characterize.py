@@ -14,6 +14,7 @@ from sec_fast.cli.common import (
     print_table,
     print_warnings,
     protect_inputs,
+    with_error,
 )
 from sec_fast.cli.reading import reading_options
 from sec_fast.errors import InputError, Notice, SecFastError
@@ -178,8 +179,8 @@ def print_instrument(instrument: Instrument) -> None:
                 f"{record['mp']:,.0f}",
                 _cell(record, "apex", ".3f"),
                 off,
-                _with_error(record.get("sigma"), record.get("sigma_error")),
-                _with_error(record.get("tau"), record.get("tau_error")),
+                with_error(record.get("sigma"), record.get("sigma_error")),
+                with_error(record.get("tau"), record.get("tau_error")),
                 _cell(record, "misfit", ".1%"),
                 record["status"],
             ]
@@ -197,13 +198,13 @@ def print_instrument(instrument: Instrument) -> None:
             [
                 f"{place:.3f}",
                 f"{calibration.molar_mass(place):,.0f}",
-                _with_error(broadening.sigma(place), broadening.sigma_error(place)),
-                _with_error(broadening.tau(place), broadening.tau_error(place)),
+                with_error(broadening.sigma(place), broadening.sigma_error(place)),
+                with_error(broadening.tau(place), broadening.tau_error(place)),
             ]
         )
     print_table(rows)
     if instrument.interdetector or instrument.interdetector_error:
-        volume = _with_error(instrument.interdetector, instrument.interdetector_error)
+        volume = with_error(instrument.interdetector, instrument.interdetector_error)
         click.echo(f"Inter-detector volume: {volume} {unit}")
     if instrument.cell is not None:
         sigma, tau = instrument.cell
@@ -237,7 +238,3 @@ def _name(record: Mapping[str, Any]) -> str:
 
 def _cell(record: Mapping[str, Any], key: str, form: str) -> str:
     return "" if record.get(key) is None else format(record[key], form)
-
-
-def _with_error(value: Any, error: Any) -> str:
-    return "" if value is None else f"{value:.4f}" + (f" ± {error:.4f}" if error else "")

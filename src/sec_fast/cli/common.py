@@ -23,12 +23,28 @@ def parse_numbers(ctx: click.Context, param: click.Parameter, text: Any) -> list
         raise click.BadParameter(f"{text!r} is not numbers separated by commas") from None
 
 
+def parse_angles(
+    ctx: click.Context, param: click.Parameter, text: Any
+) -> tuple[tuple[str, float], ...] | None:
+    if text is None:
+        return None
+    try:
+        parts = [part.rsplit("=", 1) for part in text.split(",")]
+        return tuple((name.strip(), float(angle)) for name, angle in parts)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not like 'LS1=45,LS2=90,LS3=135'") from None
+
+
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Align the first column left and the others right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for label, *cells in rows:
         right = [cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True)]
         click.echo("  ".join([label.ljust(widths[0]), *right]).rstrip())
+
+
+def with_error(value: Any, error: Any) -> str:
+    return "" if value is None else f"{value:.4f}" + (f" ± {error:.4f}" if error else "")
 
 
 def print_warnings(warnings: Iterable[Notice]) -> None:

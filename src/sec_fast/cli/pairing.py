@@ -13,7 +13,7 @@ from sec_fast.cli.reading import reading_options
 from sec_fast.cli.settings import Command, calibration_option, range_options
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.reading import Reading, find_channel
-from sec_fast.model.axis import unit_factor
+from sec_fast.model.between import between_for
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -69,15 +69,17 @@ def pair_options(command: Command) -> Command:
         known = Instrument.load(instrument) if instrument else None
         run = reading.load(file)
         try:
-            channels = run.concentration, _mass_sensitive(run, mass_sensitive)
-            curve = _calibration(run, calibration, known)
+            channels = run.concentration, mass_sensitive_channel(run, mass_sensitive)
+            curve = calibration_for(run, calibration, known)
+            between = between_for(known, *channels, curve.unit)
             source = PairSource(
                 file,
                 channels[reverse],
                 channels[not reverse],
                 curve,
                 known,
-                *_between_detectors(known, curve.unit, channels[0].flow_rate),
+                between.volume,
+                between.cell,
                 alpha=options.pop("alpha"),
                 limits=options.pop("limits"),
                 baseline=options.pop("baseline"),
@@ -91,7 +93,7 @@ def pair_options(command: Command) -> Command:
     return with_pair
 
 
-def _mass_sensitive(run: Run, wanted: str | None) -> Chromatogram:
+def mass_sensitive_channel(run: Run, wanted: str | None) -> Chromatogram:
     detectors = {name: channel.detector for name, channel in run.items()}
     if wanted is not None:
         return run[find_channel(detectors, wanted)]
@@ -104,7 +106,7 @@ def _mass_sensitive(run: Run, wanted: str | None) -> Chromatogram:
     )
 
 
-def _calibration(run: Run, given: list[float] | None, known: Instrument | None) -> Calibration:
+def calibration_for(run: Run, given: list[float] | None, known: Instrument | None) -> Calibration:
     if given is not None:
         unit = run.concentration.unit or (known.unit if known else "mL")
         return Calibration(given, unit=unit)
@@ -113,13 +115,3 @@ def _calibration(run: Run, given: list[float] | None, known: Instrument | None) 
     if run.calibration is None:
         raise click.UsageError("give --instrument or --calibration: the file stores none")
     return on_axis_of(run.concentration, run.calibration)
-
-
-def _between_detectors(
-    known: Instrument | None, unit: str, flow_rate: float | None
-) -> tuple[float, tuple[float, float] | None]:
-    if known is None:
-        return 0.0, None
-    factor = unit_factor(known.unit, unit, flow_rate or known.flow_rate)
-    cell = known.cell and (known.cell[0] * factor, known.cell[1] * factor)
-    return known.interdetector * factor, cell

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from sec_fast.cli.common import parse_angles
 from sec_fast.errors import InputError
 from sec_fast.io.reading import STATED_UNITS, Reading
 from sec_fast.io.source import Layout
@@ -25,6 +26,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "Stretch the axis so that the flow marker's peak lies at X.",
     },
     "despike": {"is_flag": True, "help": "Remove spikes from light-scattering channels."},
+    "angles": {
+        "callback": parse_angles,
+        "metavar": "NAME=DEG,...",
+        "help": "Extrapolate these light-scattering channels to 0°, as the channel LS.",
+    },
     "sheet": {"metavar": "NAME", "help": "The workbook's sheet, by name or number."},
     "columns": {
         "metavar": "X,Y,...",

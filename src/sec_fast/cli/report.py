@@ -16,6 +16,11 @@ def print_correction(correction: Correction, truth: Mapping[str, float] | None =
     choice = (
         f"weight {correction.weight:.3g}" if correction.rank is None else f"rank {correction.rank}"
     )
+    if second := correction.mass_sensitive:
+        click.echo(
+            f"With {second.measured.name or second.measured.detector!r}: gain "
+            f"{correction.gain:.5g}, residual {second.misfit:.2%}"
+        )
     click.echo(
         f"Limits {low:.5g} to {high:.5g} {correction.measured.unit or '(no unit)'}; "
         f"method {correction.method}, {choice}; "

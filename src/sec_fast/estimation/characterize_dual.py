@@ -111,7 +111,7 @@ def _refine(
     if len(fits) < 3:
         message = "Only two standards set the broadening, too few to show its trend. Run more."
         notices.append(Notice("few-standards", message))
-    volumes = {
+    volumes: dict[str, dict[str, Any]] = {
         detector.kind: {
             "channel": detector.name,
             "volume": detector.shift + found.volume,

@@ -7,7 +7,7 @@ from sec_fast.estimation.dual_fit import estimate_fit
 from sec_fast.estimation.interdetector import Interdetector
 from sec_fast.estimation.pair import prepare_pair, reference_of
 from sec_fast.model import checks
-from sec_fast.model.between import Between
+from sec_fast.model.between import Between, between_for
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -85,16 +85,13 @@ def _between_detectors(
 ) -> Between:
     """In the chromatograms' unit."""
     reference = reference_of(first, second)
-    rate = first.flow_rate or second.flow_rate
-    if isinstance(given, Interdetector):
-        between = Between(given.volume, given.error, given.cell)
-    elif isinstance(given, Instrument):
+    if isinstance(given, Instrument):
         other = second if reference is first else first
-        between = Between.of(given, reference.detector, other.detector)
-        rate = rate or given.flow_rate
-    else:
-        return Between(checks.number(given, "interdetector"))
-    return between.converted(given.unit, reference.unit or given.unit, rate)
+        return between_for(given, reference, other, reference.unit or given.unit)
+    if isinstance(given, Interdetector):
+        between, rate = Between(given.volume, given.error, given.cell), reference.flow_rate
+        return between.converted(given.unit, reference.unit or given.unit, rate)
+    return Between(checks.number(given, "interdetector"))
 
 
 def _dispersity_notices(dispersity: float) -> tuple[Notice, ...]:

@@ -121,9 +121,12 @@ class JointModel:
         def values_at(x: Array) -> Values:
             return {**start, **dict(zip(free, (origin + scale * x).tolist(), strict=True))}
 
+        def residuals(x: Array) -> Array:
+            return self.weighted(self.solve(shape, values_at(x)))
+
         first = (np.array([start[name] for name in free]) - origin) / scale
         best = least_squares(
-            lambda x: self.weighted(self.solve(shape, values_at(x))),
+            residuals,
             np.clip(first, low + 1e-4, high - 1e-4),
             bounds=(low, high),
             ftol=1e-5,
@@ -182,7 +185,7 @@ class JointModel:
     def information(self, solution: Solution, independent: float) -> float:
         """The deviance plus a price for each term; `independent` is a share of the samples."""
         deviance = sum(
-            independent * residual.size * np.log(max(np.mean(residual**2), trace.noise**2 / 4))
+            independent * residual.size * np.log(np.maximum(np.mean(residual**2), trace.noise**2 / 4))
             for residual, trace in zip(solution.residuals, self.traces, strict=True)
         )
         return float(deviance + (solution.terms + len(solution.free)) * _PRICE_OF_TERM)
@@ -233,7 +236,8 @@ class JointModel:
                 curve = polynomial.evaluate(coefficients, near)
                 factors.append(curve[1:] - curve[0])
         responses = np.exp(np.outer([channel.exponent for channel in self.channels], log_mass))
-        return nodes, basis, phases @ ((responses[:, None] * factors)[..., None] * basis)
+        spectra: Spectra = np.matmul(phases, (responses[:, None] * factors)[..., None] * basis)
+        return nodes, basis, spectra
 
     def _true_peak(self, shape: Shape, centre: float, width: float) -> tuple[Array, Array, Array]:
         """The nodes, the basis at them, and their ln M less that at the centre."""

@@ -193,7 +193,7 @@ def prepare_pair(
     trace = signals.reference_first[0].binned()
     require_falling(calibration, trace.elution[trace.signal > 0.2])
     warnings = tuple(dict.fromkeys([*assumed, *also_assumed, *signals.warnings]))
-    return Pair(**(vars(signals) | {"warnings": warnings}), calibration=calibration)
+    return Pair(**vars(replace(signals, warnings=warnings)), calibration=calibration)
 
 
 def prepare_signals(

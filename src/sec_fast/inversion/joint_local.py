@@ -31,7 +31,8 @@ def local_log_mass(
         for weight in (1, 10 ** np.clip(exponent * (log_m - top), -30, 30))
     )
     seen = (amount > 1e-4 * amount.max()) & (moment > 0)
-    return np.interp(at, elution[seen], top + np.log10(moment[seen] / amount[seen]) / exponent)
+    local: Array = top + np.log10(moment[seen] / amount[seen]) / exponent
+    return np.interp(at, elution[seen], local)
 
 
 def uncorrected_distribution(elution: Array, signal: Array, log_m: Array) -> Distribution:

@@ -66,6 +66,7 @@ class Reading:
     unit: str | None = None
     flow_marker: float | None = None
     despike: bool = False
+    angles: tuple[tuple[str, float], ...] | None = None
 
     def __post_init__(self) -> None:
         for name in ("flow_rate", "flow_marker"):
@@ -187,6 +188,11 @@ class Reading:
             shares = {n: float(np.mean(c.signal != run[n].signal)) for n, c in channels.items()}
             notices = [_spike_notice(name, share) for name, share in shares.items() if share]
             run = with_channels(run, channels, notices)
+        if self.angles is not None:
+            from sec_fast.prepare.zero_angle import with_zero_angle
+
+            detectors = {name: channel.detector for name, channel in run.items()}
+            run = with_zero_angle(run, {find_channel(detectors, n): a for n, a in self.angles})
         if self.flow_marker is not None:
             from sec_fast.prepare.flow_marker import align_flow_marker
 

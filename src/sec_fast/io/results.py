@@ -40,6 +40,15 @@ def summary(correction: Correction, *, intervals: bool = True) -> dict[str, Any]
         "noise": correction.noise,
         "misfit": correction.misfit,
     }
+    if second := correction.mass_sensitive:
+        record["mass_sensitive"] = {
+            "channel": second.measured.name,
+            "detector": second.measured.detector,
+            "gain": correction.gain,
+            "rank": second.rank,
+            "noise": second.noise,
+            "misfit": second.misfit,
+        }
     if intervals and correction.corrected is not None:
         record["intervals"] = {"level": 0.95} | {n: correction.interval(n) for n in AVERAGES}
     return record
@@ -58,6 +67,13 @@ def curves_csv(correction: Correction, *, intervals: bool = True) -> str:
     }
     if intervals:
         columns["corrected_low"], columns["corrected_high"] = correction.interval("curve")
+    if second := correction.mass_sensitive:
+        curves = {
+            "measured": second.measured,
+            "corrected": second.chromatogram,
+            "fitted": second.fitted,
+        }
+        columns |= {f"{name}_{curve.detector}": curve.signal for name, curve in curves.items()}
     inside = (x >= correction.limits[0]) & (x <= correction.limits[1])
     return columns_csv({name: values[inside] for name, values in columns.items()})
 
@@ -75,9 +91,28 @@ def distribution_csv(correction: Correction) -> str:
     return columns_csv(columns)
 
 
+def local_molar_mass_csv(correction: Correction) -> str:
+    """The uncorrected Mw(V) and Mn(V) beside the corrected calibration."""
+    local, calibration, unit = (
+        correction.local_molar_mass,
+        correction.calibration,
+        correction.measured.unit,
+    )
+    assert local is not None and calibration is not None
+    return columns_csv(
+        {
+            f"elution_{unit}" if unit else "elution": local.elution,
+            "measured": local.measured,
+            "mw_uncorrected": local.mw,
+            "mn_uncorrected": local.mn,
+            "corrected": calibration.molar_mass(local.elution),
+        }
+    )
+
+
 def result_paths(folder: Path, stem: str) -> list[Path]:
-    """The files of `write_results`."""
-    endings = "_chromatogram.csv", "_distribution.csv", "_record.json"
+    """The files of `write_results`; the last only with a molar mass detector."""
+    endings = "_chromatogram.csv", "_distribution.csv", "_record.json", "_local_mass.csv"
     return [folder / f"{stem}{ending}" for ending in endings]
 
 
@@ -87,10 +122,12 @@ def write_results(
     """Write the curves, and the figures with the `inputs` that gave them."""
     paths = result_paths(folder, stem)
     record = to_json(summary(correction) | dict(inputs))
-    texts = curves_csv(correction), distribution_csv(correction), record
-    for path, text in zip(paths, texts, strict=True):
+    texts = [curves_csv(correction), distribution_csv(correction), record]
+    if correction.local_molar_mass is not None:
+        texts.append(local_molar_mass_csv(correction))
+    for path, text in zip(paths, texts, strict=False):
         write_text(path, text)
-    return paths
+    return paths[: len(texts)]
 
 
 def _averages(distribution: Distribution | None) -> dict[str, float] | None:

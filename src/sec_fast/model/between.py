@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from sec_fast.model.axis import unit_factor
+from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.instrument import Instrument
 
 
@@ -15,20 +16,25 @@ class Between:
     error: float = 0.0
     cell: tuple[float, float] | None = None
 
-    @classmethod
-    def of(cls, instrument: Instrument, first: str, second: str) -> "Between":
-        """How much later the kind of detector `first` sees the sample than the kind `second`."""
-        main = Between(instrument.interdetector, instrument.interdetector_error, instrument.cell)
-        # With several molar mass detectors, `characterize` records the volume of each.
-        listed = instrument.provenance.get("detectors", {})
-        if second not in listed:
-            return main
-        volume, error = listed[second]["volume"], listed[second]["error"]
-        if first in listed:
-            return cls(volume - listed[first]["volume"], math.hypot(error, listed[first]["error"]))
-        return main if second == next(iter(listed)) else cls(volume, error, instrument.cell)
-
     def converted(self, source: str, target: str, flow_rate: float | None) -> "Between":
         factor = unit_factor(source, target, flow_rate)
         cell = self.cell and (self.cell[0] * factor, self.cell[1] * factor)
         return Between(self.volume * factor, self.error * factor, cell)
+
+
+def between_for(
+    instrument: Instrument | None, reference: Chromatogram, other: Chromatogram, unit: str
+) -> Between:
+    """How much later `reference` sees the sample than `other`, in `unit`."""
+    if instrument is None:
+        return Between()
+    between = Between(instrument.interdetector, instrument.interdetector_error, instrument.cell)
+    # With several molar mass detectors, `characterize` records the volume of each.
+    listed = instrument.provenance.get("detectors", {})
+    if other.detector in listed:
+        volume, error = (listed[other.detector][key] for key in ("volume", "error"))
+        if own := listed.get(reference.detector):
+            between = Between(volume - own["volume"], math.hypot(error, own["error"]))
+        elif other.detector != next(iter(listed)):
+            between = Between(volume, error, instrument.cell)
+    return between.converted(instrument.unit, unit, reference.flow_rate or instrument.flow_rate)

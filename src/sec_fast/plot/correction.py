@@ -11,11 +11,18 @@ if TYPE_CHECKING:
 
 
 def plot_correction(correction: Correction, title: str = "") -> "Figure":
-    figure = new_figure(11, 4.8)
-    axes = figure.subplot_mosaic("CD\nRD", height_ratios=[3.5, 1])
+    second = correction.mass_sensitive
+    rows = ["CD", "RD", "SM", "EM"] if second else ["CD", "RD"]
+    figure = new_figure(11, 2.4 * len(rows))
+    axes = figure.subplot_mosaic("\n".join(rows), height_ratios=[3.5, 1] * (len(rows) // 2))
     axes["R"].sharex(axes["C"])
     _draw_chromatograms(axes["C"], axes["R"], correction)
     _draw_distributions(axes["D"], correction)
+    if second:
+        axes["E"].sharex(axes["S"])
+        _draw_chromatograms(axes["S"], axes["E"], second)
+        axes["S"].set_ylabel(f"{second.measured.detector} signal less baseline")
+        _draw_local_molar_mass(axes["M"], correction)
     if title:
         figure.suptitle(literal(title))
     return figure
@@ -45,6 +52,18 @@ def _draw_chromatograms(top: "Axes", below: "Axes", correction: Correction) -> N
         panel.axhline(0, color="0.8", lw=0.6, zorder=0)
         for limit in correction.limits:
             panel.axvline(limit, color="0.6", lw=0.8, ls=":")
+
+
+def _draw_local_molar_mass(panel: "Axes", correction: Correction) -> None:
+    local, calibration = correction.local_molar_mass, correction.calibration
+    assert local is not None and calibration is not None
+    x = local.elution
+    panel.semilogy(x, local.measured, ".", color="0.7", ms=3, label="Ratio of the signals")
+    panel.plot(x, local.mw, color=MEASURED, label="Mw(V), uncorrected")
+    panel.plot(x, local.mn, "--", color=MEASURED, label="Mn(V), uncorrected")
+    panel.plot(x, calibration.molar_mass(x), color=CORRECTED, label="Corrected calibration")
+    panel.set(xlabel=elution_label(correction.measured.unit), ylabel="Molar mass (g/mol)")
+    panel.legend(frameon=False, fontsize="small")
 
 
 def _draw_distributions(panel: "Axes", correction: Correction) -> None:

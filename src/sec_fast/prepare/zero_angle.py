@@ -8,7 +8,9 @@ from sec_fast.errors import EstimationError, InputError
 from sec_fast.model import checks
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.prepare import Baseline, prepare
+from sec_fast.model.run import Run
+from sec_fast.prepare.channels import concentration_name, with_channels
+from sec_fast.prepare.preparation import Baseline, prepare
 
 
 def extrapolate_to_zero_angle(
@@ -52,6 +54,17 @@ def extrapolate_to_zero_angle(
     return Chromatogram(
         first.elution, signal, "LS", first.unit, name="LS 0°", flow_rate=first.flow_rate
     )
+
+
+def with_zero_angle(run: Run, angles: Mapping[str, float]) -> Run:
+    """The run with the channels named in `angles` replaced by their extrapolation, "LS"."""
+    if len(set(angles.values())) < len(angles):
+        raise InputError("an angle is given twice")
+    signal = extrapolate_to_zero_angle({angle: run[name] for name, angle in angles.items()})
+    others = {name: run[name] for name in run if name not in (*angles, "LS")}
+    if concentration_name(run) not in (None, *others):
+        raise InputError("the concentration channel has no angle; name the others")
+    return with_channels(run, {"LS": signal, **others})
 
 
 def _slope_terms(ratios: Array, q: Array) -> tuple[Array, Array]:
