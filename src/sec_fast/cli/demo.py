@@ -9,15 +9,19 @@ import numpy as np
 from sec_fast import simulate
 from sec_fast._atomic import write_text
 from sec_fast.cli.characterize import characterize_table, print_instrument, save_instrument
-from sec_fast.cli.common import FOLDER, print_table, print_warnings
-from sec_fast.correction import correct
+from sec_fast.cli.common import FOLDER, plot_or_explain, print_table, print_warnings
+from sec_fast.cli.report import print_correction
 from sec_fast.errors import InputError
 from sec_fast.io.reading import Reading
+from sec_fast.io.results import write_results
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
-from sec_fast.model.correction import Correction
+from sec_fast.model.distribution import AVERAGES
 from sec_fast.model.emg import emg
 from sec_fast.model.instrument import Instrument
+from sec_fast.plot.correction import plot_correction
+from sec_fast.plot.style import save_figure
+from sec_fast.recipe import Recipe
 
 _AXIS = np.linspace(9, 23, 1401)
 _CALIBRATION = Calibration([14.0, -1.1, 0.05, -0.0012])
@@ -39,6 +43,7 @@ def command(output: Path | None) -> None:
     if output is not None:
         _spare_real_files(output)
         _run(output, keep=True)
+        click.echo(f"\nThe exports and all that was made from them are in {output}")
         return
     with tempfile.TemporaryDirectory() as folder:
         _run(Path(folder), keep=False)
@@ -50,13 +55,20 @@ def _spare_real_files(folder: Path) -> None:
     table = folder / "standards.csv"
     if table.is_file() and table.read_bytes() == _TABLE.encode():
         return
-    for name in (table.name, "sample.csv", "instrument.json", "instrument.png", *_COCKTAILS):
+    for name in (
+        table.name,
+        "sample.csv",
+        "instrument.json",
+        "instrument.png",
+        "sample.png",
+        *_COCKTAILS,
+    ):
         if (folder / name).exists():
             raise InputError("the demo would overwrite this file; choose another -o", folder / name)
 
 
 def _run(folder: Path, *, keep: bool) -> None:
-    shown = folder if keep else Path()
+    shown, plots = folder if keep else Path(), plot_or_explain()
     truth = _write_exports(folder)
     click.echo("Simulated three cocktails of polystyrene standards and a sample, with noise,")
     click.echo("drift and solvent peaks. The sample is a living polymer with 15% coupled chains.")
@@ -68,15 +80,21 @@ def _run(folder: Path, *, keep: bool) -> None:
     found = characterize_table(folder / "standards.csv", Reading(), [], repeat_unit=_STYRENE)
     print_instrument(found)
     print_warnings(found.warnings)
-    save_instrument(found, folder / "instrument.json", plot=keep)
+    save_instrument(found, folder / "instrument.json", plot=keep and plots)
 
     click.echo(
         f"\n$ sec-fast correct {shown / 'sample.csv'} --instrument {shown / 'instrument.json'}"
+        + (f" -o {shown}" if keep else "")
     )
-    instrument = Instrument.load(folder / "instrument.json")
-    result = correct(Reading().load(folder / "sample.csv").concentration, instrument)
-    _print_beside_truth(result, instrument, truth)
-    print_warnings(result.warnings)
+    recipe = Recipe(instrument=Instrument.load(folder / "instrument.json"))
+    result = recipe.apply(Reading().load(folder / "sample.csv"))
+    print_correction(result, {name: getattr(truth, name) for name in AVERAGES})
+    _print_broadening(found, truth.mp)
+    if keep:
+        inputs = {"file": str(folder / "sample.csv"), "settings": recipe.record()}
+        write_results(result, folder, "sample", inputs)
+        if plots:
+            save_figure(plot_correction(result, "sample.csv"), folder / "sample.png")
 
 
 def _write_exports(folder: Path) -> simulate.Polymer:
@@ -106,16 +124,11 @@ def _write_exports(folder: Path) -> simulate.Polymer:
     return polymers["sample.csv"]
 
 
-def _print_beside_truth(
-    result: Correction, instrument: Instrument, truth: simulate.Polymer
-) -> None:
-    rows = [["", "Uncorrected", "Corrected", "Truth"]]
-    for name in ("mn", "mw", "mz", "mp", "dispersity"):
-        label, form = ("Đ", ".3f") if name == "dispersity" else (name.title(), ",.0f")
-        values = (getattr(source, name) for source in (result.uncorrected, result.corrected, truth))
-        rows.append([label, *(format(value, form) for value in values)])
-    place = _CALIBRATION.elution(truth.mp)
+def _print_broadening(found: Instrument, mass: float) -> None:
+    place = _CALIBRATION.elution(mass)
+    rows = [[f"At {place:.1f} mL", "Measured", "True"]]
     for name in ("sigma", "tau"):
-        pair = (getattr(source, name)(place) for source in (instrument.broadening, _BROADENING))
-        rows.append([f"{name} (mL)", "", *(f"{value:.4f}" for value in pair)])
+        pair = (getattr(source, name)(place) for source in (found.broadening, _BROADENING))
+        rows.append([name, *(f"{value:.4f}" for value in pair)])
+    click.echo()
     print_table(rows)

@@ -88,7 +88,8 @@ def flag_poor_fits(entries: list[Entry]) -> None:
         if entry.status == USED and entry.misfit > max(POOR_FIT, min(2.5 * usual, 4 * POOR_FIT)):
             reason = (
                 f"the model misses its shape by {entry.misfit:.1%} of the height (usually "
-                f"{usual:.1%}), as happens near the exclusion limit, on overload or with a second peak"
+                f"{usual:.1%}), as happens near the exclusion limit, on overload or with a "
+                "second peak"
             )
             entry.demote(CALIBRATION_ONLY, "poor-fit", reason)
 
@@ -108,7 +109,7 @@ def locate(injection: Injection, assumed: Assumption, broadening: Broadening) ->
             solution = cluster.solve(components)
         except EstimationError:
             continue
-        for index, (entry, peak) in enumerate(cluster.members):
+        for index, (entry, _) in enumerate(cluster.members):
             entry.elution = float(solution.parameters[index, 0])
             error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(slopes[index])
             # Listed masses are uncertain too, so no standard may outweigh another by much.

@@ -1,0 +1,175 @@
+"""sec-fast simulate: the export that an instrument would give for a polymer."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from sec_fast import simulate
+from sec_fast._atomic import write_text
+from sec_fast.cli.common import FILE, parse_numbers, protect_inputs
+from sec_fast.cli.settings import calibration_option
+from sec_fast.errors import InputError
+from sec_fast.io.results import columns_csv
+from sec_fast.io.source import Layout, Source, load_bytes
+from sec_fast.io.table import text_table
+from sec_fast.model import checks
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, DETECTORS
+from sec_fast.model.instrument import Instrument
+
+_SHAPES: dict[str, tuple[Callable[..., simulate.Polymer], str]] = {
+    "poisson": (simulate.poisson, "mp or chain_length, and optionally repeat_unit"),
+    "log-normal": (simulate.log_normal, "mw or mp, and dispersity"),
+    "schulz-zimm": (simulate.schulz_zimm, "mw or mp, and dispersity"),
+    "flory": (simulate.flory, "mw"),
+    "list": (lambda file, basis="mass": _listed(file, basis), "file, and optionally basis"),
+}
+_POINTS = 1500
+
+
+@click.command()
+@click.argument("polymers", nargs=-1, required=True, metavar="POLYMER...")
+@click.option("--instrument", type=FILE, metavar="F", help="From `sec-fast characterize`.")
+@calibration_option
+@click.option("--sigma", callback=parse_numbers, metavar="S", help="Or ascending coefficients.")
+@click.option("--tau", callback=parse_numbers, metavar="T", help="Likewise [default: 0].")
+@click.option(
+    "--unit",
+    type=click.Choice(["mL", "min"], case_sensitive=False),
+    metavar="mL|min",
+    help="Of --calibration [default: mL].",
+)
+@click.option("--range", "ends", type=(float, float), metavar="LO HI", help="[default: all of it]")
+@click.option("--step", type=float, metavar="D", help=f"[default: about {_POINTS} points]")
+@click.option("--detectors", default="DR", metavar="DR,LS,..", help="Of DR, UV, LS, SV and OS.")
+@click.option("--alpha", type=float, metavar="A", help="Mark-Houwink exponent, for SV.")
+@click.option("--interdetector", type=float, metavar="V", help="How much later DR and UV come.")
+@click.option("--noise", default=0.0, help="Standard deviation, as a share of the height.")
+@click.option("--drift", default=0.0, help="The baseline's rise, as a share of the height.")
+@click.option("--seed", type=click.IntRange(min=0), help="Makes the noise repeatable.")
+@click.option("-o", "--output", type=FILE, help="The CSV file [default: standard output].")
+def command(
+    polymers: tuple[str, ...],
+    ends: Limits | None,
+    step: float | None,
+    detectors: str,
+    interdetector: float | None,
+    seed: int | None,
+    output: Path | None,
+    **options: Any,
+) -> None:
+    """Write the chromatogram of a polymer, or of a blend, as CSV.
+
+    It needs --instrument, or else --calibration and --sigma. Each POLYMER is one of these, with
+    share=X for its part of a blend by mass:
+
+    \b
+      poisson:mp=50000,repeat_unit=104.15
+      log-normal:mw=1e5,dispersity=1.5     (or mp=)
+      schulz-zimm:mw=1e5,dispersity=1.5
+      flory:mw=1e5
+      list:file=chains.csv,basis=number    (molar mass, amount; basis is mass by default)
+    """
+    described = [_parse(text) for text in polymers]
+    if output is not None:
+        lists = [Path(values["file"]) for _, values in described if "file" in values]
+        protect_inputs([output], filter(None, [options["instrument"], *lists]))
+    shares = [values.pop("share", 1.0) for _, values in described]
+    parts = [_polymer(shape, values) for shape, values in described]
+    blend = simulate.mixture(parts, shares)
+    column = _column(*map(options.pop, ("instrument", "calibration", "sigma", "tau", "unit")))
+    axis = _axis(ends or _whole_range(parts, column), step)
+    early = column.interdetector if interdetector is None else interdetector
+    columns = {"Volume (mL)" if column.unit == "mL" else "Time (min)": axis}
+    options["seed"] = np.random.default_rng(seed)
+    for name in detectors.split(","):
+        kind = checks.one_of(name.strip(), DETECTORS, "each of --detectors")
+        options |= {"detector": kind, "delay": 0 if kind in CONCENTRATION_DETECTORS else -early}
+        trace = simulate.chromatogram(blend, axis, column.calibration, column.broadening, **options)
+        columns[kind] = trace.signal
+    if output is None:
+        click.echo(columns_csv(columns), nl=False)
+    else:
+        write_text(output, columns_csv(columns))
+    click.echo(
+        f"True Mn {blend.mn:,.0f}, Mw {blend.mw:,.0f}, Mz {blend.mz:,.0f}, Mp {blend.mp:,.0f}, "
+        f"Mw/Mn {blend.dispersity:.4f}" + (f"\nWrote {output}" if output else ""),
+        err=output is None,
+    )
+
+
+def _parse(text: str) -> tuple[str, dict[str, Any]]:
+    shape, _, listed = text.partition(":")
+    shape = shape.strip().lower().replace("_", "-")
+    if shape not in _SHAPES:
+        raise click.UsageError(f"a POLYMER begins with one of {', '.join(_SHAPES)}, not {shape!r}")
+    values: dict[str, Any] = {}
+    for item in filter(None, listed.split(",")):
+        key, _, value = item.partition("=")
+        key = key.strip().lower().replace("-", "_")
+        try:
+            values[key] = value if key in ("file", "basis") else float(value)
+        except ValueError:
+            raise click.UsageError(f"{item!r} in {text!r} is not name=number") from None
+    return shape, values
+
+
+def _polymer(shape: str, values: dict[str, Any]) -> simulate.Polymer:
+    make, takes = _SHAPES[shape]
+    try:
+        return make(**values)
+    except TypeError:
+        raise click.UsageError(f"{shape} takes {takes}; see --help") from None
+
+
+def _listed(file: str, basis: str) -> simulate.Polymer:
+    try:
+        columns = text_table(Source(load_bytes(file), Layout())).columns
+        if len(columns) != 2:
+            raise InputError(f"a list needs two columns, molar mass and amount, not {len(columns)}")
+        for line, cell in filter(None, (column.fault for column in columns)):
+            raise InputError(f"{cell!r} is not a number", line=line)
+        return simulate.discrete(columns[0].values, columns[1].values, basis=basis)
+    except InputError as error:
+        raise InputError(error.cause, file, error.line) from None
+
+
+def _column(
+    path: Path | None,
+    calibration: list[float] | None,
+    sigma: list[float] | None,
+    tau: list[float] | None,
+    unit: str | None,
+) -> Instrument:
+    if path is not None and not (calibration or sigma or tau or unit):
+        return Instrument.load(path)
+    if path is not None or calibration is None or sigma is None:
+        raise click.UsageError("give either --instrument, or --calibration and --sigma")
+    unit = unit or "mL"
+    return Instrument(Calibration(calibration, unit=unit), Broadening(sigma, tau or 0, unit=unit))
+
+
+def _whole_range(parts: list[simulate.Polymer], column: Instrument) -> Limits:
+    """Every part with its tails, and baseline on both sides."""
+    heaviest = max(p.mz * np.exp(4 * np.sqrt(np.log(max(p.mz / p.mw, 1)))) for p in parts)
+    lightest = min(p.mn * np.exp(-6 * np.sqrt(np.log(max(p.dispersity, 1)))) for p in parts)
+    places = column.calibration.elution([heaviest, max(lightest, min(p.mn for p in parts) / 100)])
+    reach = 8 * (column.broadening.sigma(places) + np.abs(column.broadening.tau(places)))
+    return max(places[0] - reach[0], 0), places[1] + reach[1]
+
+
+def _axis(ends: Limits, step: float | None) -> Array:
+    low, high = checks.interval(ends, "--range")
+    if step is None:
+        step = float(f"{(high - low) / _POINTS:.0e}")
+        low = step * round(low / step)
+    if (count := (high - low) / checks.positive(step, "--step") + 1) > checks.MAX_POINTS:
+        raise InputError(
+            f"this range and step give {count:,.0f} points, over the limit of 5 million"
+        )
+    return low + step * np.arange(int(count + 1e-6), dtype=float)
