@@ -13,7 +13,7 @@ core = static_library(
   pic: true,
 )
 
-foreach name, folder : {'_kernels': '_core', '_objective': '_core', 'capi': ''}
+foreach name, folder : {'_kernels': '_core', '_objective': '_core', '_text': '_core', 'capi': ''}
   py.extension_module(
     name,
     folder / name + '.pyx',
@@ -30,7 +30,7 @@ install_subdir(
   '../sec_fast',
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
-  exclude_files: ['meson.build', 'capi.pyx', '_core/_kernels.pyx', '_core/_objective.pyx'],
+  exclude_files: ['meson.build', 'capi.pyx', '_core/_kernels.pyx', '_core/_objective.pyx', '_core/_text.pyx'],
   exclude_directories: [
     '__pycache__',
     '_core/__pycache__',

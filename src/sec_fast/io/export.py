@@ -133,15 +133,26 @@ def _is_counter(column: Column) -> bool:
     return column.values[0] in (0, 1) and bool((_steps(column) == 1).all())
 
 
+def _is_lost_axis(name: str, no_other: bool) -> bool:
+    """Beside a sound axis, text under a name with no unit is only a clock or a date."""
+    return is_axis(name) and (no_other or axis_unit(name)[0] is not None)
+
+
 def _pair_columns(table: Table) -> list[tuple[Column, Column]]:
     """Each signal with its axis: the nearest to its left, or to its right if signals lead."""
-    # A detector's column of text stays, to be reported: another must not silently take its place.
-    columns = [
+    columns = [column for column in table.columns if not np.isnan(column.values).all()]
+    # A detector's or an axis's column of text stays, to be reported: no other may take its place.
+    no_axis = not any(is_axis(column.header) for column in columns)
+    columns += [
         column
         for column in table.columns
-        if not np.isnan(column.values).all() or (column.fault and detector_of(column.header))
+        if column.fault
+        and np.isnan(column.values).all()
+        and (detector_of(column.header) or _is_lost_axis(column.header, no_axis))
     ]
-    if len(columns) > 2 and _is_counter(columns[0]) and not is_axis(columns[0].header):
+    columns.sort(key=lambda column: column.position)
+    named = columns and (is_axis(columns[0].header) or detector_of(columns[0].header))
+    if len(columns) > 2 and not named and _is_counter(columns[0]):
         numbered = columns[0].header or _is_even(columns[1])
         columns = columns[1:] if numbered else columns
     axes = [c for c in columns if is_axis(c.header) and not detector_of(c.header)]
@@ -161,7 +172,8 @@ def _pair_columns(table: Table) -> list[tuple[Column, Column]]:
     # Of axes side by side (time, then volume), the first serves.
     positions = {axis.position for axis in axes}
     axes = [axis for axis in axes if axis.position - 1 not in positions]
-    side = 1 if axes[0].position < signals[0].position else -1
+    leading = others[0].position < axes[0].position and others[-1].position < axes[-1].position
+    side = -1 if leading else 1
     return [
         (next((a for a in axes[::-side] if side * (s.position - a.position) > 0), axes[0]), s)
         for s in signals

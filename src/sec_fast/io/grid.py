@@ -2,13 +2,13 @@
 
 import csv
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from sec_fast._core._text import parse_columns
 from sec_fast.errors import InputError
 from sec_fast.io.numbers import Cell, is_number
 
@@ -17,6 +17,8 @@ _LONGEST_LINE = 1_000_000
 _SAMPLE_ROWS = 9
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t][(\[][^)\]]*[)\]])?)')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.I)
+
+Block = tuple[NDArray[np.float64], list[int], list[int]]
 
 
 class Grid(Protocol):
@@ -29,10 +31,8 @@ class Grid(Protocol):
 
     def row(self, index: int) -> list[Cell]: ...
 
-    def block(
-        self, start: int, stop: int, columns: Sequence[int], decimal: str
-    ) -> NDArray[np.float64] | None:
-        """These columns at speed, if each row holds a plain finite number in each; else None."""
+    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
+        """These rows at speed, as `parse_columns` gives them, or None."""
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:
@@ -70,28 +70,29 @@ def sniff_delimiter(lines: Sequence[str], indices: Sequence[int] | None = None) 
         return stated[1]
     sample = [lines[index] for index in indices or spread(0, len(lines))]
     sample = [line for line in sample if line.strip(_DELIMITERS)]
+    text = "".join(sample[len(sample) > 2 :])  # The first line may be a title.
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    if len(present) == 1 and text.count(present[0]) > _SAMPLE_ROWS // 2:
+        return present[0]
     best, best_score = None, (0, 0)
-    for delimiter in _DELIMITERS:
-        if not any(delimiter in line for line in sample):
-            continue
+    for delimiter in present:
         numeric_rows = left_over = 0
         for line in sample:
-            cells = [cell for cell in split_line(line, delimiter) if cell != ""]
-            # "1,500 250,5" is two numbers and a space, not three numbers and two commas.
-            numbers = sum(
-                is_number(cell) and not (delimiter == "," and '"' not in line and " " in str(cell))
-                for cell in cells
-            )
-            if numbers >= 2:
+            cells = split_line(line, delimiter)
+            numbers = list(filter(is_number, cells))
+            if delimiter == "," and " " in line and '"' not in line:
+                # "1,500 250,5" is two numbers and a space, not three numbers and two commas.
+                numbers = [cell for cell in numbers if " " not in str(cell)]
+            if len(numbers) >= 2:
                 numeric_rows += 1
-                left_over += len(cells) - numbers
+                left_over += len(cells) - cells.count("") - len(numbers)
         if (numeric_rows, -left_over) > best_score:
             best, best_score = delimiter, (numeric_rows, -left_over)
         if 2 * numeric_rows > len(sample) and (left_over == 0 or delimiter in "\t;"):
             return delimiter
     if best is None and indices is None and len(lines) > 4 * _SAMPLE_ROWS:
         return sniff_delimiter(lines, range(0, len(lines), len(lines) // 500 + 1))
-    return best or next((d for d in _DELIMITERS if any(d in line for line in sample)), ",")
+    return best or next(iter(present), ",")
 
 
 class TextGrid:
@@ -109,35 +110,10 @@ class TextGrid:
     def row(self, index: int) -> list[Cell]:
         return split_line(self._lines[index], self._delimiter)
 
-    def block(
-        self, start: int, stop: int, columns: Sequence[int], decimal: str
-    ) -> NDArray[np.float64] | None:
-        lines, delimiter = self._lines[start:stop], self._delimiter
-        width = len(lines[0].split(None if delimiter == " " else delimiter))
-        partial = len(columns) != width
-        if decimal == "," or partial:
-            text = "\n".join(lines)
-            # With columns picked out, loadtxt would not notice a row that has too many.
-            if partial and (delimiter == " " or text.count(delimiter) != len(lines) * (width - 1)):
-                return None
-            if decimal == ",":
-                if delimiter == "," or re.search(r"\d\.\d", text):
-                    return None
-                lines = text.replace(",", ".").split("\n")
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                values = np.loadtxt(
-                    lines,
-                    delimiter=None if delimiter == " " else delimiter,
-                    comments=None,
-                    usecols=columns if partial else None,
-                    ndmin=2,
-                )
-        except (ValueError, TypeError):
+    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
+        if not self._delimiter.isascii():
             return None
-        complete = values.shape == (len(lines), len(columns)) and np.isfinite(values).all()
-        return values if complete else None
+        return parse_columns(self._lines[start:stop], self._delimiter, decimal, width)
 
 
 class SheetGrid:
@@ -160,7 +136,5 @@ class SheetGrid:
             ]
         )
 
-    def block(
-        self, start: int, stop: int, columns: Sequence[int], decimal: str
-    ) -> NDArray[np.float64] | None:
+    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
         return None

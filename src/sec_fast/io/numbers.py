@@ -20,14 +20,18 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _OTHER_MARK = {".": ",", ",": "."}
 _NUMBER = {mark: _pattern(mark, other) for mark, other in _OTHER_MARK.items()}
+_EITHER = re.compile("|".join(pattern.pattern for pattern in _NUMBER.values()), re.ASCII)
+_ACCOUNTING = re.compile(r"\(([\d.,]*\d)\)|([\d.,]*\d)-")
 _TO_PYTHON = {
     mark: str.maketrans(mark, ".", other + " '\u2019") for mark, other in _OTHER_MARK.items()
 }
 _MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n[./]?a\.?|null|none|#[a-z/0]+[!?]|-*", re.I)
 
 
-def _ascii(cell: str) -> str:
-    """Replace full-width digits, no-break spaces and the typographic minus sign."""
+def _plain(cell: str) -> str:
+    """Replace full-width digits, no-break spaces, and the other ways to write a minus sign."""
+    if cell.endswith((")", "-")) and (negative := _ACCOUNTING.fullmatch(cell)):
+        return f"-{negative[1] or negative[2]}"
     if cell.isascii():
         return cell
     if any(unicodedata.category(character) == "No" for character in cell):
@@ -38,7 +42,7 @@ def _ascii(cell: str) -> str:
 def to_number(cell: Cell, decimal: str) -> float | None:
     """The cell's finite value when `decimal` is the decimal mark, or None."""
     if isinstance(cell, str):
-        cell = _ascii(cell)
+        cell = _plain(cell)
         if not _NUMBER[decimal].fullmatch(cell):
             return None
         cell = float(cell.translate(_TO_PYTHON[decimal]))
@@ -47,10 +51,9 @@ def to_number(cell: Cell, decimal: str) -> float | None:
 
 def is_number(cell: Cell) -> bool:
     """Whether the cell is a number with either decimal mark."""
-    if not isinstance(cell, str):
-        return True
-    cell = _ascii(cell)
-    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+    return not isinstance(cell, str) or bool(
+        _EITHER.fullmatch(cell) or _EITHER.fullmatch(_plain(cell))
+    )
 
 
 def is_missing(cell: Cell) -> bool:
@@ -70,7 +73,7 @@ def evident_decimal(cells: Iterable[Cell], enough: int = 5) -> str | None:
     lead = 0
     for cell in cells:
         if isinstance(cell, str):
-            text = _ascii(cell)
+            text = _plain(cell)
             lead += bool(_NUMBER["."].fullmatch(text)) - bool(_NUMBER[","].fullmatch(text))
             if abs(lead) >= enough:
                 break

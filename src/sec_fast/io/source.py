@@ -17,6 +17,8 @@ _HEAD = 16_384
 _STARTS_WITH_NUMBER = re.compile(r'[ \t"]*[-+]?[.,]?\d')
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
+_BEYOND_ASCII, _STRAY_BYTE = re.compile("[^\0-\x7f]"), re.compile("[\udc80-\udcff]")
+_STRAY_LETTERS = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -167,11 +169,16 @@ class Source:
         try:
             return self.data.decode(encoding or "utf-8")
         except UnicodeError:
-            if encoding is not None:
+            if encoding not in (None, "utf-8-sig"):
                 raise InputError(
                     f"the text is not valid {encoding}: the file is cut off or damaged, or "
                     "--encoding names the wrong code page"
                 ) from None
+        # UTF-8 into which an editor has put a few letters from a code page.
+        text = self.data.decode("utf-8-sig", "surrogateescape")
+        start = text[:_HEAD]
+        if encoding or len(_BEYOND_ASCII.findall(start)) > 3 * len(_STRAY_BYTE.findall(start)):
+            return text.translate(_STRAY_LETTERS)
         # Code pages agree on digits and punctuation, so a wrong guess only misspells names.
         try:
             return self.data.decode("cp1252")

@@ -1,6 +1,7 @@
 """The table that lists the standards: a file and a peak molar mass in each row."""
 
 import os
+import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ _MASSES = ("mp", "mw", "mn")
 _FILE_HEADERS = ("file", "file name", "filename", "path", "file path", "data file")
 _SUMMARY_ROWS = ("total", "sum", "mean", "average")
 _KILODALTON = ("kda", "kg mol")
+_WITH_UNIT = re.compile(r"(.*\d)\s*(k|kda?|kg ?/ ?mol|da?|g ?/ ?mol)", re.I)
 # No standard is lighter, in g/mol: "1.100" is then 1,100 (or 1.1 kDa, which is the same).
 _LIGHTEST = 50.0
 _CODE_PAGES = (
@@ -130,12 +132,17 @@ def _rows(
             records[index + 1] = record
     if not records:
         raise InputError("the table lists no standards")
-    decimal = decimal or _decimal(records, scale)
+    masses = {
+        (line, key): _with_scale(record.get(key, ""), scale.get(key, 1.0))
+        for line, record in records.items()
+        for key in _MASSES
+    }
+    decimal = decimal or _decimal([(*mass, line) for (line, _), mass in masses.items()])
     rows = []
     for line, record in records.items():
         if not (file := record.get("file")):
             raise InputError("the row names no file", line=line)
-        mp, mw, mn = (_mass(record, key, decimal, scale.get(key, 1.0), line) for key in _MASSES)
+        mp, mw, mn = (_mass(*masses[line, key], key, decimal, line) for key in _MASSES)
         if mp is None:
             raise InputError("the row has no mp, the standard's peak molar mass", line=line)
         name = cell_text(record.get("name", "")) or None
@@ -153,13 +160,15 @@ def _is_split(row: list[Cell], fields: list[str], delimiter: str | None) -> bool
     )
 
 
-def _decimal(records: dict[int, dict[str, Cell]], scale: dict[str, float]) -> str:
-    cells = [
-        (cell, scale[key], line)
-        for line, record in records.items()
-        for key in _MASSES
-        if isinstance(cell := record.get(key), str) and is_number(cell)
-    ]
+def _with_scale(cell: Cell, scale: float) -> tuple[Cell, float]:
+    """A mass and its factor to g/mol: that of its own unit, as in '21.7 kDa', or the column's."""
+    if isinstance(cell, str) and (typed := _WITH_UNIT.fullmatch(cell)):
+        return typed[1], 1e3 if typed[2][0] in "kK" else 1.0
+    return cell, scale
+
+
+def _decimal(masses: list[tuple[Cell, float, int]]) -> str:
+    cells = [(c, scale, line) for c, scale, line in masses if isinstance(c, str) and is_number(c)]
     if evident := evident_decimal(cell for cell, _, _ in cells):
         return evident
     for mark, other in (".,", ",."):
@@ -171,8 +180,7 @@ def _decimal(records: dict[int, dict[str, Cell]], scale: dict[str, float]) -> st
     return "."
 
 
-def _mass(record: dict[str, Cell], key: str, decimal: str, scale: float, line: int) -> float | None:
-    cell = record.get(key, "")
+def _mass(cell: Cell, scale: float, key: str, decimal: str, line: int) -> float | None:
     if cell == "" or (key != "mp" and is_missing(cell)):
         return None
     value = to_number(cell, decimal)
@@ -185,7 +193,7 @@ def _mass(record: dict[str, Cell], key: str, decimal: str, scale: float, line: i
 
 def _resolve(folder: Path, name: str) -> Path:
     """The file meant, also if the table was written on Windows or in another code page."""
-    spellings = [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD"))]
+    spellings = [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD", "NFKC"))]
     for code_page in () if name.isascii() else _CODE_PAGES:
         for guessed in ("cp1252", "latin-1"):
             with suppress(UnicodeError):

@@ -1,5 +1,6 @@
 """Find the table of numbers in a grid: the titles above it, its header and its columns."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ from sec_fast.io.numbers import (
 from sec_fast.io.source import Source
 
 _MOST_CELLS = 60_000_000
+_LABEL = re.compile(r"[^\W\d_](?:(?!\d[.,]\d).)*")
 
 
 @dataclass(frozen=True)
@@ -68,44 +70,64 @@ def text_table(source: Source, start: int = 0, stop: int | None = None) -> Table
 
 
 def find_table(grid: Grid, decimal: str | None) -> Table:
-    stop = _end_of_data(grid)
+    stop = _end_of_data(grid, len(grid))
     numeric = _numeric_columns(grid, stop)
+    if numeric[0] == 0:
+        stop = _before_footer(grid, stop)
     start = _start_of_data(grid, stop, numeric)
     above = [row for index in range(start) if (row := grid.row(index))]
-    sample = [grid.row(index) for index in spread(start, stop)]
-    filled = sorted({k for row in sample for k, cell in enumerate(row) if is_number(cell)})
     titles, header = _split_header(above, numeric, grid.delimiter == " ")
+    sample = {grid.first_line + index: grid.row(index) for index in spread(start, stop)}
+    filled = {k for row in sample.values() for k, cell in enumerate(row) if is_number(cell)}
+    if grid.delimiter == "," and header:
+        _check_widths(sample, len(header), grid)
+    elif grid.delimiter in (",", " "):  # These may also stand inside a number.
+        _check_widths(sample, max(len(header), numeric[-1] + 1, len(grid.row(start))), grid)
+    header += [""] * (max(filled) + 1 - len(header))
+    _check_cells(len(header) * (stop - start))
+    mark = decimal or evident_decimal(cell for row in sample.values() for cell in row)
+    if mark and (plain := _plain_columns(grid, range(start, stop), header, filled, mark)):
+        return Table(titles, *plain, mark)
+    return Table(titles, *_any_columns(grid, range(start, stop), header, decimal, mark))
 
-    stated = decimal
-    decimal = decimal or evident_decimal(cell for row in sample for cell in row)
-    block = grid.block(start, stop, filled, decimal) if decimal else None
-    lines: Sequence[int] = range(grid.first_line + start, grid.first_line + stop)
-    if grid.delimiter == "," and header and filled[-1] >= len(header):
-        _check_widths(sample, [lines[k - start] for k in spread(start, stop)], len(header), grid)
-    if block is not None and decimal:
-        found = dict(zip(filled, block.T, strict=True))
-        header += [""] * (filled[-1] + 1 - len(header))
-        columns = [
-            Column(k, name, found[k]) if k in found else _text_column(k, name, sample[0], lines)
-            for k, name in enumerate(header)
-        ]
-        return Table(titles, columns, lines, decimal)
 
+def _plain_columns(
+    grid: Grid, span: range, header: list[str], filled: set[int], decimal: str
+) -> tuple[list[Column], Sequence[int]] | None:
+    """The compiled route, for numbers with no thousands mark and at most one fault a column."""
+    block = grid.block(span.start, span.stop, len(header), decimal)
+    if block is None:
+        return None
+    values, counts, firsts = block
+    lines: Sequence[int] = range(grid.first_line + span.start, grid.first_line + span.stop)
+    faults = {}
+    for k in filter(counts.__getitem__, range(len(header))):
+        row = grid.row(span[firsts[k]])
+        (cell,) = _at(row, [k])
+        if cell == "" or is_number(cell) or _is_comment(row) or (k in filled and counts[k] > 1):
+            return None
+        faults[k] = lines[firsts[k]], cell_text(cell)[:40]
+    if (blank := np.isnan(values).all(axis=0)).any():
+        values, lines = values[:, ~blank], np.asarray(lines)[~blank].tolist()
+    return [Column(k, name, values[k], faults.get(k)) for k, name in enumerate(header)], lines
+
+
+def _any_columns(
+    grid: Grid, span: range, header: list[str], stated: str | None, decimal: str | None
+) -> tuple[list[Column], Sequence[int], str]:
     rows = {
-        line: row
-        for line, index in zip(lines, range(start, stop), strict=True)
+        grid.first_line + index: row
+        for index in span
         if (row := grid.row(index)) and not _is_comment(row)
     }
     lines = list(rows)
     usual = Counter(map(len, rows.values())).most_common(1)[0][0]
-    ragged = grid.delimiter not in (",", " ")
-    width = max(len(header), usual, len(rows[lines[0]]), filled[-1] + 1 if ragged else 0)
-    _check_widths(list(rows.values()), lines, width, grid)
-    if width * len(rows) > _MOST_CELLS:
-        raise InputError(f"the table has more cells than the limit of {_MOST_CELLS:,}")
+    width = max(len(header), usual, len(rows[lines[0]]))
+    _check_widths(rows, width, grid)
+    _check_cells(width * len(rows))
     cells = [[row[k] if k < len(row) else "" for row in rows.values()] for k in range(width)]
     decimal = decimal or decide_decimal(cells, lines, grid.delimiter)
-    header += [""] * (width - len(header))
+    header = header + [""] * (width - len(header))
     columns = [_column(k, header[k], cells[k], lines, decimal) for k in range(width)]
     for k, column in enumerate(columns):
         # A spreadsheet that took one column for text has left its decimal mark unchanged.
@@ -116,7 +138,12 @@ def find_table(grid: Grid, decimal: str | None) -> Table:
         ):
             other = _column(k, header[k], cells[k], lines, str(own))
             columns[k] = column if other.fault else other
-    return Table(titles, columns, lines, decimal)
+    return columns, lines, decimal
+
+
+def _check_cells(count: int) -> None:
+    if count > _MOST_CELLS:
+        raise InputError(f"the table has more cells than the limit of {_MOST_CELLS:,}")
 
 
 def _is_comment(row: list[Cell]) -> bool:
@@ -124,9 +151,9 @@ def _is_comment(row: list[Cell]) -> bool:
     return isinstance(first, str) and first.startswith("#") and not is_missing(first)
 
 
-def _end_of_data(grid: Grid) -> int:
+def _end_of_data(grid: Grid, stop: int) -> int:
     """Closing rows without any number are remarks."""
-    for index in reversed(range(len(grid))):
+    for index in reversed(range(stop)):
         row = grid.row(index)
         if any(map(is_number, row)) and not _is_comment(row):
             return index + 1
@@ -134,6 +161,17 @@ def _end_of_data(grid: Grid) -> int:
         "no rows of numbers were found; a chromatogram needs an elution column and a signal "
         "column, holding numbers only"
     )
+
+
+def _before_footer(grid: Grid, stop: int) -> int:
+    """Closing rows that start with a word, such as 'Total', are remarks too."""
+    for index in reversed(range(stop)):
+        first = next(iter(grid.row(index)), "")
+        if first != "" and (is_missing(first) or not _LABEL.fullmatch(str(first))):
+            return _end_of_data(grid, index + 1)
+        if first == "" and any(map(is_number, grid.row(index))):
+            return index + 1
+    return stop
 
 
 def _numeric_columns(grid: Grid, stop: int) -> list[int]:
@@ -148,7 +186,8 @@ def _numeric_columns(grid: Grid, stop: int) -> list[int]:
     shown = (grid.delimiter or ", ").join(map(cell_text, grid.row(stop - 1)))[:60]
     raise InputError(
         f"{shown!r} is not an elution value and a signal: two columns of numbers are needed. "
-        "If both are there, name what separates them with --delimiter",
+        "If both are there, move any unit to the header, or name what separates them with "
+        "--delimiter",
         line=grid.first_line + stop - 1,
     )
 
@@ -225,9 +264,9 @@ def _join_words(words: list[str], width: int) -> list[str]:
     return [first, *rest] if len(rest) == width - 1 else [first]
 
 
-def _check_widths(rows: list[list[Cell]], lines: Sequence[int], width: int, grid: Grid) -> None:
+def _check_widths(rows: dict[int, list[Cell]], width: int, grid: Grid) -> None:
     """A number beyond the last column means that a delimiter has split another."""
-    for row, line in zip(rows, lines, strict=True):
+    for line, row in rows.items():
         if len(row) > width and any(map(is_number, row[width:])):
             advice = (
                 ". If commas also stand inside the numbers, save the table with semicolons or tabs"
@@ -238,12 +277,6 @@ def _check_widths(rows: list[list[Cell]], lines: Sequence[int], width: int, grid
                 f"the row has {len(row)} cells where the table has {width} columns{advice}",
                 line=line,
             )
-
-
-def _text_column(position: int, header: str, first: list[Cell], lines: Sequence[int]) -> Column:
-    (cell,) = _at(first, [position])
-    fault = None if cell == "" else (lines[0], cell_text(cell)[:40])
-    return Column(position, header, np.full(len(lines), np.nan), fault)
 
 
 def _column(

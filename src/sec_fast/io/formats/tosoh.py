@@ -12,7 +12,7 @@ _TITLE = re.compile(r"(.*?)\s*\(chromatogram ([^)]*)\)", re.I)
 
 
 def recognise(source: Source) -> bool:
-    return "(chromatogram " in source.head and bool(re.search(r"\nx:\W+y:", source.head))
+    return "(chromatogram " in source.head and bool(re.search(r"\n(?:x:\W+y|y:\W+x):", source.head))
 
 
 def parse(source: Source) -> Export:
