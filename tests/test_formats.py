@@ -70,6 +70,19 @@ def test_wingpc_stored_values_and_flow_marker():
     assert (spline.calibration, spline.warnings[0].code) == (None, "stored-values-unusable")
 
 
+def test_wingpc_baseline_runs_through_single_readings_however_noisy():
+    signal = np.round(SIGNAL + np.random.default_rng(0).normal(0, 10, SIGNAL.size), 2)
+    run = parse(wingpc(signal=signal))
+    volume = TIME / 2
+    inside = (volume > 3.799) & (volume < 6.201)
+    heights = (signal - np.interp(volume, volume[[20, 200]], signal[[20, 200]]))[inside]
+    found = sf.distribution(
+        run.concentration, run.calibration, limits=run.limits, baseline=run.baseline
+    )
+    expected = np.average(10 ** (9 - 0.8 * volume[inside]), weights=heights)
+    assert found.mw == pytest.approx(expected, rel=1e-6)
+
+
 def test_choice_of_sheet(tmp_path):
     path = tmp_path / "book.xlsx"
     path.write_bytes(workbook(A=SHEET, B=[[], *([None, *row] for row in SHEET[:50])]))

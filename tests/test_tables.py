@@ -7,6 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sec_fast as sf
+from sec_fast._core._text import parse_columns
 from sec_fast.io.standards import read_standards_table
 
 ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -121,6 +122,55 @@ def test_another_detector_never_stands_in_for_a_faulty_one(read):
     assert (list(run), run.warnings[0].code) == (["RI"], "channel-left-out")
 
 
+def test_another_column_never_stands_in_for_a_faulty_axis(read):
+    with pytest.raises(sf.InputError, match=r"line 2: '5\.0 mL' under 'Volume \(mL\)'"):
+        read("Volume (mL),RI,UV\n" + rows("{t} mL,{y},{i}.5\n"))
+
+
+def test_signals_may_stand_before_their_axes(read):
+    run = read("Molar mass,time,LS,time,RI,time\n" + rows("1,{i},{i}.5,{i}.25,{y},{t}\n"))
+    np.testing.assert_array_equal(run.concentration.elution, TIME)
+    assert run["LS"].elution[0] == 0.25
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time,RI\n" + rows("{t},{y}\n").replace("-3.25", "(3.25)"),
+        "time,RI\n" + rows("{t},{y}\n").replace("-3.25", "3.25-"),
+        "time,RI\n" + rows("{t},{y}\n") + "\nTotal area,1234.5\nPeak 1,10.0,5000\n",
+        "time,RI,note\n" + rows('"{t}","{y}","a, b"\n'),
+        "time,RI\n" + rows("{t},{y}\n").replace("\n7.0,", "\n# paused,1\n,\n7.0,"),
+    ],
+    ids=["brackets", "trailing minus", "footer", "quoted delimiter", "comment"],
+)
+def test_other_ways_to_save_a_table(read, text):
+    np.testing.assert_array_equal(read(text).concentration.signal, SIGNAL)
+
+
+@pytest.mark.parametrize("mark", [b"", b"\xef\xbb\xbf"])
+def test_stray_code_page_byte_in_utf8(tmp_path, mark):
+    title = "Sample: Düvé Reçlôs".encode() + b"\xfc\n"
+    (tmp_path / "run.csv").write_bytes(mark + title + rows("{t},{y}\n").encode())
+    assert sf.read(tmp_path / "run.csv").metadata["sample"] == "Düvé Reçlôsü"
+
+
+@settings(max_examples=300)
+@given(
+    st.text("0123456789.eE+-", min_size=1, max_size=26)
+    | st.builds(format, st.floats(), st.sampled_from(["", ".3f", ".7e", ".15g", ".18e"])),
+    st.sampled_from(".,"),
+)
+def test_compiled_parser_agrees_with_float(cell, decimal):
+    values, counts, _ = parse_columns([f"1; {cell.replace('.', decimal)} ;"], ";", decimal, 3)
+    try:
+        expected = float(cell) if len(cell) < 64 and np.isfinite(float(cell)) else np.nan
+    except ValueError:
+        expected = np.nan
+    np.testing.assert_equal(values[:, 0].tolist(), [1, expected, np.nan])
+    assert counts == [0, np.isnan(expected), 0]
+
+
 def test_columns_may_differ_in_their_decimal_mark(read):
     text = "time;RI\n" + "".join(
         f"{t};{y}\n".replace(".", ",", 1) for t, y in zip(TIME, SIGNAL, strict=True)
@@ -184,6 +234,12 @@ def test_standards_columns_units_and_paths(tmp_path):
     (row,) = read_standards_table(path)
     assert (row.path, row.line) == (tmp_path / "runs" / "Проба.ARW", 2)
     assert (row.mp, row.mw, row.mn) == (21700, 22000, None)
+
+
+def test_standards_with_units_typed_beside_the_masses(tmp_path):
+    (tmp_path / "standards.csv").write_text("file,mp\na,21.7 kDa\nb,580 g/mol\nc,96k\nd,1100\n")
+    found = [row.mp for row in read_standards_table(tmp_path / "standards.csv")]
+    assert found == [21700, 580, 96000, 1100]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ def dask_workers(address: str) -> Iterator[tuple[Executor, int]]:
         from distributed import Client
     except ImportError:
         raise SecFastError("a scheduler needs Dask: pip install distributed") from None
-    with _quiet("distributed"):
+    with _quiet("distributed"), _quiet("distributed.client"):
         try:
             client = Client(address, set_as_default=False)
         except ValueError as error:

@@ -11,6 +11,10 @@ from sec_fast.prepare.resample import box_means
 _FIRST, _SECOND = np.triu_indices(18, 3)
 
 
+class ExactAnchors(tuple[float, float]):
+    """A stored baseline that its vendor draws through single readings, however noisy."""
+
+
 @dataclass(frozen=True)
 class Line:
     """The line through two anchors. Each level is a mean over `spans` of elution."""
@@ -24,15 +28,15 @@ class Line:
         return self.levels[0] + slope * (elution - self.anchors[0])
 
 
-def line_through(elution: Array, signal: Array, anchors: Limits) -> Line:
-    """The line through the signal at two elutions, each averaged over its close neighbours."""
+def line_through(elution: Array, signal: Array, anchors: Limits, *, exact: bool = False) -> Line:
+    """The line through the signal at two elutions, averaged over neighbours unless `exact`."""
     step = (elution[-1] - elution[0]) / (elution.size - 1)
     if anchors[0] < elution[0] - step or anchors[1] > elution[-1] + step:
         raise InputError(
             f"the baseline points {anchors[0]:g} and {anchors[1]:g} must lie within the trace "
             f"({elution[0]:g} to {elution[-1]:g}); check their unit"
         )
-    reach = int(0.01 * (anchors[1] - anchors[0]) / step)
+    reach = 0 if exact else int(0.01 * (anchors[1] - anchors[0]) / step)
     centres = [min(max(round((at - elution[0]) / step), 0), elution.size - 1) for at in anchors]
     if centres[0] == centres[1]:
         raise InputError("the two baseline points fall on one point of the trace")

@@ -10,7 +10,7 @@ from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.prepare.baseline import Line, line_through, rough_line
+from sec_fast.prepare.baseline import ExactAnchors, Line, line_through, rough_line
 from sec_fast.prepare.extent import Foot, find_feet
 from sec_fast.prepare.noise import noise_of_means, point_noise, until_upset
 from sec_fast.prepare.peaks import Peak, find_peaks, polymer_peaks
@@ -85,7 +85,8 @@ def prepare(
         line = Line()
     elif not isinstance(baseline, str):
         anchors = sorted(checks.two_numbers(baseline, "baseline"))
-        line = line_through(elution, raw, (anchors[0], anchors[1]))
+        exact = isinstance(baseline, ExactAnchors)
+        line = line_through(elution, raw, (anchors[0], anchors[1]), exact=exact)
     elif baseline != "auto":
         raise InputError(f'baseline must be "auto", None or two elution values, not {baseline!r}')
     warnings: tuple[Notice, ...] = ()

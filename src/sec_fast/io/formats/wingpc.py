@@ -11,6 +11,7 @@ from sec_fast.io.numbers import header_number
 from sec_fast.io.source import Source
 from sec_fast.io.table import cell_text, text_table
 from sec_fast.model.calibration import Calibration
+from sec_fast.prepare.baseline import ExactAnchors
 
 # A marker further off than this was mistaken for another peak, or is the unset default.
 _LARGEST_DRIFT = 0.1
@@ -42,7 +43,8 @@ def parse(source: Source) -> Export:
         export.warnings.append(Notice("stored-values-unusable", message))
         return export
     _apply_flow_marker(export)
-    export.baseline = _interval(metadata, "Baseline from")
+    if baseline := _interval(metadata, "Baseline from"):
+        export.baseline = ExactAnchors(baseline)
     export.limits = _interval(metadata, "Integration from")
     try:
         export.calibration = _calibration(metadata)
