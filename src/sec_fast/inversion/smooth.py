@@ -10,6 +10,7 @@ from sec_fast._core._kernels import BandedSystem, Matrix
 from sec_fast.inversion.grid import Grid, grid_within_limits, noise_on_grid
 from sec_fast.inversion.inverse import Inverse, kernel_width
 from sec_fast.inversion.regularisation import solve_by_evidence
+from sec_fast.inversion.support import find_support
 from sec_fast.model.assembly import Band, assemble, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
@@ -65,14 +66,18 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
     first, last = inner.start - reach * cut[0], inner.stop + reach * cut[1]
     grid = replace(inner, start=first // _SNAP * _SNAP, stop=-(-last // _SNAP) * _SNAP)
     within = slice(inner.start - grid.start, inner.stop - grid.start)
-    free = slice(first - grid.start, last - grid.start)
+    points = width / grid.step
+    start, stop = find_support(measured, noise, points)
+    free = slice(
+        within.start + start if start else first - grid.start,
+        within.start + stop if stop < inner.size else last - grid.start,
+    )
     data, rows = np.zeros(grid.size), np.ones(grid.size)
     data[within] = measured
     matrix, normal, band = _operators(broadening, grid)
     if any(cut):
         rows[: within.start], rows[within.stop :] = not cut[0], not cut[1]
         normal = matrix.normal(rows)
-    points = width / grid.step
     assumed = math.hypot(noise, _KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
     rhs = matrix.apply_transposed(data)
     found = solve_by_evidence(normal[free], rhs[free], assumed, points, rhs[free])

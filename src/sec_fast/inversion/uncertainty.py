@@ -14,6 +14,8 @@ from sec_fast.model.distribution import AVERAGES, apex
 from sec_fast.prepare.baseline import Line
 
 _REPEATS = 160
+# A tail is lost from sight at about this many standard errors of its mean.
+_TAIL_UNDER_NOISE = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,9 +58,9 @@ class Repeats:
         averages: dict[str, float] = {}
         if self.calibration is not None:
             both = np.vstack([inverse.solution, solutions])[:, inside]
-            # A tail goes on unseen beyond the upper limit, for about a tenth of the window.
-            unseen = inverse.noise * np.sqrt(0.1 * both.shape[1])
-            both[1:, -1] += unseen * generator.standard_normal(_REPEATS)
+            end, length = _slow_tail(both[0])
+            unseen = _TAIL_UNDER_NOISE * inverse.noise * np.sqrt(length)
+            both[1:, end] += unseen * generator.standard_normal(_REPEATS)
             logs = _log_averages(x[inside], both, self.calibration)
             if ln_m_changes is not None:
                 changes = ln_m_changes[:, inside]
@@ -93,6 +95,12 @@ class Repeats:
                     sigma, tau, b.origin, (x[0], x[-1]) if b.limits is None else b.limits
                 )
                 yield (self.inverse.fitted_with(other) - reference) / length
+
+
+def _slow_tail(solution: Array) -> tuple[int, int]:
+    """Where the solution ends, and for about how many points a slow tail goes on under the noise."""
+    upper, lower, seen = (np.flatnonzero(solution > s * solution.max()) for s in (0.3, 0.03, 0))
+    return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)
 
 
 def _log_averages(

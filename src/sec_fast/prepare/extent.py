@@ -23,9 +23,16 @@ class Foot:
 
 
 def find_feet(
-    signal: Array, group: list[Peak], others: list[Peak], noise: float
+    signal: Array,
+    group: list[Peak],
+    others: list[Peak],
+    noise: float,
+    spanning: tuple[int, int] | None = None,
 ) -> tuple[Foot, Foot]:
-    """The front and back feet of `group` in an upright signal less its rough baseline."""
+    """The front and back feet of `group` in an upright signal less its rough baseline.
+
+    The flanks reach at least to the indices `spanning`, if nothing is in the way.
+    """
     height = max(peak.height for peak in group)
     width = group[-1].index - group[0].index + group[0].front + group[-1].back
     feet = []
@@ -37,7 +44,8 @@ def find_feet(
         outward = smooth[outer.index :: direction]
         beyond = [p for p in others[::direction] if (p.index - outer.index) * direction > 0]
         neighbour = next((p for p in beyond if _is_obstacle(p, outer, height)), None)
-        feet.append(_foot(outward, outer, neighbour, half, width, tolerance, height))
+        least = abs(spanning[direction > 0] - outer.index) if spanning else 0
+        feet.append(_foot(outward, outer, neighbour, half, width, least, tolerance, height))
     return feet[0], feet[1]
 
 
@@ -65,6 +73,7 @@ def _foot(
     neighbour: Peak | None,
     half: int,
     width: int,
+    least: int,
     tolerance: float,
     height: float,
 ) -> Foot:
@@ -88,7 +97,7 @@ def _foot(
     # A tail goes on below the noise for a while, so the baseline is taken a little further out.
     distance = min(level + lag, (level + end) // 2)
     if end - level > max(lag // 2, 2) and free[level] < 0.2 * outer.height:
-        return Foot(distance, (distance, min(distance + max(width, 8), end)))
+        return Foot(distance, (distance, min(max(distance + max(width, 8), least), end)))
     overlap = max(float(free[-1]), 0.0) / height
     if neighbour is not None and opposite and overlap > 0:
         overlap = min(overlap, neighbour.height / height)

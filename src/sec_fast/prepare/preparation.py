@@ -144,7 +144,8 @@ def _survey(
     peaks = find_peaks(residue, swing)
     group = _sample_peaks(peaks, x, residue, calibration, limits, swing)
     others = [peak for peak in peaks if peak not in group]
-    front, back = find_feet(group[0].sign * residue, group, others, noise)
+    spanning = limits and (int(x.searchsorted(limits[0])), int(x.searchsorted(limits[1])))
+    front, back = find_feet(group[0].sign * residue, group, others, noise, spanning)
     first, last = group[0].index, group[-1].index
     if line is None:
         (x0, y0, span0), (x1, y1, span1) = (
