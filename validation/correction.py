@@ -35,12 +35,9 @@ def table_2001(draws=200):
     masses = example.CALIBRATION.molar_mass(example.TRUE_ELUTION)
     matrix = example.BROADENING.matrix(example.TRUE_ELUTION, example.BAND)
     mass, light, number = (matrix @ (example.true_signal() * masses**a) for a in (0, 1, -1))
-    axis = example.TRUE_ELUTION[0] + example.STEP * np.arange(-60, 140)
-    true = sf.Chromatogram(axis, np.pad(example.true_signal(), (60, 70)))
-    whole = {"limits": (axis[0], axis[-1]), "baseline": None}
     rows = [
-        sf.distribution(trace, example.CALIBRATION, **whole)
-        for trace in (true, sf.broaden(true, example.BROADENING))
+        sf.distribution(sf.Chromatogram(example.ELUTION, signal), example.CALIBRATION, **WHOLE_AXIS)
+        for signal in (np.pad(example.true_signal(), example.BAND), mass)
     ]
     corrected = [
         sf.correct(
@@ -132,8 +129,8 @@ def _paper():
     return f"""## Correction: Vega and Meira (2001)
 
 The paper's bimodal polystyrene, with tau 0.5 mL, the origin at the mode and the band (10, 28).
-The last row is the mean of 200 draws of noise at 0.64% of the height. The paper's offset of 0.2 mL
-only approximates the mode, and its 1% cutoff drops some tail, which accounts for the second row.
+The last row is the mean of 200 draws of noise at 0.64% of the height. The paper's printed offset of
+0.2 mL only approximates the mode; the exact one is used here.
 
 {table(("", "Mn", "Mw", "Đ", "Paper's Mn / Mw"), rows)}
 

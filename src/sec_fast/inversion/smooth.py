@@ -61,7 +61,7 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
     width = kernel_width(broadening, float(inner.elution[measured.argmax()]))
     noise = noise_on_grid(trace, inner, width) / scale
     # Where a limit cuts the peak, chains from beyond it explain part of the signal within.
-    cut = [abs(edge) > 0.01 + 3 * noise for edge in (measured[0], measured[-1])]
+    cut = [abs(edge) > 0.01 + 3 * noise for edge in (float(measured[0]), float(measured[-1]))]
     reach = min(math.ceil(4 * width / inner.step), inner.size)
     first, last = inner.start - reach * cut[0], inner.stop + reach * cut[1]
     grid = replace(inner, start=first // _SNAP * _SNAP, stop=-(-last // _SNAP) * _SNAP)
