@@ -17,6 +17,7 @@ TABLE_3 = {
 # Table 4, EMG: what changes, and the paper's (sigma, tau, e_g) on each standard.
 TABLE_4 = {
     "I, noise 2.5%": ({"noise": 0.025}, (0.140, 0.132, 0.87), (0.143, 0.127, 1.1)),
+    "I, noise 0.8%": ({"noise": 0.008}, (0.140, 0.132, 0.87), (0.143, 0.127, 1.1)),
     "II, slope +5%": ({"slope": 1.05}, (0.156, 0.143, 4.2), (0.139, 0.132, 0.32)),
     "II, slope −5%": ({"slope": 0.95}, (0.128, 0.128, 7.5), (0.136, 0.132, 0.15)),
     "III, SV, α +5%": ({"alpha": 1.05 * ALPHA}, (0.156, 0.143, 4.2), (0.140, 0.131, 0.47)),
@@ -49,16 +50,13 @@ def estimate(example, seed, method, *, noise=NOISE, slope=1, alpha=None, delay=0
 
 
 def medians(example, method, seeds, **changes):
-    """(sigma, tau, e_g, dispersity) over the seeds that give an estimate, and how many did not."""
+    """(sigma, tau, e_g, dispersity) over the seeds."""
     rows = []
     for seed in range(seeds):
-        try:
-            found = estimate(example, seed, method, **changes)
-        except sf.EstimationError:
-            continue
+        found = estimate(example, seed, method, **changes)
         error = example.kernel_error(found.broadening, truth=changes.get("kernel"))
         rows.append((found.sigma, found.tau, error, found.dispersity))
-    return *np.median(rows, axis=0), seeds - len(rows)
+    return np.median(rows, axis=0)
 
 
 def _definition_rows():
@@ -79,7 +77,7 @@ def _definition_rows():
 def _table_3_rows():
     for method in ("svd", "free"):
         for example in EXAMPLES:
-            sigma, tau, error, dispersity, _ = medians(example, method, 21)
+            sigma, tau, error, dispersity = medians(example, method, 41)
             paper_error, paper_dispersity = TABLE_3[example.name, method]
             yield (
                 f'| "{method}" | {example.name} | {sigma:.3f} ({example.sigma:.3f}) '
@@ -90,17 +88,21 @@ def _table_3_rows():
 
 def _other_shape_rows():
     for example in EXAMPLES:
-        emg, free = (medians(example, m, 9, kernel=shouldered_kernel())[2] for m in ("svd", "free"))
-        yield f"| {example.name} | {emg:.2f} | {free:.2f} |"
+        for noise in (NOISE, NOISE / 10):
+            changes = {"noise": noise, "kernel": shouldered_kernel()}
+            emg, free = (medians(example, method, 5, **changes)[2] for method in ("svd", "free"))
+            yield f"| {example.name} | {noise:.3%} | {emg:.2f} | {free:.2f} |"
 
 
 def _table_4_rows():
     for case, (changes, *papers) in TABLE_4.items():
         for example, paper in zip(EXAMPLES, papers, strict=True):
-            sigma, tau, error, _, failed = medians(example, "svd", 9, **changes)
+            sigma, tau, error, _ = medians(example, "svd", 9, **changes)
             yield (
                 f"| {case} | {example.name} | {sigma:.3f} ({paper[0]:.3f}) "
-                f"| {tau:.3f} ({paper[1]:.3f}) | {error:.3g} ({paper[2]}) | {failed} |"
+                f"| {tau:.3f} ({paper[1]:.3f}) "
+                f"| {np.hypot(sigma, tau):.3f} ({np.hypot(*paper[:2]):.3f}) "
+                f"| {error:.3g} ({paper[2]}) |"
             )
 
 
@@ -118,7 +120,7 @@ def section() -> str:
             "### Table 3",
             "",
             "The paper's set-up: kernels cut at 1%, noise of 0.25% of the height, zeros on both",
-            "sides. Medians of 21 seeds, with the truth in brackets. e_g is Eq. 16 times 1000,",
+            "sides. Medians of 41 seeds, with the truth in brackets. e_g is Eq. 16 times 1000,",
             "against the true kernel at the standard's mean.",
             "",
             "| Method | Standard | σ | τ | Đ | e_g | Paper's e_g | Paper's Đ |",
@@ -127,20 +129,23 @@ def section() -> str:
             "",
             '"free" leans towards an EMG, which is the truth here, so its rows are no exact',
             "reproduction of the paper's. On a kernel with a shoulder (two Gaussians), the median",
-            "e_g of 9 seeds shows what the data alone give. A narrower standard shows more shape.",
+            "e_g of 5 seeds shows what the data alone give. A narrower standard shows more shape.",
             "",
-            '| Standard | "svd" | "free" |',
-            "|---|---|---|",
+            '| Standard | Noise | "svd" | "free" |',
+            "|---|---|---|---|",
             *_other_shape_rows(),
             "",
             "### Table 4",
             "",
-            'Method "svd": medians of 9 seeds, with the paper\'s single run in brackets. A seed is',
-            "refused where J is least at σ = 0.",
+            'Method "svd": medians of 9 seeds, with the paper\'s single run in brackets.',
             "",
-            "| Case | Standard | σ | τ | e_g | Refused |",
+            "| Case | Standard | σ | τ | √(σ² + τ²) | e_g |",
             "|---|---|---|---|---|---|",
             *_table_4_rows(),
+            "",
+            "σ and the total width move as in the paper. τ hardly moves, where the paper's follows",
+            "σ: under a linear calibration, a shift between detectors is exactly a change of σ².",
+            "An LS signal 0.02 mL early takes all of σ², and the result warns of it.",
             "",
             "Errata: Table 2's σ² = 0.32 is σ = 0.32. The noise's \"variance\" reproduces as its",
             "standard deviation. Case I does not reproduce at a deviation of 2.5%; ten times the",

@@ -19,8 +19,9 @@ from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
 
 _MOST_STEPS = 15
-# Candidate weights, as multiples of the data's largest curvature.
-_WEIGHTS = np.logspace(-10, 3, 53)
+# Candidate weights, as multiples of the data's largest curvature. Smaller ones would take the
+# error of truncating the SVD for shape.
+_WEIGHTS = np.logspace(-6, 3, 37)
 
 
 def estimate_free(pair: Pair, rank: int = PAPER_RANK) -> Estimate:
@@ -47,10 +48,10 @@ def fit_shape(system: System, reference: Array, noises: tuple[float, float], cou
     for done in range(_MOST_STEPS):
         residual, jacobian = whitening @ prediction.residual, whitening @ prediction.jacobian()
         unexplained = jacobian @ (kernel - reference) - residual
+        chosen, largest = _weight_by_evidence(jacobian @ departures, unexplained, count)
         # A small weight at once would ask for a step far past where the Jacobian holds.
-        weights = _WEIGHTS.clip(1e-3 / 4**done)
-        weight = _weight_by_evidence(jacobian @ departures, unexplained, count, weights)
-        penalty = np.sqrt(weight) * curvature
+        weight = max(chosen, 1e-3 / 4**done)
+        penalty = np.sqrt(weight * largest) * curvature
         rows = np.vstack([jacobian, penalty])
         stiffness = 1e4 * np.abs(rows).max()
         wanted = np.r_[jacobian @ kernel - residual, penalty @ reference, stiffness, 0]
@@ -69,7 +70,8 @@ def fit_shape(system: System, reference: Array, noises: tuple[float, float], cou
                 break
             step /= 3
         else:
-            break
+            if weight == chosen:
+                break
     return kernel / float(kernel.sum())
 
 
@@ -91,11 +93,12 @@ def _whitening(system: System, prediction: Prediction, noises: tuple[float, floa
     return solve_triangular(np.linalg.cholesky(identity + passed @ passed.T), identity, lower=True)
 
 
-def _weight_by_evidence(design: Array, data: Array, count: float, candidates: Array) -> float:
-    """The weight under which `data` is most probable, whatever the noise level."""
+def _weight_by_evidence(design: Array, data: Array, count: float) -> tuple[float, float]:
+    """The weight under which `data` is most probable, whatever the noise level, and its unit."""
     basis, values, _ = np.linalg.svd(design, full_matrices=False)
     loads = basis.T @ data
-    weights = values[0] ** 2 * candidates
+    weights = values[0] ** 2 * _WEIGHTS
     spread = 1 + values**2 / weights[:, None]
     misfit = (loads**2 / spread).sum(axis=1) + np.sum((data - basis @ loads) ** 2)
-    return float(weights[np.argmin(count * np.log(misfit) + np.log(spread).sum(axis=1))])
+    best = np.argmin(count * np.log(misfit) + np.log(spread).sum(axis=1))
+    return float(_WEIGHTS[best]), float(values[0] ** 2)

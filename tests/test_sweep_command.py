@@ -1,0 +1,126 @@
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import sec_fast as sf
+from validation.dense_objective import dense_grid
+from validation.examples_2006 import BROADENING, CALIBRATION, POISSON
+
+CURVE = "--calibration", "10.562,-0.4223"
+COARSE = "--sigma", "0.1:0.17:15", "--tau", "0.1:0.17:8"
+TRUTH = POISSON.sigma, POISSON.tau
+
+
+def write_run(path, detector="LS", early=0, header="Volume (mL)", flow_rate=1):
+    """`early` is in points."""
+    first, second = POISSON.measure(
+        0, 0.001, detectors=("DR", detector), alpha=0.7, padding=60, whole_window=True
+    )
+    columns = np.c_[first.elution / flow_rate, first.signal, np.roll(second.signal, -early)]
+    np.savetxt(path, columns, delimiter=",", header=f"{header},RI,{detector}", comments="")
+    return path
+
+
+@pytest.fixture
+def run(tmp_path):
+    return write_run(tmp_path / "standard.csv")
+
+
+@pytest.fixture
+def record(cli):
+    def sweep(*arguments):
+        result = cli("sweep", *arguments, "--json")
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout)
+
+    return sweep
+
+
+def minimum(record):
+    return record["minimum"]["sigma"], record["minimum"]["tau"]
+
+
+def test_defaults_surround_the_minimum(record, run):
+    found = record(run, *CURVE)
+    assert found["shape"] == [1, 1, 101, 101]
+    assert_allclose(minimum(found), TRUTH, rtol=0.03)
+    assert found["warnings"] == []
+
+
+def test_the_saved_grid_is_j_of_the_saved_signals(cli, run, tmp_path):
+    ranges = "--rank", "9:10", "--interdetector", "0.01,0,-0.01"
+    result = cli("sweep", run, *CURVE, *COARSE, *ranges, "--progress", "-o", tmp_path / "out")
+    assert " cells" in result.stderr
+    assert "[volume-not-identified]" in result.stdout
+    saved = np.load(tmp_path / "out/standard_sweep.npz")
+    assert saved["j"].shape == (2, 3, 15, 8)
+    traces = (sf.Chromatogram(saved["elution"], saved[name]) for name in ("first", "second"))
+    dense = dense_grid(*traces, saved["sigma"][::7], saved["tau"][::7], band=saved["band"])
+    assert_allclose(saved["j"][1, 1, ::7, ::7], dense, rtol=1e-6)
+
+    table = np.genfromtxt(tmp_path / "out/standard_sweep.csv", delimiter=",", names=True)
+    assert_allclose(table["j"], saved["j"].ravel())
+    minima = json.loads((tmp_path / "out/standard_sweep.json").read_text())["minima"]
+    row = table[table["j"].argmin()]
+    best = min(minima, key=lambda entry: entry["j"])
+    assert_allclose(row.tolist(), [best[name] for name in table.dtype.names])
+    assert minima[0]["sigma"] < minima[1]["sigma"] < minima[2]["sigma"]
+    assert (tmp_path / "out/standard_sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_one_cell_is_drawn_whatever_the_file_is_called(cli, tmp_path):
+    run = write_run(tmp_path / "a$_$b.csv")
+    assert cli("sweep", run, *CURVE, "--sigma", 0.1, "--tau", 0, "-o", tmp_path).exit_code == 0
+    assert (tmp_path / "a$_$b_sweep.png").exists()
+
+
+def test_the_instruments_volume_is_used_in_the_files_unit(record, tmp_path):
+    run = write_run(tmp_path / "standard.csv", early=5, header="Time (min)", flow_rate=0.5)
+    sf.Instrument(CALIBRATION, BROADENING, 0.1, flow_rate=0.5).save(tmp_path / "instrument.json")
+    found = record(run, "--instrument", tmp_path / "instrument.json", "--tau", "0.2:0.34:15")
+    assert found["unit"] == "min"
+    assert found["minimum"]["interdetector"] == pytest.approx(0.2)
+    assert_allclose(minimum(found), np.multiply(TRUTH, 2), rtol=0.05)
+
+
+def test_a_viscometer_in_reverse(record, tmp_path):
+    run = write_run(tmp_path / "standard.csv", "SV")
+    found = record(run, *CURVE, *COARSE, "--alpha", 0.7, "--reverse")
+    assert found["channels"] == ["SV", "RI"]
+    assert_allclose(minimum(found), TRUTH, rtol=0.05)
+
+
+def test_a_minimum_on_the_edge_is_flagged(cli, run):
+    output = cli("sweep", run, *CURVE, "--sigma", "0.02:0.08:4", "--tau", "0.1:0.3:9").stdout
+    assert "at the edge" in output.splitlines()[3]
+    assert "Widen --sigma" in output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ((), 2, "give --instrument or --calibration"),
+        ((*CURVE, "--sigma", "0:0.2:5"), 2, "--sigma must be positive"),
+        ((*CURVE, "--sigma", "0.1:0.2:0.01"), 2, "whole number of values"),
+        ((*CURVE, "--tau", "0.1:0.2,3"), 2, "neither"),
+        ((*CURVE, "--tau", "nan"), 2, "not finite"),
+        ((*CURVE, "--rank", "2.5"), 2, "whole numbers"),
+        ((*CURVE, "--tau", "0:1:1e12"), 2, "100 million"),
+        ((*CURVE, "--sigma", "0.1:1:20000", "--tau", "0:1:20000"), 1, "100 million"),
+        ((*CURVE, "--mass-sensitive", "IV"), 1, "no channel 'IV'"),
+        ((*CURVE, "--mass-sensitive", "RI"), 1, "respond alike"),
+        ((*CURVE, "--rank", "5,10,400"), 1, "fewer than the rank"),
+        (("--calibration", "1,0.4"), 1, "rises"),
+    ],
+)
+def test_bad_input_is_named(cli, run, arguments, code, message):
+    result = cli("sweep", run, *arguments)
+    assert (result.exit_code, message in result.stderr) == (code, True), result.output
+
+
+def test_one_detector_is_not_enough(cli, data):
+    result = cli("sweep", data / "tosoh/run_1.txt", *CURVE)
+    assert result.exit_code == 1
+    assert "run_1.txt: there is no LS, SV or OS channel" in result.stderr
