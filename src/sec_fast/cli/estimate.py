@@ -23,6 +23,7 @@ from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.model.estimate import Estimate
 from sec_fast.model.instrument import Instrument, broadening_record, to_json
 from sec_fast.model.run import Run
+from sec_fast.model.units import on_axis_of
 
 _POSITIVE = click.FloatRange(min=0, min_open=True)
 _FOR_ONE = ("dispersity", "smoothing")
@@ -218,6 +219,7 @@ def _with_two(
         interdetector=between.volume,
         interdetector_error=between.error,
         cell=between.cell,
+        trend=known and on_axis_of(first, known.broadening, known.flow_rate),
         **_picked(options, "alpha", "method", "rank"),
     )
     if options["interdetector"] is None and between.volume == between.error == 0:

@@ -8,6 +8,7 @@ from sec_fast.estimation.interdetector import Interdetector
 from sec_fast.estimation.pair import prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.between import Between, between_for
+from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -31,6 +32,7 @@ def estimate_dual(
     baseline: Baseline = "auto",
     interdetector_error: float | None = None,
     cell: tuple[float, float] | None = None,
+    trend: Broadening | None = None,
     rank: int | None = None,
 ) -> Estimate:
     """Measure the broadening on a narrow standard seen by two different kinds of detector.
@@ -43,6 +45,9 @@ def estimate_dual(
     detector's axis, and `cell` is the (sigma, tau) that only it adds. An Interdetector or an
     Instrument brings its own error and cell. An error e in the volume moves sigma² by
     e / |d ln M / dV|, so it matters. A viscometer needs the Mark-Houwink exponent `alpha`.
+
+    "fit" takes the broadening as uniform across the peak, unless a `trend`, by default that of an
+    Instrument, says how sigma and tau change with elution.
     """
     method = checks.one_of(method, METHODS, "method")
     if method == "fit" and rank is not None:
@@ -67,7 +72,13 @@ def estimate_dual(
     )
     options = {} if rank is None else {"rank": checks.whole_number(rank, "rank")}
     if method == "fit":
-        estimate = estimate_fit(pair, error)
+        rate = first.flow_rate or second.flow_rate
+        if trend is None and isinstance(interdetector, Instrument):
+            trend, rate = interdetector.broadening, rate or interdetector.flow_rate
+        if trend is not None:
+            checks.instance_of(trend, Broadening, "trend")
+            trend = trend.to_unit(pair.unit, rate)
+        estimate = estimate_fit(pair, error, trend)
     elif method == "svd":
         from sec_fast.estimation.dual_svd import estimate_svd
 

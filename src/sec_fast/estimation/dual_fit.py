@@ -37,8 +37,8 @@ class Widths:
     correlation: float
 
 
-def estimate_fit(pair: Pair, interdetector_error: float = 0.0) -> Estimate:
-    model = JointModel(pair.reference_first, pair.calibration)
+def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | None) -> Estimate:
+    model = JointModel(pair.reference_first, pair.calibration, trend)
     solution = fit_any_peak(model, model.start(**cell_values(pair.cell)))
     widths = widths_of(model, solution, {"delay 1": interdetector_error})
     errors = np.array([widths.sigma_error, widths.tau_error])

@@ -15,6 +15,7 @@ from sec_fast._core._kernels import BandedSystem, Matrix
 from sec_fast.inversion.joint_curve import (
     Basis,
     PairInverse,
+    equivalent_variance,
     mean_and_deviation,
     where_both_exceed,
 )
@@ -149,6 +150,7 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
     start = problem.at(np.array([level, slope]), data, single.solution)
     state = problem.fit(start, data, 0.01 * variances[0])
     problem, state = _bent(problem, state, data, variances[0])
+    problem, state = _true_to_concentration(problem, state, data, variances[0])
     variance = max(variances[0], _unexplained(problem, state))
     fitted = problem.matrix.apply([state.peak, state.ratio * state.peak])
     first = replace(single, solution=state.peak, fitted=fitted[0])
@@ -187,11 +189,29 @@ def _bent(
     return best
 
 
+def _true_to_concentration(
+    problem: _Problem, state: _State, data: Array, variance: float
+) -> tuple[_Problem, _State]:
+    """A second signal that the model cannot explain must not carve false peaks into the first."""
+    counted = data[0] != 0
+    alone = np.mean((data[0] - problem.single.fitted)[counted] ** 2)
+    given = problem.balance
+    for _ in range(6):
+        if np.mean(state.residuals[0][counted] ** 2) < alone + max(alone, variance):
+            break
+        problem = replace(problem, balance=problem.balance / 5)
+        state = problem.fit(problem.at(state.coefficients, data, state.peak), data, 0.01 * variance)
+    if problem.balance == given:
+        return problem, state
+    # Broadening keeps each signal's area, so their ratio gives the mean mass however poor the fit.
+    areas = data[:, counted].sum(axis=1)
+    shares = areas / (areas - np.array(state.residuals)[:, counted].sum(axis=1))
+    factor = float(np.clip(shares[1] / shares[0], 0.1, 10))
+    coefficients = state.coefficients.copy()
+    coefficients[0] += math.log(factor)
+    return problem, replace(state, coefficients=coefficients, ratio=state.ratio * factor)
+
+
 def _unexplained(problem: _Problem, state: _State) -> float:
-    """The variance of white noise that would mislead as much as the residuals, smooth or not."""
-    counted = problem.single.data != 0
-    one, other = (residual[counted] for residual in state.residuals)
-    both = np.concatenate([one, math.sqrt(problem.balance) * other])
-    power = float(both @ both) + 1e-300
-    correlation = min(max(float(both[1:] @ both[:-1]) / power, 0.0), 0.8)
-    return power / both.size * (1 + correlation) / (1 - correlation)
+    one, other = (residual[problem.single.data != 0] for residual in state.residuals)
+    return equivalent_variance(np.concatenate([one, math.sqrt(problem.balance) * other]))

@@ -63,6 +63,13 @@ def mean_and_deviation(elution: Array, signal: Array) -> tuple[float, float]:
     return mean, max(deviation, float(elution[1] - elution[0]) / 2)
 
 
+def equivalent_variance(residual: Array) -> float:
+    """That of white noise which would mislead a fit as much as these residuals, smooth or not."""
+    power = float(residual @ residual) + 1e-300
+    correlation = min(max(float(residual[1:] @ residual[:-1]) / power, 0.0), 0.9)
+    return power / residual.size * (1 + correlation) / (1 - correlation)
+
+
 def where_both_exceed(share: float, first: Array, second: Array) -> slice:
     """From the first to the last point at which both signals are above a share of their height."""
     level = np.minimum(first / first.max(), second / second.max())

@@ -1,10 +1,11 @@
 """Standard errors of a correction from two signals, whose calibration is uncertain too."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sec_fast.inversion.joint_curve import PairInverse
+from sec_fast.inversion.joint_curve import PairInverse, equivalent_variance
 from sec_fast.inversion.uncertainty import Repeats
 from sec_fast.model.correction import Spread
 
@@ -25,7 +26,11 @@ class PairRepeats:
 
     def __call__(self) -> Spread:
         inverse, grid = self.inverse, self.inverse.first.grid
-        first, second = self.first.simulated(seed=1), self.second.simulated(seed=2)
+        # What the fit leaves of the second signal, well beyond its noise, counts as noise too.
+        part = inverse.second
+        left = math.sqrt(equivalent_variance((part.data - part.fitted)[part.data != 0]))
+        noisy = replace(self.second, inverse=replace(part, noise=max(part.noise, left / 2)))
+        first, second = self.first.simulated(seed=1), noisy.simulated(seed=2)
         delays = np.random.default_rng(3).normal(0, self.interdetector_error, (len(second), 1))
         second += delays * np.gradient(inverse.second.fitted, grid.step)
         solutions, others, coefficients = inverse.solve_again(first, second)
