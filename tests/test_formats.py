@@ -119,6 +119,15 @@ def test_damaged_file_gives_a_result_or_input_error(name, how, seed):
             assert (np.diff(trace.elution) > 0).all()
 
 
+@given(st.sampled_from(["cut", "shuffle", "corrupt"]), st.integers(0, 2**32))
+def test_damaged_list_of_standards(tmp_path_factory, how, seed):
+    content = b"Kit 7\nfile,mp,mw\n" + b'runs/a.arw,"459,000",470000.5\nb.arw,1.1 kDa,\n' * 4
+    path = tmp_path_factory.getbasetemp() / "damaged.csv"
+    path.write_bytes(damaged(content, how, random.Random(seed)))
+    with suppress(sf.InputError):
+        assert all(0 < row.mp < np.inf for row in read_standards_table(path))
+
+
 def rezipped(content, change):
     buffer = io.BytesIO()
     with (

@@ -69,6 +69,9 @@ def test_table_however_saved(
         ("Time,Signal\nmin,mV", "min", 1),
         ("elution_time,intensity", None, 1),
         ("t,V", None, 1),
+        ("SEC volume,RI", "mL", 1),
+        ("SEC time,RI", None, 1),
+        ("Time,RI\ns,mV\n,first run", "min", 1 / 60),
         ("sep=,\nZeit（min）,254", "min", 1),
     ],
 )
@@ -127,6 +130,11 @@ def test_another_column_never_stands_in_for_a_faulty_axis(read):
         read("Volume (mL),RI,UV\n" + rows("{t} mL,{y},{i}.5\n"))
 
 
+def test_microvolts_are_not_ultraviolet(read):
+    run = read("Time (min),RID (uV),Signal (uV)\n" + rows("{t},{y},{i}.5\n"))
+    assert {n: c.detector for n, c in run.items()} == {"RID (uV)": "DR", "Signal (uV)": "DR"}
+
+
 def test_signals_may_stand_before_their_axes(read):
     run = read("Molar mass,time,LS,time,RI,time\n" + rows("1,{i},{i}.5,{i}.25,{y},{t}\n"))
     np.testing.assert_array_equal(run.concentration.elution, TIME)
@@ -141,8 +149,14 @@ def test_signals_may_stand_before_their_axes(read):
         "time,RI\n" + rows("{t},{y}\n") + "\nTotal area,1234.5\nPeak 1,10.0,5000\n",
         "time,RI,note\n" + rows('"{t}","{y}","a, b"\n'),
         "time,RI\n" + rows("{t},{y}\n").replace("\n7.0,", "\n# paused,1\n,\n7.0,"),
+        "time,RI\n" + rows("{t},{y}\n").replace("\n7.0,", "\ntime,RI\n7.0,"),
+        "Peak,RT,Area\n1,10.0,5000\n2,12.5,30\n\ntime,RI\n" + rows("{t},{y}\n"),
+        "time,RI\n" + rows("{t},{y}\n") + "\nPeak,Height,Area\n1,10.0,5000\n2,12.5,30\n",
+        '"time" "ri"\n' + rows('"{i}" {t} {y}\n'),
+        "Date,Time,Elapsed (min),RI\n" + rows("2024-01-05,10:00:{i},{t},{y}\n"),
+        "elutionMin,lsSignal,riSignal\n" + rows("{t},{i}.5,{y}\n"),
     ],
-    ids=["brackets", "trailing minus", "footer", "quoted delimiter", "comment"],
+    ids=range(11),
 )
 def test_other_ways_to_save_a_table(read, text):
     np.testing.assert_array_equal(read(text).concentration.signal, SIGNAL)
@@ -200,8 +214,11 @@ def test_ambiguous_numbers_name_the_flag(read):
         ("time,RI\n" + rows("{t},{y:,}\n"), "3 cells"),
         ("time,RI\n" + 2 * rows("{t},{y}\n"), "line 242: the elution value turns back"),
         ("\0\1\2" * 50, "binary"),
+        ("time,RI\n" + rows("{t},{y}\n").replace("\n7.0,", "\nab,cd\n7.0,"), "line 42: 'ab'"),
+        ("t,a\n" + rows("{t},{y}\n") + "\nt,b\n" + rows("{t},{y}\n"), "line 243: 'b'"),
+        (rows("{t},") + "\n" + rows("{y},"), "transpose"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_refusals(read, text, message):
     with pytest.raises(sf.InputError, match=message):

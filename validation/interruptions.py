@@ -29,7 +29,7 @@ def write_mixed_archive(folder: Path, count: int) -> int:
 def run_with_upset(
     folder: Path, output: str, share: float, upset: Callable[[subprocess.Popen], None], *options
 ) -> int:
-    """Run the command, and call `upset` once its progress bar passes `share`. Gives its exit code."""
+    """The command's exit code, with `upset` called once its progress bar passes `share`."""
     command = [sys.executable, "-m", "sec_fast", "batch", folder / "archive", "-o", folder / output]
     command += ["--instrument", folder / "instrument.json", *options]
     pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}

@@ -98,6 +98,8 @@ def traces_of(table: Table, chosen: Sequence[str | int] | None) -> list[Trace]:
         if any(signal is axis for signal in signals):
             raise InputError(f"--columns names {axis.name!r} as both the elution and a signal")
         pairs = [(axis, signal) for signal in signals]
+    elif len(table.lines) < 10 and len(table.columns) > 60:
+        raise InputError("the traces run along the rows; transpose the table, a row for each point")
     else:
         pairs = _pair_columns(table)
     return [_trace(table, axis, signal, ragged=len(table.columns) > 2) for axis, signal in pairs]
@@ -185,7 +187,7 @@ def _trace(table: Table, axis: Column, signal: Column, ragged: bool) -> Trace:
     elution, values, fault = axis.values * factor, signal.values, None
     lines: Sequence[int] | NDArray[np.intp] = table.lines
     no_axis, no_signal = np.isnan(elution), np.isnan(values)
-    if no_axis.any() or no_signal.any():
+    if axis.fault or signal.fault or no_axis.any() or no_signal.any():
         gaps = no_axis != no_signal
         if ragged and not no_signal.all():  # A detector may start late or stop early.
             present = np.flatnonzero(~no_signal)

@@ -31,6 +31,8 @@ class Grid(Protocol):
 
     def row(self, index: int) -> list[Cell]: ...
 
+    def part(self, start: int, stop: int) -> "Grid": ...
+
     def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
         """These rows at speed, as `parse_columns` gives them, or None."""
 
@@ -110,6 +112,9 @@ class TextGrid:
     def row(self, index: int) -> list[Cell]:
         return split_line(self._lines[index], self._delimiter)
 
+    def part(self, start: int, stop: int) -> Grid:
+        return TextGrid(self._lines[start:stop], self._delimiter, self.first_line + start)
+
     def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
         if not self._delimiter.isascii():
             return None
@@ -119,11 +124,14 @@ class TextGrid:
 class SheetGrid:
     """A worksheet's rows, as the workbook library gives them."""
 
-    first_line = 1
     delimiter: str | None = None
 
-    def __init__(self, rows: Sequence[Sequence[object]]) -> None:
+    def __init__(self, rows: Sequence[Sequence[object]], first_line: int = 1) -> None:
         self._rows = rows
+        self.first_line = first_line
+
+    def part(self, start: int, stop: int) -> Grid:
+        return SheetGrid(self._rows[start:stop], self.first_line + start)
 
     def __len__(self) -> int:
         return len(self._rows)

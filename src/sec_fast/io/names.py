@@ -6,20 +6,25 @@ from functools import lru_cache
 
 # Word of a name -> (axis unit, factor to it).
 _UNITS = {
-    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten"), ("min", 1.0)),
+    **dict.fromkeys(("min", "mins", "minute", "minutes", "minuten", "分"), ("min", 1.0)),
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "sekunden"), ("min", 1 / 60)),
     **dict.fromkeys(("ms", "msec", "milliseconds"), ("min", 1 / 60_000)),
     **dict.fromkeys(("h", "hr", "hours"), ("min", 60.0)),
     **dict.fromkeys(("ml", "milliliters", "millilitres", "cc"), ("mL", 1.0)),
     **dict.fromkeys(("ul", "\u03bcl"), ("mL", 1e-3)),
 }
+# These also abbreviate other things, as in "SEC volume".
+_DOUBTFUL_UNITS = ("s", "sec", "ms", "h")
+_IN_BRACKETS = re.compile(r"[(\[] *(?:min|minutes|ml|分) *[)\]]", re.I)
 _VOLUME = re.compile(r"\b(?:\w*volumen?|vol|ve|vr)\b|^v$")
 _AXIS = re.compile(
-    r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elution|retention)\b|^(?:x|t|tr|v)(?: \w+)?$"
+    r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elution|retention|elapsed)\b"
+    r"|^(?:x|t|tr|v)(?: \w+)?$"
 )
 _NO_SIGNAL = re.compile(
     r"\b(?:(?<!differential )pressure|temp|temperature|flow|step|index(?<!refractive index)"
-    r"|point|ip|molar mass|molecular weight|log ?mw?|mw|radius|cumulative|integral|baseline)\b"
+    r"|point|ip|molar mass|molecular weight|log ?mw?|mw|radius|cumulative|integral|baseline"
+    r"|dw ?d ?log ?m)\b"
 )
 # In order of precedence: "RI signal at 660 nm" is a refractometer.
 _DETECTORS = (
@@ -34,32 +39,37 @@ _DETECTORS = (
 @lru_cache(maxsize=1024)
 def words(name: str) -> str:
     """A name in lower case, its words and numbers parted by single spaces."""
-    name = unicodedata.normalize("NFKC", name[:200]).lower()
+    name = unicodedata.normalize("NFKC", name[:200])
+    name = re.sub(r"(?<=[A-Za-z])(?=[A-Z][a-z]{2})", " ", name).lower()  # As in "RISignal".
     return " ".join(re.findall(r"[^\W\d_]+|\d+", name))
 
 
 @lru_cache(maxsize=1024)
 def is_axis(name: str) -> bool:
     text = words(name)
-    return bool(_AXIS.search(text) or _VOLUME.search(text) or text in ("min", "minutes", "ml"))
+    named = _AXIS.search(text) or _VOLUME.search(text) or _IN_BRACKETS.search(name[:200])
+    return bool(named) or text in ("min", "minutes", "ml")
 
 
 def is_unit(name: str) -> bool:
     return words(name) in _UNITS
 
 
+@lru_cache(maxsize=1024)
 def axis_unit(name: str) -> tuple[str | None, float]:
     """The unit ("min", "mL" or None) that an axis's name states, and the factor to reach it."""
     text = words(name)
+    volume = _VOLUME.search(text)
     for word in reversed(text.split()):
-        if word in _UNITS:
+        doubtful = word in _DOUBTFUL_UNITS and (volume or text.startswith(f"{word} "))
+        if word in _UNITS and not doubtful:
             return _UNITS[word]
-    return ("mL" if _VOLUME.search(text) else None), 1.0
+    return ("mL" if volume else None), 1.0
 
 
 @lru_cache(maxsize=1024)
 def detector_of(name: str) -> str | None:
-    text = words(name)
+    text = words(re.sub(r"(?<![A-Za-z])uV\b", "", name))  # Microvolts, not ultraviolet.
     return next((kind for kind, pattern in _DETECTORS if pattern.search(text)), None)
 
 

@@ -39,6 +39,10 @@ def _plain(cell: str) -> str:
     return unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
 
 
+def cell_text(cell: Cell) -> str:
+    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def to_number(cell: Cell, decimal: str) -> float | None:
     """The cell's finite value when `decimal` is the decimal mark, or None."""
     if isinstance(cell, str):

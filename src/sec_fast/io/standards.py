@@ -13,13 +13,13 @@ from sec_fast.io.names import words
 from sec_fast.io.numbers import (
     Cell,
     ambiguous,
+    cell_text,
     evident_decimal,
     is_missing,
     is_number,
     to_number,
 )
 from sec_fast.io.source import Layout, Source, load_bytes
-from sec_fast.io.table import cell_text
 from sec_fast.io.workbook import Workbook, is_workbook
 
 _MASSES = ("mp", "mw", "mn")

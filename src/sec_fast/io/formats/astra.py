@@ -8,7 +8,8 @@ from sec_fast.io.source import Source
 from sec_fast.io.table import Column, text_table
 
 _HEADER = re.compile(
-    r"^(?:time \(min\)|volume \(ml\)) *[,;\t][^\n]*\((?:dri|uv|ls|rayleigh ratio|molar mass)\)",
+    r"^(?:time \(min\)|volume \(ml\)) *[,;\t][^\n]*"
+    r"(?:\((?:dri|ls|rayleigh ratio|molar mass)\)|\] ?\(uv\))",
     re.M,
 )
 _NAME = re.compile(r"(.*\S)\s*\(([^()]+)\)")

@@ -7,9 +7,9 @@ from sec_fast.errors import InputError
 from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, table_export
 from sec_fast.io.grid import TextGrid, sniff_delimiter
 from sec_fast.io.names import detector_of, is_axis
-from sec_fast.io.numbers import is_number
+from sec_fast.io.numbers import cell_text, is_number
 from sec_fast.io.source import Source
-from sec_fast.io.table import cell_text, find_table
+from sec_fast.io.table import find_table
 
 # Empower exports whichever fields the user ticks, so any one of them marks the format.
 _KEY = re.compile(

@@ -7,9 +7,9 @@ from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
 from sec_fast.io.grid import sniff_delimiter, split_line
 from sec_fast.io.names import axis_unit, words
-from sec_fast.io.numbers import header_number
+from sec_fast.io.numbers import cell_text, header_number
 from sec_fast.io.source import Source
-from sec_fast.io.table import cell_text, text_table
+from sec_fast.io.table import text_table
 from sec_fast.model.calibration import Calibration
 from sec_fast.prepare.baseline import ExactAnchors
 
@@ -57,7 +57,7 @@ def parse(source: Source) -> Export:
 def _raw_block(lines: list[str]) -> tuple[int, int]:
     marks: dict[str, int] = {}
     for index, line in enumerate(lines):
-        if line[:1] in 'Rr"' and (word := words(line)) in ("rawstart", "rawstop"):
+        if line[:1] in 'Rr"' and (word := words(line.lower())) in ("rawstart", "rawstop"):
             marks.setdefault(word, index)
     if "rawstart" not in marks:
         raise InputError("the export has no RAWstart block; export it again with the raw data")
