@@ -72,6 +72,10 @@ int secf_differentiate(sec_fast_matrix *g, const double *sigma, const double *ta
 int secf_matrix_copy(const sec_fast_matrix *matrix, sec_fast_matrix **copy);
 /* The columns' bands, columns x width. */
 void secf_matrix_entries(const sec_fast_matrix *matrix, double *entries);
+/* G X or G^T Y where the `count` signals are the columns of a row-major array. */
+void secf_apply_columns(const sec_fast_matrix *matrix, int transposed, const double *in,
+                        size_t count, double *out);
+int secf_all_finite(const double *x, size_t n);
 /* G^T diag(row_weights) G as columns x width, for width <= the matrix's. row_weights may be NULL. */
 int secf_normal(const sec_fast_matrix *matrix, const double *row_weights, size_t width,
                 double *normal);
@@ -102,8 +106,9 @@ DECLARE_KERNEL(void, emg_slope, double sigma, double tau, struct rates along, do
 DECLARE_KERNEL(int, normalise, double *column, size_t stride, double cutoff);
 DECLARE_KERNEL(void, apply, const sec_fast_matrix *g, const double *x, double *y);
 DECLARE_KERNEL(void, apply_transposed, const sec_fast_matrix *g, const double *y, double *x);
-DECLARE_KERNEL(void, apply_stack, const sec_fast_matrix *g, int transposed, const double *in,
-               size_t count, double *out);
+DECLARE_KERNEL(void, apply_stack, const sec_fast_matrix *g, int transposed, int side_by_side,
+               const double *in, size_t count, double *out);
+DECLARE_KERNEL(int, all_finite, const double *x, size_t n);
 DECLARE_KERNEL(void, normal, const sec_fast_matrix *g, const double *row_weights, size_t width,
                double *scratch, double *normal);
 /* Factor the rows and columns listed in `chosen` and solve in place. z has room for

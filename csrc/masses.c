@@ -39,6 +39,8 @@ int sec_fast_bin(const double *molar_mass, const double *amount, size_t n, const
     return DISPATCH(bin)(molar_mass, amount, n, log_m, points, signal, outside ? outside : &unused);
 }
 
+int secf_all_finite(const double *x, size_t n) { return DISPATCH(all_finite)(x, n); }
+
 int sec_fast_averages(const double *signal, const double *log_m, size_t points, double *mn,
                       double *mw, double *mz) {
     if (!mn || !mw || !mz || (points && (!signal || !log_m))) return SEC_FAST_NULL_POINTER;

@@ -172,7 +172,7 @@ static int product(const sec_fast_matrix *g, int transposed, const double *in, s
     if (count > 1 && count > MAX_DOUBLES / g->rows) return SEC_FAST_TOO_LARGE;
     /* Packing panels pays only when enough signals share them. */
     if (count >= (transposed ? 16u : 4u)) {
-        DISPATCH(apply_stack)(g, transposed, in, count, out);
+        DISPATCH(apply_stack)(g, transposed, 0, in, count, out);
     } else {
         for (size_t s = 0; s < count; s++) {
             if (transposed)
@@ -191,6 +191,11 @@ int sec_fast_matrix_apply(const sec_fast_matrix *matrix, const double *x, size_t
 int sec_fast_matrix_apply_transposed(const sec_fast_matrix *matrix, const double *y, size_t count,
                                      double *x) {
     return product(matrix, 1, y, count, x);
+}
+
+void secf_apply_columns(const sec_fast_matrix *matrix, int transposed, const double *in,
+                        size_t count, double *out) {
+    DISPATCH(apply_stack)(matrix, transposed, 1, in, count, out);
 }
 
 int secf_normal(const sec_fast_matrix *matrix, const double *row_weights, size_t width,

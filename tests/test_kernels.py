@@ -88,6 +88,8 @@ def test_products_match_dense(points, band, count, uniform, seed):
         right, left = (generator.standard_normal((count, size)) for size in g.shape[::-1])
         assert_allclose(matrix.apply(right), right @ g.T, atol=1e-13)
         assert_allclose(matrix.apply_transposed(left), left @ g, atol=1e-13)
+        assert_allclose(matrix.apply_columns(right.T.copy(), False), g @ right.T, atol=1e-13)
+        assert_allclose(matrix.apply_columns(left.T.copy(), True), g.T @ left.T, atol=1e-13)
         weights = generator.random(len(g))
         normal, full = matrix.normal(weights), g.T @ (weights[:, None] * g)
         for k, diagonal in enumerate(normal.T):
@@ -129,6 +131,14 @@ def test_the_banded_solver_matches_scipy_nnls(points, band, log_weight, seed):
     free = stacked[:, found > 0]
     determinant = system.on_support(weight, g.T @ y, found)[1]
     assert determinant == pytest.approx(np.linalg.slogdet(free.T @ free)[1], abs=1e-5)
+
+
+@given(st.integers(1, 80), st.integers(0, 79), st.sampled_from([np.nan, np.inf, -np.inf]))
+def test_a_value_that_is_not_finite_is_found_anywhere(size, place, value):
+    x = np.full(size, 1e308)
+    x[place % size] = value
+    with pytest.raises(sf.InputError, match=f"at index {place % size}$"):
+        sf.emg(x, 1, 1)
 
 
 def test_every_variant(run_tests_in_variant):

@@ -5,6 +5,7 @@
 #define VECTORS 2
 #define HEIGHT (VECTORS * LANES)
 #define SIGNALS (LANES == 8 ? 8 : 6) /* as many sums as the registers hold */
+#define ACROSS 3
 #define DEPTH 192
 
 /* panel[k][r] = G[top + r, start + k], or G[start + k, top + r], in rows of the full matrix. */
@@ -56,8 +57,58 @@ INLINE void multiply(struct tile t, const double *in, double *out, int signals) 
     }
 }
 
-void KERNEL(apply_stack)(const sec_fast_matrix *g, int transposed, const double *in, size_t count,
-                         double *out) {
+static void multiply_all(struct tile t, const double *in, size_t count, double *out) {
+    size_t s = 0;
+    for (; s + SIGNALS <= count; s += SIGNALS)
+        multiply(t, in + s * t.in_length, out + s * t.out_length, SIGNALS);
+    for (; s + 2 <= count; s += 2) multiply(t, in + s * t.in_length, out + s * t.out_length, 2);
+    if (s < count) multiply(t, in + s * t.in_length, out + s * t.out_length, 1);
+}
+
+/* With the signals side by side, lanes run across them and LANES rows of the panel are broadcast. */
+INLINE void multiply_across(struct tile t, const double *in, ptrdiff_t count, ptrdiff_t s,
+                            double *out, int vectors, int whole) {
+    vec sum[LANES][ACROSS];
+    UNROLLED for (int r = 0; r < LANES; r++) UNROLLED for (int v = 0; v < vectors; v++)
+        sum[r][v] = splat(0);
+    for (ptrdiff_t k = 0; k < t.depth; k++, in += count) {
+        vec x[ACROSS];
+        UNROLLED for (int v = 0; v < vectors; v++)
+            x[v] = whole ? load(in + s + v * LANES) : load_within(in, s, count);
+        UNROLLED for (int r = 0; r < LANES; r++) {
+            const vec g = splat(t.panel[k * HEIGHT + r]);
+            UNROLLED for (int v = 0; v < vectors; v++) sum[r][v] += g * x[v];
+        }
+    }
+    UNROLLED for (int r = 0; r < LANES; r++) {
+        if (t.at + r < 0 || t.at + r >= t.out_length) continue;
+        double *row = out + (t.at + r) * count;
+        UNROLLED for (int v = 0; v < vectors; v++) {
+            if (t.adds) sum[r][v] += load_within(row, s + v * LANES, count);
+            store_within(row, s + v * LANES, count, sum[r][v]);
+        }
+    }
+}
+
+static void multiply_all_across(struct tile t, const double *in, ptrdiff_t count, double *out) {
+    for (ptrdiff_t s = 0; s < count;) {
+        const int vectors = s + ACROSS * LANES <= count ? ACROSS : 1;
+        /* The second half of the panel finds these signals still in the cache. */
+        struct tile half = t;
+        for (int r = 0; r < VECTORS; r++, half.panel += LANES, half.at += LANES) {
+            if (vectors == ACROSS)
+                multiply_across(half, in, count, s, out, ACROSS, 1);
+            else if (s + LANES <= count)
+                multiply_across(half, in, count, s, out, 1, 1);
+            else
+                multiply_across(half, in, count, s, out, 1, 0);
+        }
+        s += vectors * LANES;
+    }
+}
+
+void KERNEL(apply_stack)(const sec_fast_matrix *g, int transposed, int side_by_side,
+                         const double *in, size_t count, double *out) {
     _Alignas(64) double panel[DEPTH * HEIGHT];
     const ptrdiff_t reach = g->width - 1;
     const ptrdiff_t in_first = transposed ? g->first_row : 0;
@@ -74,13 +125,10 @@ void KERNEL(apply_stack)(const sec_fast_matrix *g, int transposed, const double 
             t.depth = end - start < DEPTH ? end - start : DEPTH;
             t.adds = start > begin;
             pack(g, transposed, top, start, t.depth, panel);
-            const double *from = in + (start - in_first);
-            size_t s = 0;
-            for (; s + SIGNALS <= count; s += SIGNALS)
-                multiply(t, from + s * t.in_length, out + s * t.out_length, SIGNALS);
-            for (; s + 2 <= count; s += 2)
-                multiply(t, from + s * t.in_length, out + s * t.out_length, 2);
-            if (s < count) multiply(t, from + s * t.in_length, out + s * t.out_length, 1);
+            if (side_by_side)
+                multiply_all_across(t, in + (start - in_first) * count, count, out);
+            else
+                multiply_all(t, in + (start - in_first), count, out);
         }
     }
 }

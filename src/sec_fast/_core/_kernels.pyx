@@ -52,6 +52,8 @@ cdef extern from "internal.h" nogil:
     int sec_fast_bin(
         const double *, const double *, size_t, const double *, size_t, double *, double *)
     void secf_matrix_entries(const sec_fast_matrix *, double *)
+    void secf_apply_columns(const sec_fast_matrix *, int, const double *, size_t, double *)
+    int secf_all_finite(const double *, size_t)
     int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
     void secf_curvature_penalty(const double *, size_t, double *)
     size_t secf_solver_bytes(size_t, size_t)
@@ -146,6 +148,16 @@ cdef bint view_doubles(object array, Py_buffer *view, int flags):
         return True
     PyBuffer_Release(view)
     return False
+
+
+def is_finite_float64(array):
+    """True only for a contiguous array of float64 with no NaN or infinity."""
+    cdef Py_buffer view
+    if not view_doubles(array, &view, 0):
+        return False
+    cdef bint finite = secf_all_finite(<const double *>view.buf, view.len // 8)
+    PyBuffer_Release(&view)
+    return finite
 
 
 cdef object real_array(object values):
@@ -244,6 +256,15 @@ cdef class Matrix:
         return run_stack(
             <stack_function>sec_fast_matrix_apply_transposed, self.plan, signals, out,
             self.plan.rows, self.plan.columns)
+
+    def apply_columns(self, const double[:, ::1] signals not None, bint transposed):
+        rows, columns = self.shape[::-1] if transposed else self.shape
+        same_length(signals.shape[0], columns)
+        out = np.empty((rows, signals.shape[1]))
+        cdef double[:, ::1] view = out
+        with nogil:
+            secf_apply_columns(self.plan, transposed, &signals[0, 0], view.shape[1], &view[0, 0])
+        return out
 
     def entries(self):
         entries = np.empty((self.plan.columns, self.plan.width))

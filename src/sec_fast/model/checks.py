@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from sec_fast._core._kernels import is_finite_float64
 from sec_fast.errors import InputError
 
 Array = NDArray[np.float64]
@@ -21,6 +22,8 @@ MAX_CELLS = 100_000_000
 
 def finite_array(values: ArrayLike, name: str) -> Array:
     """`values` as float64 of any shape, not copied if it already is."""
+    if type(values) is np.ndarray and is_finite_float64(values):
+        return values
     try:
         if np.ma.is_masked(values) or np.iscomplexobj(values):
             raise TypeError

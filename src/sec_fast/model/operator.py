@@ -41,6 +41,12 @@ class BroadeningMatrix(LinearOperator):
     def __reduce__(self) -> tuple[Any, ...]:
         return BroadeningMatrix, self._arguments
 
+    def __matmul__(self, x: Any) -> Any:
+        # SciPy's layers of checks take as long as a small product.
+        if type(x) is np.ndarray and x.shape == self.shape[1:]:
+            return self._plan.apply(x)
+        return super().__matmul__(x)
+
     def _matvec(self, x: Array) -> Array:
         return self._plan.apply(x.ravel())
 
@@ -48,7 +54,17 @@ class BroadeningMatrix(LinearOperator):
         return self._plan.apply_transposed(y.ravel())
 
     def _matmat(self, x: Array) -> Array:
+        if _side_by_side(x):
+            return self._plan.apply_columns(x, False)
         return self._plan.apply(x.T).T
 
     def _rmatmat(self, y: Array) -> Array:
+        if _side_by_side(y):
+            return self._plan.apply_columns(y, True)
         return self._plan.apply_transposed(y.T).T
+
+
+def _side_by_side(x: Array) -> bool:
+    """Enough columns to fill a vector register, in a layout that would be costly to transpose."""
+    plain = type(x) is np.ndarray and x.dtype == np.float64
+    return plain and x.shape[1] >= 8 and x.flags.c_contiguous and x.flags.aligned

@@ -1,0 +1,39 @@
+"""The kernels, each beside its peers. SEC_FAST_SIMD=avx2 runs the narrower variant."""
+
+from benchmarks import kernel_peers
+
+
+class _BesidePeers:
+    param_names = ("by",)
+
+    def setup(self, by):
+        self.call = self.case()[by]
+        self.call()
+
+    def time_call(self, by):
+        self.call()
+
+
+class Emg(_BesidePeers):
+    params = ("sec_fast", "erfcx", "Numba", "exponnorm")
+    case = staticmethod(kernel_peers.emg_case)
+
+
+class Assembly(_BesidePeers):
+    params = ("sec_fast", "NumPy")
+    case = staticmethod(kernel_peers.assembly_case)
+
+
+class Product(_BesidePeers):
+    params = ("sec_fast", "dgbmv")
+    case = staticmethod(kernel_peers.product_case)
+
+
+class StackProduct(_BesidePeers):
+    params = ("sec_fast", "CSR", "GEMM")
+    case = staticmethod(kernel_peers.stack_case)
+
+
+class WholeCorrection(_BesidePeers):
+    params = ("sec_fast", "nnls")
+    case = staticmethod(kernel_peers.correction_case)
