@@ -1,4 +1,4 @@
-libsec_fast = both_libraries(
+libsec_fast = library(
   'sec_fast',
   api_sources,
   c_args: core_args + ['-DSEC_FAST_EXPORT'],

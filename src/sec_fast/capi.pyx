@@ -7,7 +7,10 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
 from sec_fast.errors import InputError
 
-__all__ = ["address", "function"]
+__all__ = ["D_SIGMA", "D_TAU", "ORIGIN_MODE", "SAME_AXIS", "address", "function"]
+
+ORIGIN_MODE, SAME_AXIS = <int>SEC_FAST_ORIGIN_MODE, <int>SEC_FAST_SAME_AXIS
+D_SIGMA, D_TAU = <int>SEC_FAST_D_SIGMA, <int>SEC_FAST_D_TAU
 
 # Declaring the functions of capi.pxd as external makes the C functions themselves their bodies.
 cdef extern from "sec_fast.h" nogil:

@@ -3,14 +3,12 @@
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from sec_fast._core._kernels import D_SIGMA, D_TAU, Matrix, Smoother, bin_masses
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.assembly import assemble
-from sec_fast.model.axis import required_step
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array
@@ -120,28 +118,16 @@ class ForwardPlan(_Plan):
 class CorrectionPlan(_Plan):
     """The x >= 0 that minimises |G x - y|² + weight |second differences of x|², for bare arrays.
 
-    Give the `weight`, or the `noise` as a share of the peak's height, from which a weight follows.
     Signals must have their baseline subtracted and lie on one evenly spaced axis, in the
     broadening's unit. Unlike `correct`, a plan treats every signal alike: it finds no limits and
-    does not adapt its smoothing. Stacks, `out`, threads and pickling are as for `ForwardPlan`.
+    does not adapt its smoothing, so `Correction.weight` is on another scale. Stacks, `out`, threads
+    and pickling are as for `ForwardPlan`.
     """
 
-    def __init__(
-        self,
-        broadening: Broadening,
-        elution: ArrayLike,
-        weight: float | None = None,
-        *,
-        noise: float | None = None,
-    ) -> None:
+    def __init__(self, broadening: Broadening, elution: ArrayLike, weight: float) -> None:
         super().__init__(broadening, elution)
-        if (weight is None) == (noise is None):
-            raise InputError("give a correction plan either weight or noise")
-        matrix = self._assemble()
-        if weight is None:
-            weight = self._weight_for(checks.positive(noise, "noise"))
         self._weight = checks.positive(weight, "weight")
-        self._smoother = Smoother(matrix, self._weight)
+        self._smoother = Smoother(self._assemble(), self._weight)
 
     @property
     def weight(self) -> float:
@@ -153,11 +139,3 @@ class CorrectionPlan(_Plan):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._broadening, self._elution, self._weight)
-
-    def _weight_for(self, noise: float) -> float:
-        """Noise² over the mean squared curvature of a peak some twice as wide as the kernel."""
-        if noise >= 1:
-            raise InputError(f"noise is a share of the peak's height, so below 1, not {noise:g}")
-        x = self._elution
-        width = np.hypot(self._broadening.sigma(x), self._broadening.tau(x)).mean()
-        return float(50 * noise**2 * (width / required_step(x)) ** 3)
