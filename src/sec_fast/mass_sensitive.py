@@ -116,15 +116,14 @@ def correct_pair(
 def _by_detectors(result: Correction, masses: Masses, uncorrected: Distribution) -> Correction:
     """With the warnings that suit a calibration from the signals, not one from standards."""
     assert result.corrected is not None
-    kept, own = (
-        tuple(n for n in notices if n.code not in ("outside-calibration", "implausible-mass"))
-        for notices in (result.warnings, result.corrected.warnings)
-    )
+    dropped = ("outside-calibration", "implausible-mass")
+    own = tuple(n for n in result.corrected.warnings if n.code not in dropped)
+    kept = (n for n in result.warnings if n.code not in (*dropped, "negative-slices"))
     return replace(
         result,
         corrected=replace(result.corrected, warnings=own),
         uncorrected=replace(uncorrected, warnings=()),
-        warnings=(*kept, *masses.notices(result.corrected)),
+        warnings=(*kept, *own, *masses.notices(result.corrected)),
     )
 
 
