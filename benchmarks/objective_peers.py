@@ -12,8 +12,8 @@ from validation.examples_2006 import CALIBRATION
 
 # From half to twice the paper's sigma and tau.
 LOW, HIGH = 0.07, 0.28
-# Lanczos steps a half that these kernels take, for the count of operations.
-STEPS = 13
+# Lanczos steps a half that these kernels take on average, for the count of operations.
+STEPS = 11
 
 
 def by_eigh(matrix, signal, rank):

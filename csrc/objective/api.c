@@ -64,6 +64,7 @@ static bool lay_out(const struct objective_sizes *sizes, struct objective_layout
     at->projection = take(&arena, sizes->length, lanes_if_used);
     at->chebyshev = take(&arena, 2 * (sizes->columns + 2 * OBJECTIVE_NARROW), lanes_if_used);
     at->basis = take(&arena, 2 * half, (sizes->steps + 1) * lanes_if_used);
+    at->dots = take(&arena, sizes->steps, lanes);
     at->tridiagonal = take(&arena, 6 * sizes->steps, 2 * lanes);
     at->rotations = take(&arena, sizes->rotations, 4 * lanes);
     at->sweeps = take(&arena, sizes->steps, sizeof(size_t));

@@ -119,7 +119,7 @@ static struct lanczos plan_lanczos(const struct objective_problem *problem) {
     return (struct lanczos){
         .columns = sizes->columns, .half = objective_half(sizes), .rank = sizes->rank,
         .most_steps = steps, .expected = sizes->rank + 3,
-        .start = AREA(double, start), .basis = AREA(vec, basis),
+        .start = AREA(double, start), .basis = AREA(vec, basis), .dots = AREA(vec, dots),
         .diagonal = rows, .couplings = rows + steps, .coordinates = rows + 2 * steps,
         .ritz = {.values = rows + 3 * steps, .couplings = rows + 4 * steps, .last = rows + 5 * steps,
                  .sweeps = AREA(size_t, sweeps), .rotations = AREA(struct rotation, rotations),

@@ -22,6 +22,7 @@ struct lanczos {
     size_t expected; /* steps after which to test first: what the last cells needed */
     const double *start;
     vec *basis; /* most_steps + 1 vectors of the even half, then of the odd */
+    vec *dots;  /* most_steps */
     halves *diagonal, *couplings, *coordinates;
     struct ritz ritz;
 };
@@ -71,7 +72,8 @@ INLINE void fold(const vec *whole, size_t columns, vec *even, vec *odd) {
 }
 
 /* dots[i] = basis vector i . x, for `count` (at most 4) vectors of n entries in a row. */
-INLINE void project(const vec *restrict basis, size_t count, size_t n, const vec *restrict x, vec *dots) {
+INLINE void project(const vec *restrict basis, size_t count, size_t n, const vec *restrict x,
+                    vec *dots) {
     vec sum[2][4] = {{{0}}};
     for (size_t j = 0; j + 1 < n; j += 2)
         UNROLLED for (size_t i = 0; i < count; i++) {
@@ -84,8 +86,8 @@ INLINE void project(const vec *restrict basis, size_t count, size_t n, const vec
     }
 }
 
-INLINE void subtract(const vec *restrict basis, size_t count, size_t n, const vec *amounts,
-                  vec *restrict x) {
+INLINE void subtract(const vec *restrict basis, size_t count, size_t n,
+                     const vec *restrict amounts, vec *restrict x) {
     for (size_t j = n; j-- > 0;) { /* backwards: the end is what `project` left in the cache */
         vec value = x[j];
         UNROLLED for (size_t i = 0; i < count; i++) value -= amounts[i] * basis[i * n + j];
@@ -93,26 +95,33 @@ INLINE void subtract(const vec *restrict basis, size_t count, size_t n, const ve
     }
 }
 
-INLINE void remove_block(const vec *basis, size_t count, size_t n, vec *x, vec *dots) {
-    project(basis, count, n, x, dots);
-    subtract(basis, count, n, dots, x);
+enum operation { PROJECT = 1, SUBTRACT = 2, REMOVE = PROJECT | SUBTRACT };
+
+INLINE void on_block(enum operation operation, const vec *basis, size_t count, size_t n, vec *x,
+                     vec *dots) {
+    if (operation & PROJECT) project(basis, count, n, x, dots);
+    if (operation & SUBTRACT) subtract(basis, count, n, dots, x);
 }
 
-static void orthogonalise(const vec *basis, size_t count, size_t n, vec *x) {
-    vec dots[4];
-    for (; count >= 4; count -= 4) remove_block(basis + (count - 4) * n, 4, n, x, dots);
-    if (count == 3) remove_block(basis, 3, n, x, dots);
+/* The operation for each of `count` basis vectors, the newest first and four to a pass over x. */
+INLINE void on_basis(enum operation operation, const vec *basis, size_t count, size_t n, vec *x,
+                     vec *dots) {
+    for (; count >= 4; count -= 4)
+        on_block(operation, basis + (count - 4) * n, 4, n, x, dots + count - 4);
+    if (count == 3) on_block(operation, basis, 3, n, x, dots);
     else if (count == 2)
-        remove_block(basis, 2, n, x, dots);
+        on_block(operation, basis, 2, n, x, dots);
     else if (count == 1)
-        remove_block(basis, 1, n, x, dots);
+        on_block(operation, basis, 1, n, x, dots);
 }
 
 static vec normalise(vec *x, size_t n) {
-    vec square;
-    project(x, 1, n, x, &square);
-    vec norm = vsqrt(square), inverse = 1.0 / (norm + 1e-100);
-    for (size_t j = 0; j < n; j++) x[j] *= inverse;
+    vec sum[4] = {{0}};
+    for (size_t j = 0; j + 4 <= n; j += 4)
+        UNROLLED for (size_t i = 0; i < 4; i++) sum[i] += x[j + i] * x[j + i];
+    for (size_t j = n - n % 4; j < n; j++) sum[0] += x[j] * x[j];
+    vec norm = vsqrt((sum[0] + sum[1]) + (sum[2] + sum[3])), inverse = 1.0 / (norm + 1e-100);
+    for (size_t j = n; j-- > 0;) x[j] *= inverse;
     return norm;
 }
 
@@ -124,11 +133,11 @@ static void advance(struct lanczos *l, const struct toeplitz *t, size_t step, ve
     fold(signal, l->columns, basis_vector(l, 0, step + 1), basis_vector(l, 1, step + 1));
     for (int half = 0; half < 2; half++) {
         vec *newest = basis_vector(l, half, step), *next = newest + n, dots[2];
-        if (step == 0) remove_block(newest, 1, n, next, dots + 1);
+        if (step == 0) on_block(REMOVE, newest, 1, n, next, dots + 1);
         else
-            remove_block(newest - n, 2, n, next, dots);
+            on_block(REMOVE, newest - n, 2, n, next, dots);
         l->diagonal[step].of[half] = dots[1];
-        orthogonalise(basis_vector(l, half, 0), step + 1, n, next);
+        on_basis(REMOVE, basis_vector(l, half, 0), step + 1, n, next, l->dots);
         l->couplings[step].of[half] = normalise(next, n);
     }
 }
@@ -193,9 +202,10 @@ static ivec solve_lanes(struct lanczos *l, const struct toeplitz *t, ivec skippe
     const size_t n = l->half, steps = l->ritz.size;
     vec *folded[2] = {basis_vector(l, 0, steps), basis_vector(l, 1, steps)};
     fold(projection, l->columns, folded[0], folded[1]);
-    for (int half = 0; half < 2; half++)
-        for (size_t i = 0; i < steps; i++)
-            project(basis_vector(l, half, i), 1, n, folded[half], &l->coordinates[i].of[half]);
+    for (int half = 0; half < 2; half++) {
+        on_basis(PROJECT, basis_vector(l, half, 0), steps, n, folded[half], l->dots);
+        for (size_t i = 0; i < steps; i++) l->coordinates[i].of[half] = l->dots[i];
+    }
     to_eigenvectors(&l->ritz, l->coordinates);
     for (size_t i = 0; i < steps; i++)
         EACH_HALF {
@@ -207,8 +217,8 @@ static ivec solve_lanes(struct lanczos *l, const struct toeplitz *t, ivec skippe
     from_eigenvectors(&l->ritz, l->coordinates);
     for (int half = 0; half < 2; half++) {
         clear(folded[half], 0, n);
-        for (size_t i = 0; i < steps; i++)
-            subtract(basis_vector(l, half, i), 1, n, &l->coordinates[i].of[half], folded[half]);
+        for (size_t i = 0; i < steps; i++) l->dots[i] = l->coordinates[i].of[half];
+        on_basis(SUBTRACT, basis_vector(l, half, 0), steps, n, folded[half], l->dots);
     }
     unfold(folded[0], folded[1], l->columns, signal);
     return converged;

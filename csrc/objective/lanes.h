@@ -25,6 +25,18 @@ INLINE vec vsqrt(vec a) {
 #endif
 }
 
+/* For a positive normal number. With AVX-512, two Newton steps from the 14-bit estimate are
+ * quicker than a square root and a division. */
+INLINE vec inverse_root(vec a) {
+#if LANES == 8
+    vec y = _mm512_rsqrt14_pd(a);
+    UNROLLED for (int round = 0; round < 2; round++) y += 0.5 * y * (1.0 - a * y * y);
+    return y;
+#else
+    return 1.0 / vsqrt(a);
+#endif
+}
+
 INLINE void clear(vec *x, size_t from, size_t to) {
     for (size_t j = from; j < to; j++)
         x[j] = (vec){0};

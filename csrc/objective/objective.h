@@ -23,7 +23,7 @@ struct objective_layout {
     size_t first_spectrum;                                           /* doubles */
     size_t spectrum, symbol, signal;                                 /* (v) */
     size_t scratch, projection, chebyshev, basis;                    /* (v) */
-    size_t tridiagonal, rotations;                                   /* (v) */
+    size_t dots, tridiagonal, rotations;                             /* (v) */
     size_t sweeps;                                                   /* size_t */
     size_t restarted; /* doubles; shares its memory with everything from `scratch` on */
     size_t total;

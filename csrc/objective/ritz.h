@@ -57,7 +57,7 @@ static void sweep(struct ritz *r, size_t top) {
             /* The tiny term keeps the rotation defined where the matrix has split. */
             vec coupling = e[i].of[half] + 1e-30, diagonal = d[i].of[half] - shift[half];
             vec p = pivot[half], g = cosine[half] * coupling, h = cosine[half] * p;
-            vec square = p * p + coupling * coupling, inverse = 1.0 / vsqrt(square);
+            vec square = p * p + coupling * coupling, inverse = inverse_root(square);
             vec c = p * inverse, s = coupling * inverse;
             e[i + 1].of[half] = sine[half] * square * inverse;
             pivot[half] = (p * diagonal - coupling * g) * inverse;
