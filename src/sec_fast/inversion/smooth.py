@@ -100,7 +100,7 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
     )
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=128)
 def _operators(broadening: Broadening, grid: Grid) -> tuple[Matrix, Array, Band]:
     elution = grid.elution
     before, after = natural_band(broadening, elution, grid.step, _TAIL)
