@@ -81,7 +81,9 @@ def find_table(grid: Grid, decimal: str | None) -> Table:
         if (part := longest_part(grid)) is None:
             raise
     else:
-        if not any(c.fault for c in table.columns) or (part := longest_part(grid)) is None:
+        # Another table's header shows as faults side by side.
+        faults = [column.fault[0] for column in table.columns if column.fault]
+        if len(set(faults)) == len(faults) or (part := longest_part(grid)) is None:
             return table
     table = _whole_table(grid.part(part.start, part.stop), decimal)
     above = [row for index in range(part.start) if (row := grid.row(index))]

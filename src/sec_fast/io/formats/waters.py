@@ -17,15 +17,14 @@ _KEY = re.compile(
     r"|(?:instrument method|channel) (?:name|description|id)|acq method set|data (?:start|end)"
     r"|injection(?: id)?|channel|vial) *[\t\n,;]"
 )
-_OWN_KEY = re.compile("samplename|sample set |acq method set|instrument method name")
+_OWN_KEYS = ("samplename", "sample set ", "acq method set", "instrument method name")
 
 
 def recognise(source: Source) -> bool:
-    key = _KEY.search(source.head[:1500])
     # A plain table's title rows may hold the commoner words too, but not in quotes.
-    return key is not None and (
-        b'"' in source.data[:8] or bool(_OWN_KEY.search(source.head[:1500]))
-    )
+    head = source.head[:1500]
+    marked = b'"' in source.data[:8] or any(key in head for key in _OWN_KEYS)
+    return marked and bool(_KEY.search(head))
 
 
 def parse(source: Source) -> Export:
