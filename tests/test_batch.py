@@ -190,7 +190,7 @@ def test_files_on_one_axis_share_their_matrix():
         ({"baseline": "flat"}, "baseline"),
         ({"method": "magic"}, "method"),
         ({"workers": 0}, "at least 1"),
-        ({"scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ({"scheduler": "unused"}, "not both"),
         ({"paths": []}, "no files"),
         ({"paths": 7}, "paths must name"),
     ],
@@ -212,6 +212,13 @@ def test_damaged_record_is_built_again(keep):
     record = Path("out", RECORD)
     record.write_bytes(record.read_bytes()[:keep] + b"\xff" * 4000)
     assert batch().table.read_bytes() == table
+
+
+def test_damaged_row_in_the_record_is_redone():
+    batch()
+    record = Path("out", RECORD)
+    record.write_bytes(record.read_bytes().replace(b'{"sha256"', b'\xff"sha256"'))
+    assert (batch().reused, batch().reused) == (0, 4)
 
 
 def test_second_batch_in_one_folder_is_refused():

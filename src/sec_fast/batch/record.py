@@ -40,7 +40,10 @@ class Record:
         if found is None:
             return None
         settings, row, outputs, sketch = found
-        return Entry(settings, json.loads(row), json.loads(outputs) if outputs else {}, sketch)
+        try:
+            return Entry(settings, json.loads(row), json.loads(outputs) if outputs else {}, sketch)
+        except ValueError:  # Damage within a value, which SQLite's own check does not see.
+            return None
 
     def put(self, entries: Iterable[tuple[str, Entry]]) -> None:
         values = [
@@ -64,7 +67,7 @@ def open_record(folder: Path) -> Iterator[Record]:
         with closing(database):
             yield Record(database)
     except sqlite3.Error as error:
-        if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+        if _code(error) == sqlite3.SQLITE_BUSY:
             raise SecFastError(
                 f"another batch is writing to {folder}; wait for it, or choose another folder"
             ) from None
@@ -72,11 +75,16 @@ def open_record(folder: Path) -> Iterator[Record]:
 
 
 class _Damaged(sqlite3.DatabaseError):
-    sqlite_errorcode = sqlite3.SQLITE_CORRUPT
+    pass
+
+
+def _code(error: BaseException) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF
 
 
 def _connect(path: Path) -> sqlite3.Connection:
     database = sqlite3.connect(path, timeout=1.0)
+    database.text_factory = lambda text: text.decode(errors="replace")
     try:
         # Under an exclusive lock the log needs no shared memory, so network drives work too.
         database.execute("PRAGMA locking_mode = EXCLUSIVE")
@@ -98,7 +106,7 @@ def _connect(path: Path) -> sqlite3.Connection:
         )
     except BaseException as error:
         database.close()
-        if getattr(error, "sqlite_errorcode", 0) & 0xFF in _DAMAGED:
+        if _code(error) in _DAMAGED:
             raise _Damaged(error) from None
         raise
     return database

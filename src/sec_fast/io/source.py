@@ -80,6 +80,7 @@ def load_bytes(path: str) -> bytes:
     try:
         status = os.stat(path)
         if stat.S_ISDIR(status.st_mode):
+            os.scandir(path).close()  # A batch comes here for a folder that it cannot list.
             raise InputError("this is a folder, not a file", file=path)
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is not a regular file", file=path)

@@ -125,10 +125,10 @@ def _rows(
                 line=index + 1,
             )
         record = dict(reversed(list(zip(fields, row, strict=False))))
-        file = words(str(record.get("file", "")))
-        if not records and not file and not any(map(is_number, row)):  # A row of units.
+        label = words(str(record.get("file", "")))
+        if not records and not label and not any(map(is_number, row)):  # A row of units.
             scale |= {k: 1e3 for k, unit in record.items() if words(str(unit)) in _KILODALTON}
-        elif file not in _SUMMARY_ROWS:
+        elif label not in _SUMMARY_ROWS:
             records[index + 1] = record
     if not records:
         raise InputError("the table lists no standards")

@@ -29,7 +29,7 @@ def overlay_svg(curves: Sequence[Curve], title: str, scale_to: Sequence[Curve]) 
     top = 1.05 * max(float(curve.density.max()) for curve in scale_to)
 
     def across(log_m: Array) -> Array:
-        return np.asarray(np.interp(log_m, (low, high), (_LEFT, _RIGHT)))
+        return np.asarray(np.interp(log_m, (low, high), (_LEFT, _RIGHT)), np.float64)
 
     def up(density: Array) -> Array:
         return _BOTTOM - (_BOTTOM - _TOP) * np.maximum(density / top, -0.02)

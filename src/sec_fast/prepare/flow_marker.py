@@ -12,7 +12,6 @@ from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.prepare.channels import with_channels
 
-
 _SIGNAL_TO_NOISE = 8.0
 # Of the peaks that reach this share of the highest in the window, the nearest is the marker.
 _STRONG = 0.3
