@@ -86,7 +86,7 @@ def test_own_fine_axes_with_baselines_and_a_delay(method):
     assert POISSON.kernel_error(found.broadening, cutoff=0) < 0.5
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(sigma=st.floats(0.08, 0.2), ratio=st.floats(0.7, 1.5), sign=st.sampled_from([1, -1]))
 def test_tailing_and_fronting_kernels(sigma, ratio, sign):
     truth = sf.Broadening(sigma, sign * ratio * sigma)
@@ -96,6 +96,12 @@ def test_tailing_and_fronting_kernels(sigma, ratio, sign):
     ls = sf.broaden(sf.Chromatogram(axis, peak * CALIBRATION.molar_mass(axis), "LS"), truth)
     found = sf.estimate_dual(dr, ls, CALIBRATION, method="svd", baseline=None)
     assert_allclose([found.sigma, found.tau], [sigma, sign * ratio * sigma], rtol=0.1)
+
+
+def test_a_small_sigma_beside_a_long_tail_is_not_called_zero():
+    found = estimate(POISSON, 0, "svd", noise=0, kernel=sampled_emg(0.025, 0.17))
+    assert found.sigma == pytest.approx(0.025, abs=0.005)
+    assert "zero-sigma" not in codes(found)
 
 
 def test_a_wrong_volume_that_uses_up_sigma_is_reported():

@@ -15,7 +15,8 @@ struct kernels {
 
 /* Samples each lane's EMG, drops what is under the cutoff and scales the rest to a sum of 1.
  * Lanes past the last cell repeat it. False if a kernel is beyond the range of a double. */
-static bool sample_kernels(const struct objective_problem *problem, size_t cell, struct kernels *g) {
+static bool sample_kernels(const struct objective_problem *problem, size_t cell,
+                           struct kernels *g) {
     const size_t n = problem->sizes.taps, last = problem->n_sigmas * problem->n_taus - 1;
     double *samples = AREA(double, samples);
     for (size_t lane = 0; lane < LANES; lane++) {
@@ -121,9 +122,9 @@ static struct lanczos plan_lanczos(const struct objective_problem *problem) {
         .most_steps = steps, .expected = sizes->rank + 3,
         .start = AREA(double, start), .basis = AREA(vec, basis), .dots = AREA(vec, dots),
         .diagonal = rows, .couplings = rows + steps, .coordinates = rows + 2 * steps,
-        .ritz = {.values = rows + 3 * steps, .couplings = rows + 4 * steps, .last = rows + 5 * steps,
-                 .sweeps = AREA(size_t, sweeps), .rotations = AREA(struct rotation, rotations),
-                 .capacity = sizes->rotations},
+        .ritz = {.values = rows + 3 * steps, .couplings = rows + 4 * steps,
+                 .last = rows + 5 * steps, .sweeps = AREA(size_t, sweeps),
+                 .rotations = AREA(struct rotation, rotations), .capacity = sizes->rotations},
     };
 }
 

@@ -178,7 +178,8 @@ static ivec iterate(struct lanczos *l, const struct toeplitz *t, ivec skipped, v
         if (!diagonalise(&l->ritz, l->diagonal, l->couplings, steps)) return (ivec){0};
         *least = ranked(&l->ritz, l->rank);
         vec worst = shortfall(l, *least);
-        ivec hopeless = out_of_reach(l, t, *least), converged = (worst <= 1.0) & ~hopeless & ~skipped;
+        ivec hopeless = out_of_reach(l, t, *least);
+        ivec converged = (worst <= 1.0) & ~hopeless & ~skipped;
         /* Early on, `least` is only a lower bound. */
         ivec settled = converged | skipped;
         if (steps > l->rank + 6) settled |= hopeless;
@@ -189,7 +190,8 @@ static ivec iterate(struct lanczos *l, const struct toeplitz *t, ivec skipped, v
                 l->expected -= (l->expected - fewest) / 4;
             return converged;
         }
-        test_at = steps + 1 + any_lane(~settled & (worst > 1e2)) + any_lane(~settled & (worst > 1e5));
+        test_at = steps + 1 + any_lane(~settled & (worst > 1e2));
+        test_at += any_lane(~settled & (worst > 1e5));
     }
 }
 

@@ -75,7 +75,8 @@ static void sweep(struct ritz *r, size_t top) {
 }
 
 /* False if the rotations do not fit, which takes a lane that does not converge. */
-static bool diagonalise(struct ritz *r, const halves *diagonal, const halves *couplings, size_t size) {
+static bool diagonalise(struct ritz *r, const halves *diagonal, const halves *couplings,
+                        size_t size) {
     vec negligible = {0};
     r->size = size, r->count = 0;
     for (size_t i = 0; i < size; i++) {
@@ -89,8 +90,7 @@ static bool diagonalise(struct ritz *r, const halves *diagonal, const halves *co
     for (size_t top = 0; top + 1 < size; top++) {
         const vec *coupling = r->couplings[top].of;
         r->sweeps[top] = 0;
-        while (any_lane((vabs(coupling[0]) > negligible) |
-                        (vabs(coupling[1]) > negligible))) {
+        while (any_lane((vabs(coupling[0]) > negligible) | (vabs(coupling[1]) > negligible))) {
             if (r->count + size > r->capacity) return false;
             sweep(r, top);
             r->sweeps[top]++;

@@ -75,11 +75,13 @@ static void prepare_toeplitz(struct toeplitz *t, const vec *kernel, size_t taps,
             (spectrum[j] * spectrum[j] + spectrum[n + j] * spectrum[n + j] - t->centre) * unit;
     t->reach = t->top_degree > 1 && taps <= OBJECTIVE_NARROW ? taps : 0;
     for (size_t lag = 0; lag < t->reach; lag++)
-        t->bands[lag] = (autocorrelation(kernel, taps, lag) - (double)(lag == 0) * t->centre) * scale;
+        t->bands[lag] =
+            (autocorrelation(kernel, taps, lag) - (double)(lag == 0) * t->centre) * scale;
 }
 
 /* older = bands * newer - older. `newer` has OBJECTIVE_NARROW zeros on either side. */
-static void recur_by_bands(const struct toeplitz *t, const vec *restrict newer, vec *restrict older) {
+static void recur_by_bands(const struct toeplitz *t, const vec *restrict newer,
+                           vec *restrict older) {
     size_t j = 0;
     for (; j + 4 <= t->columns; j += 4) {
         vec sum[4];

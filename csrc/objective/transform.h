@@ -98,7 +98,7 @@ INLINE void join(cvec z[4], size_t radix, const double *w) {
 /* One level of a block of radix * stride points. FILTER, for the last level only, multiplies
  * by `symbol` between the two directions. */
 INLINE void pass(vec *restrict re, vec *restrict im, size_t stride, size_t radix,
-              const double *restrict w, enum direction direction, const vec *restrict symbol) {
+                 const double *restrict w, enum direction direction, const vec *restrict symbol) {
     for (size_t j = 0; j < stride; j++) {
         cvec z[4];
         UNROLLED for (size_t k = 0; k < radix; k++)
@@ -123,7 +123,8 @@ INLINE void level(vec *re, vec *im, size_t n, const double *w, enum direction di
         pass(re, im, n / 2, 2, w, direction, NULL);
 }
 
-INLINE void sixteen(vec *re, vec *im, const double *w, enum direction direction, const vec *symbol) {
+INLINE void sixteen(vec *re, vec *im, const double *w, enum direction direction,
+                    const vec *symbol) {
     if (direction & FORWARD) pass(re, im, 4, 4, w, FORWARD, NULL);
     UNROLLED for (size_t k = 0; k < 4; k++)
         pass(re + 4 * k, im + 4 * k, 1, 4, w + TWIDDLES * (k + 1), direction, symbol + 4 * k);
@@ -157,7 +158,8 @@ static void plan_transform(size_t length, double *twiddles) {
 
 /* In place. A spectrum is length / 2 real parts, then as many imaginary ones. A round trip
  * multiplies by length / 2. */
-static void transform(vec *signal, size_t length, const double *twiddles, enum direction direction) {
+static void transform(vec *signal, size_t length, const double *twiddles,
+                      enum direction direction) {
     transform_block(signal, signal + length / 2, length / 2, twiddles, direction, signal);
 }
 

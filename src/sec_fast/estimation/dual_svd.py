@@ -73,7 +73,7 @@ def fit_warnings(pair: Pair, sized: Sized, residual: Array) -> tuple[Notice, ...
     second, noises = np.abs(sized.system.second), relative_noise(pair)
     misfit = math.sqrt(residual @ residual / np.count_nonzero(second)) * second.sum() / second.max()
     notices = []
-    if sized.sigma < max(1.2 * least_sigma(sized.system), 0.15 * abs(sized.tau)):
+    if sized.sigma < max(1.2 * least_sigma(sized.system), 0.1 * abs(sized.tau)):
         notices.append(
             Notice(
                 "zero-sigma",
