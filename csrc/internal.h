@@ -90,9 +90,6 @@ int secf_solve_on_support(const struct banded_system *system, const double *rhs,
 int secf_solve_nonnegative(const struct banded_system *system, const double *rhs, double *x,
                            void *workspace);
 
-/* Alternating maxima and minima at least `swing` apart, with both ends. Returns their number. */
-size_t secf_turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices);
-
 /* The LDL^T factor's columns are padded so that whole groups of the widest vectors can be read. */
 static inline size_t factor_stride(size_t width) { return round_up(width + 7, 8) + 32; }
 

@@ -21,10 +21,17 @@ api_sources = files(
   'nonnegative.c',
   'smoother.c',
   'status.c',
-  'turning_points.c',
   'undersampled.c',
 )
 subdir('objective')
+# For the Python package alone.
+trace_sources = files(
+  'traces/baseline.c',
+  'traces/noise.c',
+  'traces/peaks.c',
+  'traces/polynomial.c',
+  'traces/resample.c',
+)
 
 # Strict C11 would otherwise forbid fused multiply-adds.
 core_args = ['-ffp-contract=fast', '-fno-math-errno']

@@ -4,7 +4,7 @@ package = py.get_install_dir() / 'sec_fast'
 
 core = static_library(
   'sec_fast_core',
-  api_sources,
+  api_sources + trace_sources,
   c_args: core_args,
   include_directories: private_include,
   link_whole: kernels,
@@ -13,7 +13,10 @@ core = static_library(
   pic: true,
 )
 
-foreach name, folder : {'_kernels': '_core', '_objective': '_core', '_text': '_core', 'capi': ''}
+bindings = {'_kernels': '_core', '_objective': '_core', '_text': '_core', '_traces': '_core', 'capi': ''}
+not_installed = ['meson.build']
+foreach name, folder : bindings
+  not_installed += folder / name + '.pyx'
   py.extension_module(
     name,
     folder / name + '.pyx',
@@ -30,7 +33,7 @@ install_subdir(
   '../sec_fast',
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
-  exclude_files: ['meson.build', 'capi.pyx', '_core/_kernels.pyx', '_core/_objective.pyx', '_core/_text.pyx'],
+  exclude_files: not_installed,
   exclude_directories: [
     '__pycache__',
     '_core/__pycache__',

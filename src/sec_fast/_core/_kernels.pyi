@@ -20,9 +20,6 @@ def bin_masses(molar_mass: _Array, amount: _Array, log_m: _Array) -> tuple[_Arra
     """The amounts shared onto an axis of falling log M, and the amount that misses it."""
 
 def is_finite_float64(array: object) -> bool: ...
-def turning_points(y: _Array, swing: float) -> NDArray[np.intp]:
-    """Alternating maxima and minima, each more than `swing` from the next."""
-
 def curvature_penalty(stiffness: _Array) -> _Array:
     """Dᵀ diag(stiffness) D as (n, 3), for the n + 2 second differences of x continued by zeros."""
 

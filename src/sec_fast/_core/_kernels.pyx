@@ -59,7 +59,6 @@ cdef extern from "internal.h" nogil:
     size_t secf_solver_bytes(size_t, size_t)
     int secf_solve_on_support(const banded_system *, const double *, double *, double *, void *)
     int secf_solve_nonnegative(const banded_system *, const double *, double *, void *)
-    size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
 
 
 cpdef int check(int status) except -1:
@@ -128,12 +127,6 @@ def bin_masses(const double[::1] molar_mass, const double[::1] amount, const dou
             &outside)
     check(status)
     return signal, outside
-
-
-def turning_points(const double[::1] y, double swing):
-    indices = np.empty(y.shape[0] + 1, np.intp)
-    cdef Py_ssize_t[::1] view = indices
-    return indices[:secf_turning_points(&y[0], y.shape[0], swing, &view[0])].copy()
 
 
 ctypedef int (*stack_function)(const void *, const double *, size_t, double *) noexcept nogil

@@ -14,13 +14,13 @@ from scipy.linalg import lstsq
 from scipy.optimize import least_squares
 from scipy.special import gammaln
 
+from sec_fast._core._traces import apex
 from sec_fast.estimation.covariance import sandwich
 from sec_fast.estimation.pair import Channel, Trace, emg_transfer
 from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.distribution import apex
 
 Values = Mapping[str, float]
 Spectra = NDArray[np.complex128]
@@ -185,7 +185,9 @@ class JointModel:
     def information(self, solution: Solution, independent: float) -> float:
         """The deviance plus a price for each term; `independent` is a share of the samples."""
         deviance = sum(
-            independent * residual.size * np.log(np.maximum(np.mean(residual**2), trace.noise**2 / 4))
+            independent
+            * residual.size
+            * np.log(np.maximum(np.mean(residual**2), trace.noise**2 / 4))
             for residual, trace in zip(solution.residuals, self.traces, strict=True)
         )
         return float(deviance + (solution.terms + len(solution.free)) * _PRICE_OF_TERM)

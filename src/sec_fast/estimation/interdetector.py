@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq
 
+from sec_fast._core._traces import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.anchor import anchor
 from sec_fast.estimation.dual_model import LN10, centre_and_width
@@ -14,7 +15,6 @@ from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.model.distribution import apex
 from sec_fast.prepare import Baseline
 
 _WIDEST_DISPERSITY = 1.25  # as measured, the broadening included

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from sec_fast._core._traces import width_at_half_height
 from sec_fast.errors import Notice
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
@@ -14,7 +15,7 @@ def diagnose(
     """For signals of unit height between the limits."""
     notices = []
     apex = float(elution[measured.argmax()])
-    peak = _width_at_half_height(elution, measured)
+    peak = width_at_half_height(measured) * float(elution[1] - elution[0])
     kernel = _kernel_width_at_half_height(broadening, apex)
     misfit = float(np.sqrt(np.mean((measured - fitted) ** 2)))
     if kernel > 1.02 * peak:
@@ -44,18 +45,7 @@ def diagnose(
     return tuple(notices)
 
 
-def _width_at_half_height(elution: Array, signal: Array) -> float:
-    """Between the outermost crossings, so that noise cannot make it narrower."""
-    half = signal.max() / 2
-    above = np.flatnonzero(signal >= half)
-    width = float(above[-1] - above[0])
-    for inner, outer in ((above[0], above[0] - 1), (above[-1], above[-1] + 1)):
-        if 0 <= outer < signal.size:
-            width += (signal[inner] - half) / (signal[inner] - signal[outer])
-    return width * float(elution[1] - elution[0])
-
-
 def _kernel_width_at_half_height(broadening: Broadening, elution: float) -> float:
     sigma, tau = float(broadening.sigma(elution)), abs(float(broadening.tau(elution)))
-    x = np.linspace(-3 * sigma - tau, 3 * sigma, 200)
-    return _width_at_half_height(x, emg(x, sigma, tau))
+    step = (6 * sigma + tau) / 200
+    return step * width_at_half_height(emg(3 * sigma - step * np.arange(200), sigma, tau))

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from sec_fast._core._traces import apex
 from sec_fast.inversion.inverse import Inverse
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.distribution import Distribution, apex, distribution_of
+from sec_fast.model.distribution import Distribution, distribution_of
 
 _SLICES = 400
 

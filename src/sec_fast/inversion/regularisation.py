@@ -31,12 +31,13 @@ def solve_by_evidence(
 
     `normal` is GᵀG, `rhs` is Gᵀy and `width` is the kernel's in points. The stiffness is 1 at the
     top of the peak and grows as the signal falls, which keeps tails free of ripple and leaves
-    peaks sharp. The weight follows MacKay's fixed point for the evidence, over the points above zero.
+    peaks sharp. The weight follows MacKay's fixed point for the evidence, where x > 0.
     """
     x = np.maximum(start, 0)
     reach = max(round(width), 1)
     window = np.concatenate([np.arange(1.0, reach + 1), np.arange(reach + 1.0, 0, -1)])
     weight = _bounded(100 * width**4 * noise**2)
+    determined, counted_at = 0.0, 0.0
     for sweep in range(12):
         envelope = np.convolve(x, window)[reach - 1 : reach + 1 + x.size]
         level = (envelope / (envelope.max() or 1.0) + _LOW_SIGNAL) / (1 + _LOW_SIGNAL)
@@ -47,7 +48,9 @@ def solve_by_evidence(
         if not x.any():
             break
         roughness = float(stiffness @ np.convolve(x, [1.0, -2.0, 1.0]) ** 2)
-        determined = _determined(system, weight, rhs, x)
+        # The count goes as a low power of the weight, and costs two factorisations.
+        if sweep < 2 or not 0.5 < counted_at / weight < 2:
+            determined, counted_at = _determined(system, weight, rhs, x), weight
         better = _bounded(_OVER_EVIDENCE * determined * noise**2 / roughness)
         if sweep == 11 or (sweep and abs(math.log(better / weight)) < 0.2):
             break

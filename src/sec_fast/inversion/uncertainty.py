@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sec_fast._core._traces import apex
 from sec_fast.inversion.inverse import Inverse
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.correction import Spread
-from sec_fast.model.distribution import AVERAGES, apex
+from sec_fast.model.distribution import AVERAGES
 from sec_fast.prepare.baseline import Line
 
 _REPEATS = 160
@@ -36,7 +37,7 @@ class Repeats:
         return self.spread(self.inverse.solve_again(self.simulated(seed=1)))
 
     def simulated(self, seed: int) -> Array:
-        """One row of data a repeat. The seed sets the noise; the broadenings are always the same."""
+        """One row of data a repeat. The seed sets the noise, but not the broadenings."""
         inverse, grid = self.inverse, self.inverse.grid
         generator, shared = np.random.default_rng(seed), np.random.default_rng(1000)
         x = grid.elution
@@ -98,7 +99,7 @@ class Repeats:
 
 
 def _slow_tail(solution: Array) -> tuple[int, int]:
-    """Where the solution ends, and for about how many points a slow tail goes on under the noise."""
+    """Where the solution ends, and about how many points a slow tail runs on under the noise."""
     upper, lower, seen = (np.flatnonzero(solution > s * solution.max()) for s in (0.3, 0.03, 0))
     return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)
 

@@ -1,7 +1,6 @@
 """Units and spacing of the elution axis."""
 
-import numpy as np
-
+from sec_fast._core._traces import drift
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, one_of, positive
 
@@ -28,10 +27,7 @@ def unit_factor(source: str, target: str, flow_rate: float | None) -> float:
 def even_step(elution: Array) -> float | None:
     """The step of an ascending axis, or None if it is uneven by more than rounded printing is."""
     step = float(elution[-1] - elution[0]) / (elution.size - 1)
-    drift = np.arange(elution.size, dtype=np.float64)
-    drift *= step
-    drift -= elution
-    return step if step > 0 and np.ptp(drift) <= 0.1 * step else None
+    return step if step > 0 and drift(elution, step) <= 0.1 * step else None
 
 
 def required_step(elution: Array) -> float:

@@ -82,8 +82,8 @@ class Broadening:
 
     def sigma(self, elution: ArrayLike) -> Array:
         """The Gaussian's standard deviation."""
-        x = self._inside(elution)
-        values = polynomial.evaluate(self.sigma_coefficients, x)
+        x = checks.finite_array(elution, "elution")
+        values = polynomial.evaluate(self.sigma_coefficients, x, self.limits)
         if values.size and values.min() <= 0:
             raise InputError(
                 f"sigma must be positive, but is {values.min():.3g} at "
@@ -93,7 +93,8 @@ class Broadening:
 
     def tau(self, elution: ArrayLike) -> Array:
         """The exponential's decay length; negative for a fronting peak."""
-        return polynomial.evaluate(self.tau_coefficients, self._inside(elution))[()]
+        x = checks.finite_array(elution, "elution")
+        return polynomial.evaluate(self.tau_coefficients, x, self.limits)[()]
 
     def sigma_error(self, elution: ArrayLike) -> Array:
         """The standard error of sigma; zero without a covariance."""
@@ -174,14 +175,12 @@ class Broadening:
             arrays.append(self.covariance)
         return self.origin, self.limits, self.unit, *(array.tobytes() for array in arrays)
 
-    def _inside(self, elution: ArrayLike) -> Array:
-        x = checks.finite_array(elution, "elution")
-        return x if self.limits is None else np.asarray(x.clip(*self.limits))
-
     def _error(self, elution: ArrayLike, part: slice) -> Array:
-        x = self._inside(elution)
+        x = checks.finite_array(elution, "elution")
         if self.covariance is None:
             return np.zeros(x.shape)[()]
+        if self.limits is not None:
+            x = np.asarray(x.clip(*self.limits))
         block = self.covariance[part, part]
         powers = x[..., None] ** np.arange(len(block))
         variance: Array = np.maximum((powers @ block * powers).sum(axis=-1), 0)

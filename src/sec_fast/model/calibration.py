@@ -80,10 +80,9 @@ class Calibration:
     def log_molar_mass(self, elution: ArrayLike) -> Array:
         """log10 M."""
         x = checks.finite_array(elution, "elution")
-        inside = self._inside(x)
-        log_m = polynomial.evaluate(self.coefficients, inside)
+        log_m = polynomial.evaluate(self.coefficients, x, self.limits)
         if self.limits is not None:
-            log_m += self.slope(inside) * (x - inside)
+            log_m += self.slope(x) * (x - np.minimum(np.maximum(x, self.limits[0]), self.limits[1]))
         return log_m[()]
 
     def molar_mass(self, elution: ArrayLike) -> Array:
@@ -92,8 +91,8 @@ class Calibration:
 
     def slope(self, elution: ArrayLike) -> Array:
         """d log10 M / d elution, which is negative."""
-        inside = self._inside(checks.finite_array(elution, "elution"))
-        return polynomial.evaluate(polynomial.derivative(self.coefficients), inside)[()]
+        x = checks.finite_array(elution, "elution")
+        return polynomial.evaluate(polynomial.derivative(self.coefficients), x, self.limits)[()]
 
     def elution(self, molar_mass: ArrayLike) -> Array:
         """Where each molar mass elutes."""
@@ -141,11 +140,6 @@ class Calibration:
 
     def _key(self) -> tuple[object, ...]:
         return tuple(self.coefficients.tolist()), self.limits, self.unit
-
-    def _inside(self, x: Array) -> Array:
-        if self.limits is None:
-            return x
-        return np.asarray(np.minimum(np.maximum(x, self.limits[0]), self.limits[1]))
 
     def _falling_range(self, highest: float, lowest: float) -> Limits:
         """With no limits, the first falling stretch that spans these values of log10 M."""

@@ -24,6 +24,8 @@ def finite_array(values: ArrayLike, name: str) -> Array:
     """`values` as float64 of any shape, not copied if it already is."""
     if type(values) is np.ndarray and is_finite_float64(values):
         return values
+    if type(values) is float and math.isfinite(values):
+        return np.array(values)
     try:
         if np.ma.is_masked(values) or np.iscomplexobj(values):
             raise TypeError

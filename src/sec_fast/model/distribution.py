@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from sec_fast._core._traces import apex
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration, require_falling
@@ -97,26 +98,6 @@ def distribution_of(
         warnings=warnings + _range_notices(outside, first, calibration),
         _shares=ascending,
     )
-
-
-def apex(elution: Array, signal: Array) -> float:
-    """Where the highest peak tops out, between the points and through their noise."""
-    top = int(signal.argmax())
-    if top in (0, signal.size - 1):
-        return float(elution[top])
-    high = signal > 0.9 * signal[top]
-    gaps_before, gaps_after = np.flatnonzero(~high[:top]), np.flatnonzero(~high[top:])
-    start = min(gaps_before[-1] + 1 if gaps_before.size else 0, top - 1)
-    stop = max(top + gaps_after[0] if gaps_after.size else signal.size, top + 2)
-    span = elution[stop - 1] - elution[start]
-    x = (elution[start:stop] - elution[top]) / span
-    design = np.vander(x, 4 if x.size > 5 else 3, increasing=True)
-    fit = np.linalg.solve(design.T @ design, design.T @ (signal[start:stop] / signal[top]))
-    linear, square, cube = *fit[1:3], fit[3] if fit.size > 3 else 0.0
-    # The root of the derivative at which the curve bends down, in a form safe for cube = 0.
-    divisor = np.sqrt(max(square**2 - 3 * linear * cube, 0)) - square
-    offset = linear / divisor if divisor > 0 else 0.0
-    return float(elution[top] + span * (offset if x[0] <= offset <= x[-1] else 0.0))
 
 
 _NEGATIVE_SLICES = Notice(

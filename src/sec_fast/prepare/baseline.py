@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sec_fast._core._traces import closeness_to_baseline
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
 from sec_fast.prepare.resample import box_means
-
-_FIRST, _SECOND = np.triu_indices(18, 3)
 
 
 class ExactAnchors(tuple[float, float]):
@@ -55,21 +54,8 @@ def rough_line(elution: Array, signal: Array, noise: float) -> Line:
     """
     factor = max(signal.size // 100, 1)
     x, y = box_means(elution, factor), box_means(signal, factor)
-    picks = np.linspace(0, x.size - 1, 18).round().astype(np.intp)
-    distinct = picks[_FIRST] < picks[_SECOND]
-    a, b = picks[_FIRST][distinct], picks[_SECOND][distinct]
     u = (x - x[0]) / (x[-1] - x[0])
-    slopes = (y[b] - y[a]) / (u[b] - u[a])
-    misses = np.abs(y - (y[a] - slopes * u[a])[:, None] - slopes[:, None] * u)
-    # As close as the best line comes to a fifth of the trace: the baseline's own wander.
-    fifth = max(x.size // 5, 3)
-    wander = np.partition(misses, fifth, axis=1)[:, fifth].min()
-    misses /= max(3 * noise / np.sqrt(factor), 3 * wander, 1e-9)
-    closeness = 1 / (1 + misses * misses)
-    # A peak's flank is straight too, but only the baseline is met all along the run.
-    total, first, second = (closeness @ np.array([np.ones(u.size), u, u * u]).T).T
-    best = int(np.argmax(total * (second / total - (first / total) ** 2) ** 0.5))
-    weights = closeness[best] ** 2
+    weights = closeness_to_baseline(u, y, noise / factor**0.5) ** 2
     centre = weights @ u / weights.sum()
     level = weights @ y / weights.sum()
     slope = (weights * (u - centre)) @ y / (weights @ (u - centre) ** 2)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sec_fast._core._traces import trimmed_rms
 from sec_fast.model.checks import Array
 from sec_fast.prepare.resample import box_means
 
@@ -11,22 +12,12 @@ from sec_fast.prepare.resample import box_means
 _TRIMMED_RMS = 0.6616
 
 
-def robust_deviation(values: Array) -> float:
-    """The standard deviation about zero, deaf to outliers and not fooled by many exact zeros."""
-    keep = math.ceil(0.8 * values.size)
-    smallest = np.partition(np.abs(values), keep - 1)[:keep]
-    scale = smallest[-1]
-    if scale == 0:
-        return 0.0
-    smallest /= scale
-    return float(scale * math.sqrt(smallest @ smallest / keep) / _TRIMMED_RMS)
-
-
 def point_noise(signal: Array) -> float:
-    """The noise from one point to the next; smooth peaks hardly show in sixth differences."""
-    order = min(6, signal.size // 2)
-    pattern = np.array([(-1) ** k * math.comb(order, k) for k in range(order + 1)], float)
-    return robust_deviation(np.convolve(signal, pattern / math.sqrt(pattern @ pattern), "valid"))
+    """The noise from one point to the next, deaf to outliers and not fooled by many exact zeros.
+
+    Smooth peaks hardly show in sixth differences.
+    """
+    return trimmed_rms(signal, min(6, signal.size // 2)) / _TRIMMED_RMS
 
 
 def noise_of_means(stretches: list[Array], factor: int) -> float | None:
@@ -35,7 +26,7 @@ def noise_of_means(stretches: list[Array], factor: int) -> float | None:
     bends = [m[2:] - 2 * m[1:-1] + m[:-2] for m in means]
     if sum(bend.size for bend in bends) < 12:
         return None
-    return robust_deviation(np.concatenate(bends)) / math.sqrt(6)
+    return trimmed_rms(np.concatenate(bends), 0) / _TRIMMED_RMS / math.sqrt(6)
 
 
 def until_upset(stretch: Array, factor: int, upset: float) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sec_fast._core._kernels import turning_points
+from sec_fast._core._traces import turning_points
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 
@@ -37,7 +37,7 @@ class Peak:
 
 def find_peaks(signal: Array, swing: float) -> list[Peak]:
     """Peaks of either sign in a baseline-free signal that fall by `swing` on both sides."""
-    turns = turning_points(np.ascontiguousarray(signal), swing).tolist()
+    turns = turning_points(signal, swing)
     values = signal[turns].tolist()
     peaks = []
     for k in range(1, len(turns) - 1):

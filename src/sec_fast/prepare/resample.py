@@ -1,7 +1,10 @@
 """Moving signals between uneven, even, coarser and finer axes."""
 
+from functools import lru_cache
+
 import numpy as np
 
+from sec_fast._core import _traces
 from sec_fast.model.axis import even_step
 from sec_fast.model.checks import MAX_POINTS, Array
 
@@ -28,7 +31,13 @@ def box_means(values: Array, factor: int) -> Array:
     if factor == 1:
         return values
     whole = values[: values.size // factor * factor].reshape(-1, factor)
-    return whole @ np.full(factor, 1 / factor)
+    means: Array = whole.dot(_box(factor))
+    return means
+
+
+@lru_cache(maxsize=64)
+def _box(factor: int) -> Array:
+    return np.full(factor, 1 / factor)
 
 
 def box_variance(factor: int, step: float) -> float:
@@ -38,23 +47,9 @@ def box_variance(factor: int, step: float) -> float:
 
 def moving_mean(values: Array, reach: int) -> Array:
     """Means over `reach` points on each side, or as many as there are."""
-    if reach < 1:
-        return values
-    sums = np.concatenate([[0.0], values.cumsum()])
-    index = np.arange(values.size)
-    start, stop = np.maximum(index - reach, 0), np.minimum(index + reach + 1, values.size)
-    means: Array = (sums[stop] - sums[start]) / (stop - start)
-    return means
+    return values if reach < 1 else _traces.moving_mean(values, reach)
 
 
 def refine(values: Array, factor: int) -> Array:
     """Cubic interpolation from the centres of boxes of `factor` points back to those points."""
-    if factor == 1:
-        return values
-    # Keys' cubic convolution keeps a peak's area, mean and variance.
-    offsets = (np.arange(factor) - (factor - 1) / 2) / factor
-    d = np.abs(offsets - np.arange(-2, 3)[:, None])
-    weights = np.where(d < 1, (1.5 * d - 2.5) * d * d + 1, -0.5 * (d - 1) * (d - 2) ** 2 * (d < 2))
-    neighbours = np.arange(values.size)[:, None] + np.arange(-2, 3)
-    refined: Array = (values.take(neighbours, mode="clip") @ weights).ravel()
-    return refined
+    return values if factor == 1 else _traces.refine(values, factor)
