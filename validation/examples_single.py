@@ -62,8 +62,8 @@ def with_solvent(trace, seed, noise):
     return sf.Chromatogram(trace.elution, noisy.signal + trace.signal.max() * solvent)
 
 
-def kit(seed, wide=None, masses=MASSES, runs=3, noise=0.0025, broadening=BROADENING):
-    """Cocktails of every `runs`-th mass. Unless `wide` names them, a random third are wide.
+def kit(seed, wide=None, masses=MASSES, rate=1):
+    """Cocktails of every third mass. Unless `wide` names them, a random third are wide.
 
     Those have a dispersity from 1.03 to 1.1, and are log-normal or Schulz-Zimm by chance.
     """
@@ -76,12 +76,12 @@ def kit(seed, wide=None, masses=MASSES, runs=3, noise=0.0025, broadening=BROADEN
             shape = (simulate.log_normal, simulate.schulz_zimm)[rng.integers(2)]
             polymer = shape(mp=mass, dispersity=polymer.dispersity + rng.uniform(0.03, 0.1))
         polymers.append(polymer)
-    traces = []
-    for first in range(runs):
-        parts = polymers[first::runs]
+    traces, axis = [], np.linspace(AXIS[0], AXIS[-1], rate * AXIS.size)
+    for first in range(3):
+        parts = polymers[first::3]
         blend = simulate.mixture(parts, rng.uniform(0.6, 1.4, len(parts)))
         traces.append(
-            with_solvent(simulate.chromatogram(blend, AXIS, CALIBRATION, broadening), rng, noise)
+            with_solvent(simulate.chromatogram(blend, axis, CALIBRATION, BROADENING), rng, 0.0025)
         )
-    standards = [sf.Standard(traces[index % runs], mass) for index, mass in enumerate(masses)]
+    standards = [sf.Standard(traces[index % 3], mass) for index, mass in enumerate(masses)]
     return Kit(standards, polymers, wide)

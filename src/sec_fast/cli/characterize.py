@@ -23,6 +23,7 @@ from sec_fast.estimation.placement import LEFT_OUT, WIDE
 from sec_fast.estimation.standard import Standard
 from sec_fast.io.reading import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
+from sec_fast.model.emg import emg_mode
 from sec_fast.model.instrument import Instrument, instrument_record, to_json
 from sec_fast.model.run import Run
 
@@ -59,9 +60,8 @@ _SHAPE = {
 @click.option(
     "--origin",
     type=click.Choice(["mean", "mode"]),
-    default="mean",
-    show_default=True,
-    help="The point of a broadened peak that the calibration goes through.",
+    help="The point of a broadened peak that the calibration goes through "
+    "[default: mean, or mode to interpolate].",
 )
 @click.option(
     "--alpha", type=_POSITIVE, metavar="A", help="Mark-Houwink exponent, for a viscometer."
@@ -203,6 +203,14 @@ def print_instrument(instrument: Instrument) -> None:
             ]
         )
     print_table(rows)
+    middle = (low + high) / 2
+    apex = middle + emg_mode(broadening.sigma(middle), broadening.tau(middle))
+    above = calibration.molar_mass(apex) / calibration.molar_mass(middle) - 1
+    if broadening.origin == "mean" and above > 0.03:
+        click.echo(
+            f"Uncorrected masses come out about {above:.0%} above those of a calibration through "
+            "the apexes;\n--origin mode gives such a calibration, and the same corrected masses."
+        )
     if instrument.interdetector or instrument.interdetector_error:
         volume = with_error(instrument.interdetector, instrument.interdetector_error)
         click.echo(f"Inter-detector volume: {volume} {unit}")

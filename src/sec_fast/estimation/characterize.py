@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation import placement, standard_fits
 from sec_fast.estimation.global_fit import fit_global, interpolate_global
+from sec_fast.estimation.origin import about_mode, with_origin_at_mode
 from sec_fast.estimation.peak_shape import shape_figures
 from sec_fast.estimation.placement import LEFT_OUT, USED, WIDE, Entry, Injection
 from sec_fast.estimation.single import POOR_FIT
@@ -41,7 +41,7 @@ def characterize(
     repeat_unit: float | None = None,
     degree: int = 3,
     method: str = "joint",
-    origin: str = "mean",
+    origin: str | None = None,
     alpha: float | None = None,
     detectors: Sequence[str] | None = None,
 ) -> Instrument:
@@ -52,9 +52,10 @@ def characterize(
     used is named in the result's `warnings`; `provenance["standards"]` has the figures of each.
 
     "joint" fits the calibration and the broadening together, so that a corrected standard
-    returns its Mp. With `origin="mode"` that calibration passes close to the measured apexes, as
-    a conventional one does. "interpolate" is the way of Yossen et al. (2012): a calibration
-    through the apexes, each local broadening at its nominal Mw, and quadratics through those.
+    returns its Mp. Its `origin` is "mean"; with "mode" the calibration passes close to the measured
+    apexes, as a conventional one does. "interpolate" is the way of Yossen et al. (2012): a
+    calibration through the apexes, each local broadening at its nominal Mw, and quadratics through
+    those. Its `origin` is "mode", which is what goes with such a calibration.
 
     Molar mass detectors in the runs are used too, or only the channels named in `detectors`. A
     viscometer needs the Mark-Houwink exponent `alpha`.
@@ -68,23 +69,23 @@ def characterize(
         repeat_unit = checks.positive(repeat_unit, "repeat_unit")
     degree = checks.whole_number(degree, "degree")
     method = checks.one_of(method, METHODS, "method")
-    origin = checks.one_of(origin, ("mean", "mode"), "origin")
+    usual = "mean" if method == "joint" else "mode"
+    origin = checks.one_of(origin or usual, ("mean", "mode"), "origin")
 
     traces, unit, flow_rate, warnings = _on_one_axis(listed)
     entries, injections = placement.place(listed, traces, degree, unit)
     calibration = placement.calibrate(entries, degree, unit)
+    assumed = _Distributions(repeat_unit, certified=repeat_unit is None)
     if method == "interpolate":
-        _measure(entries, injections, calibration, repeat_unit, None)
+        assumed = _measure(entries, injections, calibration, assumed)
         broadening = _interpolate(entries, calibration)
     else:
         so_far = None
         for _ in range(2):  # the true peaks' widths depend on the calibration's slope
-            _measure(entries, injections, calibration, repeat_unit, so_far)
+            assumed = _measure(entries, injections, calibration, assumed, so_far)
             so_far = broadening = _follow_narrow(entries, unit)
             for injection in injections:
-                standard_fits.locate(
-                    injection, partial(_assumed, calibration, repeat_unit), broadening
-                )
+                standard_fits.locate(injection, partial(assumed.peak, calibration), broadening)
             calibration = placement.calibrate(entries, degree, unit)
     instrument = Instrument(
         calibration,
@@ -98,7 +99,8 @@ def characterize(
         warnings=(
             *warnings,
             *placement.notices(entries),
-            *_cautions(entries, calibration, degree, repeat_unit),
+            *_assumptions(entries, assumed),
+            *_cautions(entries, calibration, degree),
         ),
         standards=tuple(_fit_of(entry, unit) for entry in entries),
     )
@@ -114,7 +116,11 @@ def characterize(
             alpha=alpha,
             detectors=detectors,
         )
-    return _with_origin_at_mode(instrument) if origin == "mode" else instrument
+    if origin == "mean":
+        return instrument
+    if method == "interpolate":
+        return replace(instrument, broadening=about_mode(instrument.broadening))
+    return with_origin_at_mode(instrument)
 
 
 def _on_one_axis(
@@ -141,33 +147,50 @@ def _on_one_axis(
     rate = rates.pop() if len(rates) == 1 else None
     for index, trace in enumerate(traces):
         if isinstance(trace, Chromatogram) and trace.unit not in (None, unit):
-            traces[index] = trace.to_unit(unit, trace.flow_rate or rate)
+            try:
+                traces[index] = trace.to_unit(unit, trace.flow_rate or rate)
+            except InputError as error:
+                raise InputError(f"{label(standards[index])}: {error.cause}") from None
     return traces, unit, rate, warnings
 
 
-def _assumed(calibration: Calibration, repeat_unit: float | None, entry: Entry) -> TruePeak:
-    peak, standard = TruePeak.uniform(calibration, entry.elution), entry.standard
-    if repeat_unit is None and standard.mw and standard.mn:
-        return peak.as_log_normal(standard.mw / standard.mn)
-    length = standard.mp / (repeat_unit or _POLYSTYRENE)
-    return peak.as_poisson(length) if 3 <= length <= 1e8 else peak
+@dataclass(frozen=True)
+class _Distributions:
+    """What the standards are taken to be: as `certified` where they are, and otherwise Poisson."""
+
+    repeat_unit: float | None
+    certified: bool
+
+    def dispersity(self, standard: Standard) -> float | None:
+        return standard.mw / standard.mn if self.certified and standard.mw and standard.mn else None
+
+    def peak(self, calibration: Calibration, entry: Entry) -> TruePeak:
+        peak = TruePeak.uniform(calibration, entry.elution)
+        if dispersity := self.dispersity(entry.standard):
+            return peak.as_log_normal(dispersity)
+        length = entry.standard.mp / (self.repeat_unit or _POLYSTYRENE)
+        return peak.as_poisson(length) if 3 <= length <= 1e8 else peak
 
 
 def _measure(
     entries: list[Entry],
     injections: list[Injection],
     calibration: Calibration,
-    repeat_unit: float | None,
-    so_far: Broadening | None,
-) -> None:
+    assumed: _Distributions,
+    so_far: Broadening | None = None,
+) -> _Distributions:
+    """Fit each standard. If the peaks belie the certificates, they are given up for Poisson."""
     for injection in injections:
-        standard_fits.measure(injection, partial(_assumed, calibration, repeat_unit), so_far)
+        standard_fits.measure(injection, partial(assumed.peak, calibration), so_far)
+    if any(e.code == "too-narrow" and assumed.dispersity(e.standard) for e in entries):
+        return _measure(entries, injections, calibration, replace(assumed, certified=False), so_far)
     standard_fits.flag_poor_fits(entries)
     if not any(entry.status == USED for entry in entries):
         raise EstimationError(
             "no standard shows the broadening"
             + "".join(f"\n  {notice.message}" for notice in placement.notices(entries))
         )
+    return assumed
 
 
 def _follow_narrow(entries: list[Entry], unit: str) -> Broadening:
@@ -190,26 +213,37 @@ def _interpolate(entries: list[Entry], calibration: Calibration) -> Broadening:
     return interpolate_global(points, unit=calibration.unit)
 
 
-def _cautions(
-    entries: list[Entry], calibration: Calibration, degree: int, repeat_unit: float | None
-) -> list[Notice]:
+def _assumptions(entries: list[Entry], assumed: _Distributions) -> list[Notice]:
+    """What had to be assumed for want of a repeat unit."""
+    if assumed.repeat_unit is not None:
+        return []
+    notices = []
+    certified = [assumed.dispersity(e.standard) for e in entries if e.status != LEFT_OUT]
+    if not assumed.certified:
+        message = (
+            "Some peaks are narrower than their certified Mw/Mn alone would make them, so the "
+            "certificates are set aside and the standards taken as Poisson or wider."
+        )
+        notices.append(Notice("certificates-too-wide", message))
+    if not all(certified):
+        message = (
+            f"No repeat unit was given, so polystyrene's ({_POLYSTYRENE} g/mol) is assumed. "
+            "For another polymer give it (repeat_unit=, --repeat-unit)."
+        )
+        notices.append(Notice("repeat-unit-assumed", message))
+    if any(certified):
+        message = (
+            "The standards' widths come from their certified Mw/Mn. Certificates overstate "
+            "it, which makes sigma too small; for anionic standards give the repeat unit."
+        )
+        notices.append(Notice("certified-dispersity", message))
+    return notices
+
+
+def _cautions(entries: list[Entry], calibration: Calibration, degree: int) -> list[Notice]:
     """What limits the result as a whole."""
     cautions = []
     usable = [entry for entry in entries if entry.status != LEFT_OUT]
-    if repeat_unit is None:
-        certified = [bool(e.standard.mw and e.standard.mn) for e in usable]
-        if not all(certified):
-            message = (
-                f"No repeat unit was given, so polystyrene's ({_POLYSTYRENE} g/mol) is assumed. "
-                "For another polymer give it (repeat_unit=, --repeat-unit)."
-            )
-            cautions.append(Notice("repeat-unit-assumed", message))
-        if any(certified):
-            message = (
-                "The standards' widths come from their certified Mw/Mn. Certificates overstate "
-                "it, which makes sigma too small; for anionic standards give the repeat unit."
-            )
-            cautions.append(Notice("certified-dispersity", message))
     if (fitted := calibration.coefficients.size - 1) < degree:
         message = (
             f"The standards allow a falling calibration of degree {fitted} only, not {degree}."
@@ -267,49 +301,3 @@ def _fit_of(entry: Entry, unit: str) -> StandardFit | None:
     stretch = entry.solution.stretch
     curves = (stretch.signal, entry.solution.model)
     return StandardFit(*(Chromatogram(stretch.elution, curve, unit=unit) for curve in curves))
-
-
-def _with_origin_at_mode(instrument: Instrument) -> Instrument:
-    """The same instrument, each mass placed at the mode of its broadened peak, not at the mean."""
-    old, curve = instrument.broadening, instrument.calibration
-    shape = Broadening(old.sigma_coefficients, old.tau_coefficients, "mode", old.limits, old.unit)
-
-    def moved(limits: checks.Limits | None) -> tuple[checks.Array, checks.Array]:
-        means = np.linspace(*(limits or (0, 1)), 50)
-        return means, means - shape.mean_offset(means)
-
-    means, modes = moved(curve.limits)
-    fitted = Calibration.fit(
-        modes, curve.molar_mass(means), curve.coefficients.size - 1, unit=old.unit
-    )
-    calibration = Calibration(
-        fitted.coefficients, fitted.limits, old.unit, residuals=curve.residuals
-    )
-    means, modes = moved(old.limits)
-    sigma, tau = (
-        np.linalg.pinv(np.vander(modes, size, increasing=True))
-        @ np.vander(means, size, increasing=True)
-        for size in (old.sigma_coefficients.size, old.tau_coefficients.size)
-    )
-    both = block_diag(sigma, tau)
-    broadening = Broadening(
-        sigma @ old.sigma_coefficients,
-        tau @ old.tau_coefficients,
-        "mode",
-        old.limits and (modes[0], modes[-1]),
-        old.unit,
-        covariance=None if old.covariance is None else both @ old.covariance @ both.T,
-    )
-    records = [
-        record
-        | {
-            key: record[key] - float(shape.mean_offset(record[key]))
-            for key in ("elution", "origin")
-            if key in record
-        }
-        for record in instrument.provenance["standards"]
-    ]
-    provenance = {**instrument.provenance, "standards": records}
-    return replace(
-        instrument, calibration=calibration, broadening=broadening, provenance=provenance
-    )

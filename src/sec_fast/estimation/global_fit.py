@@ -78,8 +78,9 @@ def fit_global(
             excess = np.maximum(excess, in_sigma)
         wide = excess > 0
         tau_error = np.hypot(tau_error, tau_doubt(tau, excess))
-    negligible = _NEGLIGIBLE * width
-    fronting = bool(np.any(tau + 2 * np.hypot(tau_error, negligible) < 0))
+    fronting = bool(np.any(tau + 2 * np.hypot(tau_error, _NEGLIGIBLE * width) < 0))
+    # A bend that is negligible among the narrow points grows where the curves go beyond them.
+    negligible = _NEGLIGIBLE * width * max((np.ptp(place[~wide]) / 2) ** 4, 0.15)
     fits = [
         _fit_curve(place, sigma, sigma_error, negligible, ~wide, 0.5 * sigma[~wide].min()),
         _fit_curve(place, tau, tau_error, negligible, width > 0, None if fronting else 0.0),

@@ -122,11 +122,13 @@ def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]
     front, back = half_widths
     deviation = (front + back) / 2.355
     width = math.sqrt(max(deviation**2 - peak.deviation**2, 0.2 * deviation**2))
+    # An assumed peak wider than the measured one leaves so flat a minimum that the fit stops early.
+    least = (_MIN_WIDTH if peak.deviation < 1.05 * deviation else 0.15) * deviation
     skew = float(np.clip(3 * (back - front) / (back + front), -0.6, 0.6))
     return Component(
         curve,
         (apex + 0.3 * skew * width, math.log(width), skew),
-        (apex - 3 * deviation, math.log(_MIN_WIDTH * deviation), -_MAX_SKEW),
+        (apex - 3 * deviation, math.log(least), -_MAX_SKEW),
         (apex + 3 * deviation, math.log(6 * deviation), _MAX_SKEW),
         deviation,
     )

@@ -148,6 +148,12 @@ def apply_method(
                 ': no sigma and tau meet both of its equations; use method="fit"'
             )
         tau = roots[-1]
+        if 2 * (by_variance - by_width) < (tau / 3) ** 2 and tau**2 > 0.01 * total:
+            message = (
+                f'method "{method}" gives tau {sign * tau:.3g}, but width and variance show no '
+                'tail, and it finds such a tau in untailed peaks too; use method="fit"'
+            )
+            notices.append(Notice("doubtful-tau", message))
         if len(roots) > 1:
             others = ", ".join(f"{sign * root:.3g}" for root in roots[:-1])
             message = (

@@ -1,0 +1,119 @@
+"""sf.characterize on simulated cocktails and on real standards."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import find_peaks
+
+import sec_fast as sf
+from sec_fast import simulate
+from sec_fast.io.standards import read_standards_table
+from validation.correction import TOSOH_CALIBRATION
+from validation.examples_single import AXIS, BROADENING, CALIBRATION, STYRENE, kit, with_solvent
+from validation.markdown import table
+
+KITS = {
+    "A random third": {},
+    "The heaviest third": {"wide": range(4)},
+    "The lightest third": {"wide": range(8, 12)},
+    "A random third, peaks overlapping": {"masses": np.geomspace(5e5, 6e3, 12)},
+}
+
+
+def returned_mp(instrument, polymer, seed, noise=0.001):
+    """The relative error of Mp when a standard is run alone and corrected."""
+    trace = simulate.chromatogram(polymer, AXIS, CALIBRATION, BROADENING)
+    return sf.correct(with_solvent(trace, seed, noise), instrument).corrected.mp / polymer.mp - 1
+
+
+def waters_instrument(data, **options):
+    rows = read_standards_table(data / "waters/standards.csv")
+    standards = [sf.Standard(sf.read(row.path), row.mp, name=row.path.name) for row in rows]
+    return sf.characterize(standards, repeat_unit=100.12, **options)
+
+
+def tosoh_estimate(data, **options):
+    run = sf.read(data / "tosoh/polystyrene_standard_90kda.csv")
+    return sf.estimate_single(run, TOSOH_CALIBRATION, repeat_unit=STYRENE, **options)
+
+
+def peak_masses(distribution):
+    """Where dw/dlog M has a maximum whose prominence is over 3% of the highest."""
+    curve = distribution.dw_dlogm
+    return 10 ** distribution.log_m[find_peaks(curve, prominence=0.03 * curve.max())[0]]
+
+
+def _cocktails(seeds=5):
+    rows = []
+    for name, options in KITS.items():
+        widths, masses, right = [], [], []
+        for seed in range(seeds):
+            made = kit(seed, **options)
+            found = sf.characterize(made.standards, repeat_unit=STYRENE)
+            widths.append(made.width_error(found))
+            for index, record in enumerate(found.provenance["standards"]):
+                right.append((record["status"] == "wide") == (index in made.wide))
+                masses.append((returned_mp(found, made.polymers[index], index), index in made.wide))
+        errors, wide = np.abs([error for error, _ in masses]), np.array([w for _, w in masses])
+        worst = (max(widths), errors[~wide].max(), errors[wide].max())
+        rows.append([name, f"{sum(right)} of {len(right)}", *(f"{value:.1%}" for value in worst)])
+    return [
+        "Twelve simulated polystyrenes in three cocktails of four, with 0.25% noise, drift and "
+        "solvent peaks, on a cubic calibration, with σ rising and τ falling along the column. A "
+        "third have a dispersity 0.03 to 0.1 above Poisson. Each standard is then run alone, with "
+        f"0.1% noise, and corrected. Errors are the largest over {seeds} such sets, and that of "
+        "the total width √(σ² + τ²) over the whole range too.",
+        table(["Wide standards", "Told rightly", "Total width", "Mp, narrow", "Mp, wide"], rows),
+    ]
+
+
+def _tosoh(data):
+    rows = []
+    for name, options in {
+        "Automatic": {},
+        "14.0 to 15.8 min": {"limits": (14.0, 15.8)},
+        "13.5 to 17.0 min": {"limits": (13.5, 17.0)},
+    }.items():
+        e = tosoh_estimate(data, **options)
+        values = f"{e.sigma:.4f} ± {e.sigma_error:.4f}", f"{e.tau:.4f} ± {e.tau_error:.4f}"
+        rows.append([name, *values, f"{e.residual:.2%}"])
+    return [
+        "A 90 kDa polystyrene on a Tosoh EcoSEC (taleff/polymer-term on GitHub, MIT). An "
+        "independent Poisson fit gives σ = 0.095 ± 0.002 and τ = 0.092 ± 0.004 min across windows. "
+        "On real peaks the window moves the result by more than its standard error.",
+        table(["Limits", "σ (min)", "τ (min)", "Residual"], rows),
+    ]
+
+
+def _waters(data):
+    found = waters_instrument(data)
+    rows = [
+        [r["name"], f"{r['mp']:,.0f}", *(f"{r[k]:.3f}" for k in ("apex", "sigma", "tau"))]
+        + [f"{r['misfit']:.1%}", r["status"]]
+        for r in found.provenance["standards"]
+    ]
+    peaks = {
+        name: peak_masses(
+            sf.correct(sf.read(data / "waters" / name).concentration, found).corrected
+        )
+        for name in ("calib_all.arw", "sample2.arw")
+    }
+    return [
+        "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). Independent "
+        "fits from 6 to 217 kDa give σ from 0.11 to 0.17 and τ from 0.29 to 0.34 min. The first is "
+        "distorted by the exclusion limit, and the last is cut by the solvent peak.",
+        table(["File", "Mp", "Apex (min)", "σ", "τ", "Residual", "Status"], rows),
+        "Corrected with that instrument, a mixture of those standards and a sample peak at:",
+        table(
+            ["File", "Peaks (kg/mol)"],
+            [[name, ", ".join(f"{m / 1e3:.3g}" for m in masses)] for name, masses in peaks.items()],
+        ),
+    ]
+
+
+def section() -> str:
+    parts = ["## Characterizing an instrument", *_cocktails()]
+    if data := os.environ.get("SEC_FAST_DATA"):
+        parts += [*_tosoh(Path(data)), *_waters(Path(data))]
+    return "\n\n".join(parts) + "\n"
