@@ -120,6 +120,11 @@ def test_without_a_repeat_unit_certificates_count_unless_the_peaks_belie_them():
     assert_true_column(found, MASSES)
 
 
+def test_standards_that_widen_steadily_with_mass_are_suspected():
+    widening = [sf.Standard(run_of(m, dispersity=1 + m**0.5 / 2e4), m) for m in MASSES[:4]]
+    assert "sigma-rises" in codes(characterize(widening))
+
+
 def test_two_standards_give_a_line_and_say_so():
     found = characterize(singles()[1:3])
     assert found.calibration.coefficients.size == 2

@@ -89,8 +89,13 @@ def _tosoh(data):
 def _waters(data):
     found = waters_instrument(data)
     rows = [
-        [r["name"], f"{r['mp']:,.0f}", *(f"{r[k]:.3f}" for k in ("apex", "sigma", "tau"))]
-        + [f"{r['misfit']:.1%}", r["status"]]
+        [
+            r["name"],
+            f"{r['mp']:,.0f}",
+            *(f"{r[k]:.3f}" for k in ("apex", "sigma", "tau")),
+            f"{r['misfit']:.1%}",
+            r["status"],
+        ]
         for r in found.provenance["standards"]
     ]
     peaks = {
@@ -100,9 +105,9 @@ def _waters(data):
         for name in ("calib_all.arw", "sample2.arw")
     }
     return [
-        "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). Independent "
-        "fits from 6 to 217 kDa give σ from 0.11 to 0.17 and τ from 0.29 to 0.34 min. The first is "
-        "distorted by the exclusion limit, and the last is cut by the solvent peak.",
+        "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). "
+        "Independent fits from 6 to 217 kDa give σ from 0.11 to 0.17 and τ from 0.29 to 0.34 min. "
+        "The first is distorted by the exclusion limit, and the last is cut by the solvent peak.",
         table(["File", "Mp", "Apex (min)", "σ", "τ", "Residual", "Status"], rows),
         "Corrected with that instrument, a mixture of those standards and a sample peak at:",
         table(

@@ -25,6 +25,7 @@ from sec_fast.model.instrument import Instrument
 METHODS = ("joint", "interpolate")
 _POLYSTYRENE = 104.15
 _LARGE_RESIDUAL = 0.08  # of log10 M
+_STEEP_SIGMA = 1.35  # the 2007 and 2012 papers find sigma level or falling towards high masses
 
 
 @dataclass(frozen=True)
@@ -100,7 +101,7 @@ def characterize(
             *warnings,
             *placement.notices(entries),
             *_assumptions(entries, assumed),
-            *_cautions(entries, calibration, degree),
+            *_cautions(entries, calibration, broadening, degree),
         ),
         standards=tuple(_fit_of(entry, unit) for entry in entries),
     )
@@ -240,7 +241,9 @@ def _assumptions(entries: list[Entry], assumed: _Distributions) -> list[Notice]:
     return notices
 
 
-def _cautions(entries: list[Entry], calibration: Calibration, degree: int) -> list[Notice]:
+def _cautions(
+    entries: list[Entry], calibration: Calibration, broadening: Broadening, degree: int
+) -> list[Notice]:
     """What limits the result as a whole."""
     cautions = []
     usable = [entry for entry in entries if entry.status != LEFT_OUT]
@@ -262,6 +265,14 @@ def _cautions(entries: list[Entry], calibration: Calibration, degree: int) -> li
             "few to show its trend or to tell a wide standard from a narrow one. Run more."
         )
         cautions.append(Notice("few-standards", message))
+    sigmas = broadening.sigma(np.linspace(*(broadening.limits or (0, 1)), 20))
+    if sigmas[0] > _STEEP_SIGMA * sigmas.min():
+        message = (
+            f"Sigma rises by {sigmas[0] / sigmas.min() - 1:.0%} towards high masses. Heavy "
+            "standards that are all wider than assumed look the same, so it is an upper limit "
+            "there and may overcorrect. A molar mass detector tells the two apart."
+        )
+        cautions.append(Notice("sigma-rises", message))
     if (usual := np.median([e.misfit for e in entries if e.status == USED])) > POOR_FIT:
         message = (
             f"The EMG misses the standards' shapes by {usual:.1%} of their height, so corrected "

@@ -202,5 +202,7 @@ def _shoulders(
             and found["prominences"][k] > 0.08 * abs(bulge[parent])
             and smooth[place] > max(0.15 * smooth[parent], 6 * noise)
         ):
-            shoulders.append((int(place), max(float(found["widths"][k]), 3.5 * smoothing)))
+            # A faint bulge may reach half its prominence only far out on the baseline.
+            half = float(np.clip(found["widths"][k], 3.5 * smoothing, 7 * smoothing))
+            shoulders.append((int(place), half))
     return shoulders

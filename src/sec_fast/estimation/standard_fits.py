@@ -100,11 +100,16 @@ def locate(injection: Injection, assumed: Assumption, broadening: Broadening) ->
         components, slopes = [], []
         for entry, peak in cluster.members:
             shift = emg_mode(broadening.sigma(peak.apex), broadening.tau(peak.apex))
-            entry.elution = at = peak.apex - float(shift)
-            kernel = float(broadening.sigma(at)), float(broadening.tau(at)), _trend(broadening, at)
+            entry.elution, width = peak.apex - float(shift), peak.width
             true, rigid = assumed(entry), entry.code == "peak-cut"
+            if entry.status != CALIBRATION_ONLY and (own := entry.local):
+                # Its own fit is a better start than an apex that neighbours have moved.
+                entry.elution = own.elution
+                width = 2.355 * math.hypot(own.sigma, 0.7 * own.tau, true.deviation)
+            at = entry.elution
+            kernel = float(broadening.sigma(at)), float(broadening.tau(at)), _trend(broadening, at)
             slopes.append(true.slope)
-            components.append(peak_fit.unknown_polymer(true, at, kernel, peak.width, rigid=rigid))
+            components.append(peak_fit.unknown_polymer(true, at, kernel, width, rigid=rigid))
         try:
             solution = cluster.solve(components)
         except EstimationError:
