@@ -4,6 +4,7 @@ import numpy as np
 from scipy.stats import exponnorm, poisson
 
 import sec_fast as sf
+from validation import example_2001
 
 REPEAT_UNIT = 104.15
 LINE = sf.Calibration([10.562, -0.4223])  # 2006, Eq. 17
@@ -95,3 +96,33 @@ def kernel_error(estimate, column=COLUMN_2006):
     truth = sf.emg(offsets, column.sigma(estimate.elution), column.tau(estimate.elution))
     miss = sf.emg(offsets, estimate.sigma, estimate.tau) - truth
     return 1000 * (miss @ miss) / (truth @ truth)
+
+
+def five_standards(runs, seed, noise=0.001, masses=FIVE_MP):
+    return [
+        sf.Standard(noisy(run, noise, (seed, index)), mp)
+        for index, (run, mp) in enumerate(zip(runs, masses, strict=True))
+    ]
+
+
+def column_errors(instrument):
+    """The largest relative errors of sigma and tau between the five standards."""
+    at = np.linspace(*CURVE_2012.elution([FIVE_MP[-1], FIVE_MP[0]]), 21)
+    found = instrument.broadening
+    return (
+        np.abs(found.sigma(at) / COLUMN_2012.sigma(at) - 1).max(),
+        np.abs(found.tau(at) / COLUMN_2012.tau(at) - 1).max(),
+    )
+
+
+def averages_of(polymer):
+    """Mn, Mw and Đ."""
+    mass, share = polymer
+    return np.array([1 / (share @ (1 / mass)), share @ mass, dispersity_of(polymer)])
+
+
+def pair_2001(polymer, detector="LS", **extras):
+    """On the 2001 example's column and axis, with a gain of 1."""
+    column = example_2001.CALIBRATION, example_2001.BROADENING
+    axis = example_2001.ELUTION
+    return trace(polymer, axis, "DR", *column), trace(polymer, axis, detector, *column, **extras)

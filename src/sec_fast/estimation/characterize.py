@@ -112,7 +112,7 @@ def characterize(
         instrument = characterize_dual(
             listed,
             instrument,
-            repeat_unit=repeat_unit,
+            repeat_unit=repeat_unit or _POLYSTYRENE,
             degree=degree,
             alpha=alpha,
             detectors=detectors,

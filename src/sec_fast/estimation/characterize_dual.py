@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.polynomial import polyfit
+from numpy.polynomial.polynomial import polyder, polyfit, polyval, polyvander
 
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.anchor import Anchor, anchor
-from sec_fast.estimation.dual_fit import Widths, fit_any_peak, fit_notices, misfits, widths_of
+from sec_fast.estimation.dual_fit import fit_any_peak, fit_notices, misfits, widths_of
 from sec_fast.estimation.dual_model import (
     LN10,
     JointModel,
@@ -33,7 +33,7 @@ from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument
 
-_POLYSTYRENE = 104.15
+_MASS_SCATTER = 0.007  # of log10 M, for when the calibration leaves no residuals to tell
 _ROUNDS = 2  # the fits need the calibration's slope and the broadening's trend, and refine both
 # What one detector could not settle, and two have.
 _SETTLED = ("certified-dispersity", "few-standards", "too-narrow", "uncertain-broadening")
@@ -55,7 +55,7 @@ def characterize_dual(
     standards: Sequence[Standard],
     instrument: Instrument,
     *,
-    repeat_unit: float | None,
+    repeat_unit: float,
     degree: int,
     alpha: float | None,
     detectors: Sequence[str] | None,
@@ -63,17 +63,13 @@ def characterize_dual(
     """Refine the one-detector `instrument`; where that fails, return it with the reason."""
     chosen, notices = choose_detectors(standards, instrument, detectors, alpha)
     refined = instrument
+    remarks: list[Notice] = []
     try:
         for _ in range(_ROUNDS if chosen else 0):
-            found, remarks = _refine(
-                standards, instrument, refined, chosen, repeat_unit or _POLYSTYRENE, degree
-            )
-            refined = found
+            refined, remarks = _refine(standards, instrument, refined, chosen, repeat_unit, degree)
     except EstimationError as error:
         message = f"The molar mass detectors are not used: {error}."
         refined, remarks = instrument, [Notice("detector-unused", message)]
-    if not chosen:
-        remarks = []
     kept = [n for n in instrument.warnings if refined is instrument or n.code not in _SETTLED]
     return replace(refined, warnings=tuple(dict.fromkeys([*kept, *notices, *remarks])))
 
@@ -101,6 +97,7 @@ def _refine(
     if len(fits) < 2:
         reasons = "".join(f"\n  {notice.message}" for notice in notices).removesuffix(".")
         raise EstimationError(f"fewer than two standards could be fitted{reasons}")
+    fits = _with_slope_error(fits, records, latest.calibration)
     if single.provenance["method"] == "interpolate":
         calibration = single.calibration
         fits = {i: _at_nominal_mass(fit, standards[i], calibration) for i, fit in fits.items()}
@@ -199,7 +196,7 @@ def _fit(
     widths = widths_of(model, solution, None if poisson else errors)
     slope = channels[1].exponent * LN10 * float(calibration.slope(model.middle))
     return _Local(
-        _placed(widths, true_mean(solution)),
+        LocalBroadening(true_mean(solution), **vars(widths)),
         0.0 if poisson else errors["delay 1"] / (2 * slope * max(widths.sigma, widths.sigma_error)),
         true_mode(solution, calibration),
         max(true_dispersity(solution, calibration), 1.0),
@@ -208,8 +205,31 @@ def _fit(
     )
 
 
-def _placed(widths: Widths, elution: float) -> LocalBroadening:
-    return LocalBroadening(elution, **vars(widths))
+def _with_slope_error(
+    fits: dict[int, _Local], records: Sequence[dict[str, Any]], calibration: Calibration
+) -> dict[int, _Local]:
+    """A standard's own variance is read through the calibration's slope, and takes on its error."""
+    assert calibration.residuals is not None
+    placed = np.array([record["elution"] for record in records if "elution" in record])
+    terms, middle = calibration.coefficients.size, placed.mean()
+    influence = np.linalg.pinv(polyvander(placed - middle, terms - 1))
+    spare = placed.size - terms
+    scatter = np.linalg.norm(calibration.residuals) / spare**0.5 if spare > 0 else _MASS_SCATTER
+    widened = {}
+    for index, fit in fits.items():
+        local = fit.broadening
+        slope = float(calibration.slope(local.elution))
+        error = scatter * np.linalg.norm(polyval(local.elution - middle, polyder(influence)))
+        own = np.log(fit.dispersity) / (LN10 * slope) ** 2
+        doubt = (
+            own * error / abs(slope) * (1 + fit.poisson) / (2 * max(local.sigma, local.sigma_error))
+        )
+        total = float(np.hypot(local.sigma_error, doubt))
+        correlation = local.correlation * local.sigma_error / total
+        widened[index] = replace(
+            fit, broadening=replace(local, sigma_error=total, correlation=correlation)
+        )
+    return widened
 
 
 def _at_nominal_mass(fit: _Local, standard: Standard, calibration: Calibration) -> _Local:

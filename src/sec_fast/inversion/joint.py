@@ -29,6 +29,7 @@ _MOST_TERMS = 4
 _PRICE_OF_TERM = 12.0  # in chi-square; a needless bend costs the tails dearly
 _BEND_RANGE = 0.01  # of the heights; where a signal is lower, or noisy, the curve goes on straight
 _LARGEST_LOG_RATIO = 12.0
+_LONGEST_STEP = 0.5
 
 
 @dataclass(frozen=True)
@@ -85,8 +86,13 @@ class _Problem:
         cost = data[0] ** 2 @ single.rows + self.balance * data[1] ** 2 @ single.rows
         return _State(coefficients, ratio, peak, (one, other), cost - rhs @ peak[free], system)
 
-    def newton(self, state: _State) -> tuple[Array, Array]:
-        """The step in the coefficients, and the inverse of their Hessian with the peak free."""
+    def descent(self, state: _State) -> Array:
+        """Half the cost's gradient in the coefficients, downhill."""
+        back = self.matrix.apply_transposed(state.residuals[1])
+        return self.balance * self.design @ (state.ratio * state.peak * back)
+
+    def inverse_hessian(self, state: _State) -> Array:
+        """Gauss and Newton's, for the coefficients with the peak free to follow them."""
         single, free = self.single, self.single.free
         changes = self.matrix.apply(self.design * state.ratio * state.peak) * single.rows
         coupling = (self.balance * state.ratio * self.matrix.apply_transposed(changes))[:, free]
@@ -95,14 +101,12 @@ class _Problem:
             for row in coupling
         ]
         hessian = self.balance * changes @ changes.T - coupling @ np.transpose(absorbed)
-        inverse = np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)))
-        return inverse @ (self.balance * changes @ state.residuals[1]), inverse
+        return np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)))
 
     def fit(self, state: _State, data: Array, enough: float) -> _State:
         """Descend until a step gains less than `enough`."""
         for _ in range(40):
-            step = self.newton(state)[0]
-            step /= max(np.abs(step).max() / 0.5, 1)
+            step = _shortened(self.inverse_hessian(state) @ self.descent(state))
             for share in (1, 0.3, 0.1, 0.01):
                 trial = self.at(state.coefficients + share * step, data, state.peak)
                 if trial.cost < state.cost:
@@ -118,7 +122,7 @@ class _Problem:
 @dataclass(frozen=True, kw_only=True)
 class JointInverse(PairInverse):
     problem: _Problem
-    variance: float
+    inverse_hessian: Array
 
     @property
     def alone(self) -> SmoothInverse:
@@ -127,8 +131,10 @@ class JointInverse(PairInverse):
     def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
         states = []
         for data in np.stack([first, second], axis=1):
+            # The data are close to those fitted, so one step with the fit's Hessian is enough.
             start = self.problem.at(self.coefficients, data, self.first.solution)
-            states.append(self.problem.fit(start, data, self.variance))
+            step = _shortened(self.inverse_hessian @ self.problem.descent(start))
+            states.append(self.problem.at(self.coefficients + step, data, start.peak))
         peaks = np.array([s.peak for s in states])
         return peaks, peaks * [s.ratio for s in states], np.array([s.coefficients for s in states])
 
@@ -152,6 +158,7 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
     problem, state = _bent(problem, state, data, variances[0])
     problem, state = _true_to_concentration(problem, state, data, variances[0])
     variance = max(variances[0], _unexplained(problem, state))
+    inverse_hessian = problem.inverse_hessian(state)
     fitted = problem.matrix.apply([state.peak, state.ratio * state.peak])
     first = replace(single, solution=state.peak, fitted=fitted[0])
     return JointInverse(
@@ -166,10 +173,14 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
         ),
         basis=problem.basis,
         coefficients=state.coefficients,
-        slope_error=math.sqrt(abs(problem.newton(state)[1][1, 1]) * variance),
+        slope_error=math.sqrt(abs(inverse_hessian[1, 1]) * variance),
         problem=problem,
-        variance=variances[0],
+        inverse_hessian=inverse_hessian,
     )
+
+
+def _shortened(step: Array) -> Array:
+    return step / max(float(np.abs(step).max()) / _LONGEST_STEP, 1)
 
 
 def _bent(

@@ -1,0 +1,49 @@
+"""Estimates and corrections with a molar mass detector."""
+
+import numpy as np
+
+import sec_fast as sf
+from validation import detector_cases as cases
+
+
+def _pair(rate):
+    axis = np.arange(10.1, 15, 0.02 / rate)
+    return cases.noisy(cases.pair_2006(cases.LOG_NORMAL, axis=axis), 0.0025, seed=0)
+
+
+class JointFit:
+    params = ([1, 10, 100],)
+    param_names = ("rate",)
+
+    def setup(self, rate):
+        self.pair = _pair(rate)
+
+    def time_estimate(self, rate):
+        sf.estimate_dual(*self.pair, cases.LINE)
+
+    peakmem_estimate = time_estimate
+
+
+class CorrectPair:
+    params = (["smooth", "svd"], [1, 10, 100])
+    param_names = ("method", "rate")
+
+    def setup(self, method, rate):
+        self.first, self.second = _pair(rate)
+
+    def time_correct(self, method, rate):
+        sf.correct(self.first, cases.COLUMN_2006, mass_sensitive=self.second, method=method)
+
+    peakmem_correct = time_correct
+
+
+class FiveStandards:
+    def setup(self):
+        self.standards = cases.five_standards(cases.five_runs(), seed=0)
+
+    def time_interdetector(self):
+        pairs = [tuple(standard.run.values()) for standard in self.standards]
+        sf.estimate_interdetector(pairs, cases.CURVE_2012, repeat_unit=cases.REPEAT_UNIT)
+
+    def time_characterize(self):
+        sf.characterize(self.standards, repeat_unit=cases.REPEAT_UNIT)
