@@ -32,8 +32,9 @@ static inline size_t round_up(size_t n, size_t multiple) {
     return (n + multiple - 1) / multiple * multiple;
 }
 
+/* Below 1e-100 the density's scale times its rational function overflows. */
 static inline int valid_width(double sigma, double tau) {
-    return sigma > 0 && isfinite(sigma) && isfinite(1 / sigma) && isfinite(tau / sigma);
+    return sigma > 1e-100 && isfinite(sigma) && isfinite(tau / sigma);
 }
 
 /* The symmetric banded matrix N + weight P. normal[j * width + k] is N[j + k, j]; penalty holds P

@@ -11,7 +11,7 @@ const char *sec_fast_status_message(int status) {
     case SEC_FAST_OUT_OF_MEMORY: return "out of memory";
     case SEC_FAST_SMALL_WORKSPACE: return "the workspace is too small";
     case SEC_FAST_NOT_CONVERGED: return "the solver did not converge; the system is near singular";
-    case SEC_FAST_BAD_WIDTH: return "sigma must be positive and finite, and tau finite";
+    case SEC_FAST_BAD_WIDTH: return "sigma must be positive (above 1e-100) and finite, and tau finite";
     case SEC_FAST_BAD_CALIBRATION: return "log M must be finite and fall along the axis";
     case SEC_FAST_NOT_FINITE: return "an input holds NaN or infinity";
     case SEC_FAST_NO_SIGNAL: return "the signal has no positive area";

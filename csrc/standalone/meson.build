@@ -6,6 +6,8 @@ libsec_fast = library(
   link_whole: kernels,
   dependencies: libm,
   gnu_symbol_visibility: 'hidden',
+  # As a subproject it would otherwise take its parent's level, by default none.
+  override_options: ['optimization=3'],
   version: meson.project_version(),
   install: true,
 )

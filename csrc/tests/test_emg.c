@@ -34,7 +34,8 @@ static void bad_arguments(void) {
     FAILS(NULL_POINTER, sec_fast_emg_mode(1, 1, NULL));
     FAILS(TOO_LARGE, sec_fast_emg(&x, SIZE_MAX, 1, 1, &x));
     FAILS(TOO_LARGE, sec_fast_emg(&x, SIZE_MAX / 8 + 2, 1, 1, &x));
-    const double widths[][2] = {{0, 1}, {-1, 1}, {NAN, 1}, {INFINITY, 1}, {1, NAN}, {1, -INFINITY}};
+    const double widths[][2] = {{0, 1}, {-1, 1}, {NAN, 1}, {INFINITY, 1}, {1, NAN}, {1, -INFINITY},
+                                {1e-250, 1e-250}};
     for (size_t i = 0; i < COUNT(widths); i++) {
         FAILS(BAD_WIDTH, sec_fast_emg(&x, 1, widths[i][0], widths[i][1], &x));
         FAILS(BAD_WIDTH, sec_fast_emg_mode(widths[i][0], widths[i][1], &x));

@@ -97,7 +97,8 @@ void run_tests(void) {
     for (size_t n = 0; n < COUNT(lengths); n++)
         for (size_t p = 0; p < COUNT(sizes); p++)
             for (int kind = 0; kind < 4; kind++)
-                binning_matches_a_plain_search(lengths[n], axis_of(sizes[p], kind & 1), sizes[p], kind & 2);
+                binning_matches_a_plain_search(lengths[n], axis_of(sizes[p], kind & 1), sizes[p],
+                                               kind & 2);
     masses_on_the_points_stay_there();
     for (size_t points = 1; points < 20; points++) averages_match_plain_sums(points);
     bad_arguments();

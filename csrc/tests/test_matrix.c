@@ -35,7 +35,8 @@ static double *dense(struct setup s) {
         }
         for (size_t k = 0; k < width; k++) sum += band[k] *= band[k] >= s.cutoff * top;
         for (size_t k = 0; k < width; k++)
-            if (j + k >= dropped && j + k - dropped < rows) g[j * rows + j + k - dropped] = band[k] / sum;
+            if (j + k >= dropped && j + k - dropped < rows)
+                g[j * rows + j + k - dropped] = band[k] / sum;
     }
     return g;
 }
@@ -116,7 +117,8 @@ static void derivatives_match_differences(struct setup s, int which, double scal
         for (size_t j = 0; j < s.n; j++) varied[j] += side ? -2 * h : h;
         y[side] = applied(s, x);
     }
-    for (size_t i = 0; i < rows_of(s); i++) CLOSE(found[i], (y[0][i] - y[1][i]) / (2 * h), 1e-6 / scale);
+    for (size_t i = 0; i < rows_of(s); i++)
+        CLOSE(found[i], (y[0][i] - y[1][i]) / (2 * h), 1e-6 / scale);
 }
 
 static void the_band_holds_the_kernel(double sigma, double tau, int flags) {
@@ -190,7 +192,8 @@ void run_tests(void) {
     for (int kind = 0; kind < 48; kind++) {
         struct setup s = random_setup(kind % 3 ? 37 : 1, 5, 12, kind & 4, kind & 3);
         s.cutoff = kind % 5 ? 0 : 0.01;
-        derivatives_match_differences(s, kind & 8 ? SEC_FAST_D_TAU : SEC_FAST_D_SIGMA, scales[kind / 16]);
+        const int which = kind & 8 ? SEC_FAST_D_TAU : SEC_FAST_D_SIGMA;
+        derivatives_match_differences(s, which, scales[kind / 16]);
     }
     for (int flags = 0; flags <= SEC_FAST_ORIGIN_MODE; flags++)
         for (int k = -3; k <= 3; k++) the_band_holds_the_kernel(0.2, 0.05 * k * k * k, flags);

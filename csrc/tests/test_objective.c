@@ -49,7 +49,8 @@ static void bad_arguments(void) {
     OK(sec_fast_objective_workspace(3, 1, 0, 1, &bytes));
     void *work = bytes_of(bytes);
 #define J(first, sigmas, n_sigmas, out, work, bytes)                                               \
-    sec_fast_objective(first, good, good, 3, STEP, 1, 0, 0, 1, sigmas, n_sigmas, good, 1, out, work, bytes)
+    sec_fast_objective(first, good, good, 3, STEP, 1, 0, 0, 1, sigmas, n_sigmas, good, 1, out,   \
+                       work, bytes)
     OK(J(good, good, 1, &out, work, bytes));
     OK(J(good, NULL, 0, NULL, work, bytes));
     FAILS(NULL_POINTER, J(NULL, good, 1, &out, work, bytes));

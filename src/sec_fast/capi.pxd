@@ -1,3 +1,4 @@
+# cython: language_level=3
 # The C API for `cimport`. sec_fast.h, in sec_fast.get_include(), documents each function.
 # The functions are bound when your module is imported, so there is nothing to link.
 
