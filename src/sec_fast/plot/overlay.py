@@ -29,10 +29,10 @@ def overlay_svg(curves: Sequence[Curve], title: str, scale_to: Sequence[Curve]) 
     top = 1.05 * max(float(curve.density.max()) for curve in scale_to)
 
     def across(log_m: Array) -> Array:
-        return np.asarray(np.interp(log_m, (low, high), (_LEFT, _RIGHT)), np.float64)
+        return _LEFT + (_RIGHT - _LEFT) * (log_m - low) / (high - low)
 
     def up(density: Array) -> Array:
-        return _BOTTOM - (_BOTTOM - _TOP) * np.maximum(density / top, -0.02)
+        return _BOTTOM - (_BOTTOM - _TOP) * (density / top).clip(min=-0.02)
 
     middle, half_way = (_LEFT + _RIGHT) // 2, (_TOP + _BOTTOM) // 2
     parts = [
