@@ -32,7 +32,8 @@ def overlay_svg(curves: Sequence[Curve], title: str, scale_to: Sequence[Curve]) 
         return _LEFT + (_RIGHT - _LEFT) * (log_m - low) / (high - low)
 
     def up(density: Array) -> Array:
-        return _BOTTOM - (_BOTTOM - _TOP) * (density / top).clip(min=-0.02)
+        shares: Array = np.maximum(density / top, -0.02)
+        return _BOTTOM - (_BOTTOM - _TOP) * shares
 
     middle, half_way = (_LEFT + _RIGHT) // 2, (_TOP + _BOTTOM) // 2
     parts = [
