@@ -1,3 +1,5 @@
+import contextlib
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -144,6 +146,18 @@ def test_sampling_faster_changes_nothing():
     fine = estimate_2005(poisson_2005(step=1e-4))
     assert (fine.sigma, fine.tau) == pytest.approx((0.2, 0.25), rel=1e-3)
     assert len(fine.fitted) < 500
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["fit", *PAPER_METHODS]))
+def test_any_trace_gives_finite_figures_or_a_named_error(seed, method):
+    rng = np.random.default_rng(seed)
+    axis = np.linspace(40, 55, rng.choice([13, 50, 400]))
+    peak = np.exp(-(np.abs((axis - rng.uniform(40, 55)) / rng.choice([0.05, 0.5, 3])) ** 2))
+    walk = rng.normal(0, rng.choice([0, 0.003, 0.05]), axis.size).cumsum()
+    signal = np.minimum(peak, rng.uniform(0.4, 2)) + walk + (axis > rng.uniform(40, 70))
+    with contextlib.suppress(sf.SecFastError):
+        found = estimate_2005(sf.Chromatogram(axis, signal), method)
+        assert np.isfinite([found.sigma, found.tau_error or 0, *vars(found.shape).values()]).all()
 
 
 def test_doubtful_fits_say_why():

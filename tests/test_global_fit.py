@@ -50,6 +50,19 @@ def test_wide_standards_are_passed_over(wide, excess):
     assert found.broadening.sigma(PLACES) == pytest.approx(SIGMAS, rel=0.01)
 
 
+def test_two_narrow_standards_outvote_three_heavy_wide_ones():
+    sigmas, places = np.array([0.239, 0.243, 0.243, 0.127, 0.130]), np.linspace(12.5, 16.3, 5)
+    found = fit(sigmas, 0.22, 3e-4, places, upper_bounds=True)
+    assert found.wide == (True, True, True, False, False)
+
+
+@pytest.mark.parametrize("count", [4, 8])
+def test_a_steep_trend_of_the_column_itself_is_followed(count):
+    sigmas, taus = np.linspace(0.2, 0.1, count), np.linspace(0.4, 0.1, count)
+    found = fit(sigmas, taus, 3e-4, np.linspace(10, 18, count), upper_bounds=True)
+    assert not any(found.wide)
+
+
 def test_a_wide_standards_own_skew_does_not_reach_tau():
     last = np.arange(12) == 11
     found = fit(np.where(last, 0.3, SIGMAS), np.where(last, -0.16, TAUS), upper_bounds=True)

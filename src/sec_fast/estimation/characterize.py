@@ -265,7 +265,7 @@ def _cautions(
             "few to show its trend or to tell a wide standard from a narrow one. Run more."
         )
         cautions.append(Notice("few-standards", message))
-    sigmas = broadening.sigma(np.linspace(*(broadening.limits or (0, 1)), 20))
+    sigmas = broadening.sigma(np.sort([entry.elution for entry in usable]))
     if sigmas[0] > _STEEP_SIGMA * sigmas.min():
         message = (
             f"Sigma rises by {sigmas[0] / sigmas.min() - 1:.0%} towards high masses. Heavy "

@@ -36,7 +36,14 @@ from sec_fast.model.instrument import Instrument
 _MASS_SCATTER = 0.007  # of log10 M, for when the calibration leaves no residuals to tell
 _ROUNDS = 2  # the fits need the calibration's slope and the broadening's trend, and refine both
 # What one detector could not settle, and two have.
-_SETTLED = ("certified-dispersity", "few-standards", "too-narrow", "uncertain-broadening")
+_SETTLED = (
+    "sigma-rises",
+    "certificates-too-wide",
+    "certified-dispersity",
+    "few-standards",
+    "too-narrow",
+    "uncertain-broadening",
+)
 
 
 @dataclass(frozen=True)

@@ -219,10 +219,20 @@ def _excess(place: Array, width: Array, error: Array, scatters: Sequence[float])
                 curve = (design @ solution)[:, :, 0]
                 narrow, likelihood = _shares(log_width - curve, total)
             likelihood -= terms * math.log(_TERM_RANGE * math.sqrt(count) / scatter)
+            likelihood -= _implausibility(solution[:, :, 0])
             likelihood[(narrow > 0.5).sum(axis=1) < terms + (terms > 1)] = -math.inf
             if likelihood[at := int(np.argmax(likelihood))] > best[0]:
                 best = (likelihood[at], (narrow[at] < 0.5) & (log_width > curve[at]), curve[at])
     return np.where(best[1], width**2 - np.exp(2 * np.minimum(best[2], log_width)), 0.0)
+
+
+def _implausibility(coefficients: Array) -> Array:
+    """Minus the log of the prior odds of each row's slope and bend.
+
+    A width that climbs steeply towards high masses is likelier the standards' than the column's.
+    """
+    _, slope, bend = np.pad(coefficients, [(0, 0), (0, 3 - coefficients.shape[1])]).T
+    return np.asarray((slope / np.where(slope < 0, 0.18, 0.3)) ** 2 + (bend / 0.12) ** 2) / 2
 
 
 def _shares(residual: Array, error: Array) -> tuple[Array, Array]:

@@ -29,7 +29,8 @@ def with_origin_at_mode(instrument: Instrument) -> Instrument:
     shape = about_mode(old)
 
     def moved(limits: Limits | None) -> tuple[Array, Array]:
-        means = np.linspace(*(limits or (0, 1)), 50)
+        low, high = limits or (0, 1)
+        means = np.linspace(low, high, 50)
         return means, means - shape.mean_offset(means)
 
     means, modes = moved(curve.limits)

@@ -105,8 +105,9 @@ class Solution:
         both = slopes @ np.array([[1, coupling], [coupling, 1]]) @ slopes.T
         errors = np.sqrt(np.abs(np.diag(both))) + 1e-12 * width
         sigma, tau = (float(v) for v in width * shares)
+        sigma_error, tau_error = errors.tolist()
         correlation = float(np.clip(both[0, 1] / errors.prod(), -1, 1))
-        return LocalBroadening(float(position), sigma, tau, *errors.tolist(), correlation)
+        return LocalBroadening(float(position), sigma, tau, sigma_error, tau_error, correlation)
 
 
 def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]) -> Component:
@@ -205,6 +206,9 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
         steps = values[: 3 * count].reshape(count, 3)
         return np.column_stack([*(shape(i, step) for i, step in enumerate(steps)), line])
 
+    def residual(values: Array) -> Array:
+        return design(values) @ values[3 * count :] - target
+
     def jacobian(values: Array) -> Array:
         linear = design(values)
         columns = [
@@ -220,7 +224,7 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
     lower = ((np.array([c.lower for c in components]) - origin) / units).ravel()
     upper = ((np.array([c.upper for c in components]) - origin) / units).ravel()
     found = least_squares(
-        lambda values: design(values) @ values[3 * count :] - target,
+        residual,
         np.concatenate([np.zeros(3 * count), amounts]),
         jacobian,
         (

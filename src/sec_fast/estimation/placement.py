@@ -70,12 +70,12 @@ def place(
             for index in group:
                 entries[index].demote(LEFT_OUT, "standard-left-out", error.cause)
     for injection, chosen in zip(injections, _upright_match(injections), strict=True):
-        for entry, index in zip(injection.entries, chosen, strict=True):
-            if index is None:
+        for entry, found in zip(injection.entries, chosen, strict=True):
+            if found is None:
                 reason = "no peak lies where the other standards put this mass; check mass and file"
                 entry.demote(LEFT_OUT, "standard-left-out", reason)
             else:
-                entry.peak = injection.run.up[index]
+                entry.peak = injection.run.up[found]
                 entry.elution = entry.peak.apex
     _drop_outliers(entries, degree)
     calibration = calibrate(entries, degree, unit)

@@ -182,7 +182,7 @@ TOO_NARROW = (
 def _slope_roots(marks: Landmarks, true: Unbroadened, total: float, share: float) -> list[float]:
     """Every tau, ascending, that gives the slope ratio while sigma² + share·tau² = total."""
 
-    def mismatch(tau: Array) -> Array:
+    def mismatch(tau: Array | float) -> Array:
         variance = np.maximum(total - share * tau**2, 0) + true.sigma**2 + 1e-9 * total
         # A Poisson peak's Gaussian part is centred on the apex (Eq. A.4), a log-normal on the mean.
         centre = (marks.apex if true.tau else marks.mean) - tau
@@ -199,7 +199,7 @@ def _slope_roots(marks: Landmarks, true: Unbroadened, total: float, share: float
 
     taus = np.linspace(0, math.sqrt((total - marks.added) / share), 400)
     crossings = np.flatnonzero(np.diff(mismatch(taus) > 0))
-    roots = [float(brentq(mismatch, taus[i], taus[i + 1])) for i in crossings]
+    roots = [brentq(lambda tau: float(mismatch(tau)), taus[i], taus[i + 1]) for i in crossings]
     return roots or ([0.0] if not true.tau and abs(marks.ratio + 1) < 1e-3 else [])
 
 

@@ -69,8 +69,9 @@ def cocktails(standards: Sequence[Standard]) -> list[list[int]]:
 def _as_run(given: Run | Chromatogram | Sequence[Run | Chromatogram]) -> Run:
     if isinstance(given, Run):
         return given
-    parts = given if isinstance(given, tuple | list) else [given]
-    if not parts or not all(isinstance(part, Run | Chromatogram) for part in parts):
+    listed = given if isinstance(given, tuple | list) else [given]
+    parts = [part for part in listed if isinstance(part, Run | Chromatogram)]
+    if not parts or len(parts) < len(listed):
         raise InputError(
             "a standard's run must be a Run, a Chromatogram or a tuple of them, not "
             f"{type(given).__name__}; sf.read(path) reads a file"
