@@ -29,7 +29,7 @@ def test_each_of_three_detectors_keeps_its_own_volume(tmp_path):
     found = sf.Instrument.load(tmp_path / "i.json")
     assert found.provenance["detectors"]["SV"]["volume"] == pytest.approx(0.03, abs=0.001)
     for second in runs[2][1:]:
-        result = sf.correct(runs[2][0], found, mass_sensitive=second, gain=2.0, alpha=0.7)
+        result = sf.correct(runs[2][0], found, mass_sensitive=second, gain=1.0, alpha=0.7)
         assert result.corrected.dispersity == pytest.approx(1.03, abs=0.002)
 
 

@@ -106,7 +106,7 @@ def test_an_instrument_brings_its_volume_with_its_error():
     widths = []
     for error in (0.0, 0.003):
         instrument = sf.Instrument(cases.LINE, column, 0.08, interdetector_error=error)
-        result = correct(cases.noisy(pair, 0.001, 0), instrument, gain=2.0)
+        result = correct(cases.noisy(pair, 0.001, 0), instrument, gain=1.0)
         assert result.corrected.dispersity == pytest.approx(1.03, abs=0.001)
         widths.append(np.ptp(result.interval("dispersity")))
     # ln Đ = shift² / variance, so an error e in the shift moves it by 2 e times the slope.
@@ -122,7 +122,7 @@ def test_a_downstream_cell_is_matched_on_the_other_signal():
         cases.trace(polymer, cases.AXIS_2006, "LS", column=column),
     )
     instrument = sf.Instrument(cases.LINE, sf.Broadening(0.12, 0.15), cell=(0, 0.15))
-    result = correct(pair, instrument, gain=2.0)
+    result = correct(pair, instrument, gain=1.0)
     assert result.corrected.dispersity == pytest.approx(1.03, abs=0.001)
     assert not result.warnings
 
@@ -144,6 +144,8 @@ def test_with_a_calibration_and_no_gain_the_gain_is_found():
     assert result.calibration == paper.CALIBRATION
     assert result.gain == pytest.approx(0.02, rel=0.02)
     assert not result.warnings
+    stated = correct(example(), sf.Instrument(paper.CALIBRATION, paper.BROADENING), gain=1.0)
+    assert stated.corrected.mw == pytest.approx(0.02 * result.corrected.mw, rel=0.02)
 
 
 def test_a_signal_that_contradicts_the_calibration_is_left_out():

@@ -27,13 +27,20 @@ from sec_fast.prepare.resample import refine
 METHODS = ("smooth", "svd")
 
 
+class _Default(float):
+    """Told apart from an equal number that a caller gives."""
+
+
+UNSTATED_GAIN = _Default(1.0)
+
+
 def correct(
     chromatogram: Chromatogram,
     broadening: Broadening | Instrument,
     calibration: Calibration | None = None,
     *,
     mass_sensitive: Chromatogram | None = None,
-    gain: float = 1.0,
+    gain: float = UNSTATED_GAIN,
     alpha: float | None = None,
     limits: Limits | None = None,
     baseline: Baseline = "auto",
@@ -52,7 +59,8 @@ def correct(
 
     With a `mass_sensitive` signal, `gain` * M**a * concentration, no calibration is needed; `alpha`
     is a viscometer's Mark-Houwink exponent, and `interdetector` is how much later the concentration
-    detector sees the sample. `rank` may then be a pair, one for each signal.
+    detector sees the sample. `rank` may then be a pair, one for each signal. A calibration sets
+    the masses only if no `gain` is given.
     """
     checks.instance_of(chromatogram, Chromatogram, "chromatogram")
     method = checks.one_of(method, METHODS, "method")
@@ -61,7 +69,7 @@ def correct(
     instrument = None
     if isinstance(broadening, Instrument):
         instrument, broadening = broadening, broadening.broadening
-        if calibration is None and (mass_sensitive is None or gain == 1):
+        if calibration is None and (mass_sensitive is None or gain is UNSTATED_GAIN):
             calibration = instrument.calibration
     checks.instance_of(broadening, Broadening, "broadening")
     flow_rate = chromatogram.flow_rate or (instrument.flow_rate if instrument else None)

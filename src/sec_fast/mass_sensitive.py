@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from sec_fast.correction import as_correction
+from sec_fast.correction import UNSTATED_GAIN, as_correction
 from sec_fast.errors import InputError
 from sec_fast.estimation.pair import Channel, Signals, prepare_signals
 from sec_fast.inversion.grid import Grid, noise_on_grid
@@ -48,13 +48,13 @@ def correct_pair(
     rank: int | tuple[int, int] | None,
 ) -> Correction:
     """Masses come from the two signals, unless there is a calibration and no gain."""
+    given = calibration if gain is UNSTATED_GAIN else None
     gain = checks.positive(gain, "gain")
     if chromatogram.detector not in CONCENTRATION_DETECTORS:
         raise InputError(
             f"the first signal must be a concentration (DR or UV), not {chromatogram.detector}; "
             "the molar mass detector's goes in mass_sensitive="
         )
-    given = calibration if gain == 1 else None
     signals = prepare_signals(
         chromatogram,
         mass_sensitive,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from sec_fast.correction import correct
+from sec_fast.correction import UNSTATED_GAIN, correct
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.reading import find_channel
 from sec_fast.model.broadening import Broadening
@@ -79,7 +79,7 @@ class Recipe:
             self._broadening(unit),
             self._calibration(chromatogram, unit, own.get("calibration")),
             mass_sensitive=second,
-            gain=1.0 if self.gain is None else self.gain,
+            gain=UNSTATED_GAIN if self.gain is None else self.gain,
             alpha=self.alpha,
             limits=own.get("limits", self.limits),
             baseline=own.get("baseline", self.baseline),

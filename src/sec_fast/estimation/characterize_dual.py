@@ -19,6 +19,7 @@ from sec_fast.estimation.dual_model import (
     LN10,
     JointModel,
     Shape,
+    Solution,
     cell_values,
     true_dispersity,
     true_mean,
@@ -34,7 +35,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument
 
 _MASS_SCATTER = 0.007  # of log10 M, for when the calibration leaves no residuals to tell
-_ROUNDS = 2  # the fits need the calibration's slope and the broadening's trend, and refine both
+_ROUNDS = 3  # the fits need the calibration's slope and the broadening's trend, and refine both
 # What one detector could not settle, and two have.
 _SETTLED = (
     "sigma-rises",
@@ -56,6 +57,7 @@ class _Local:
     dispersity: float
     misfit: float
     poisson: bool
+    solution: Solution
 
 
 def characterize_dual(
@@ -71,9 +73,14 @@ def characterize_dual(
     chosen, notices = choose_detectors(standards, instrument, detectors, alpha)
     refined = instrument
     remarks: list[Notice] = []
+    fits: dict[int, _Local] = {}
     try:
-        for _ in range(_ROUNDS if chosen else 0):
-            refined, remarks = _refine(standards, instrument, refined, chosen, repeat_unit, degree)
+        for turn in range(_ROUNDS if chosen else 0):
+            # Without a trend, the first round may choose the wrong size of basis.
+            earlier = fits if turn > 1 else {}
+            refined, fits, remarks = _refine(
+                standards, instrument, refined, earlier, chosen, repeat_unit, degree
+            )
     except EstimationError as error:
         message = f"The molar mass detectors are not used: {error}."
         refined, remarks = instrument, [Notice("detector-unused", message)]
@@ -85,10 +92,11 @@ def _refine(
     standards: Sequence[Standard],
     single: Instrument,
     latest: Instrument,
+    earlier: dict[int, _Local],
     detectors: Sequence[Detector],
     repeat_unit: float,
     degree: int,
-) -> tuple[Instrument, list[Notice]]:
+) -> tuple[Instrument, dict[int, _Local], list[Notice]]:
     records = single.provenance["standards"]
     trend = None if latest is single else latest.broadening
     curve = _continued(latest.calibration)
@@ -97,7 +105,9 @@ def _refine(
     for index in sorted({index for detector, _ in anchors for index in detector.pairs}):
         seen = [(detector, found) for detector, found in anchors if index in detector.pairs]
         try:
-            fits[index] = _fit(index, seen, anchors[0][1], curve, trend, repeat_unit)
+            fits[index] = _fit(
+                index, seen, anchors[0][1], curve, trend, repeat_unit, earlier.get(index)
+            )
         except SecFastError as error:
             message = f"{label(standards[index])} does not show the broadening: {error}."
             notices.append(Notice("standard-unfitted", message))
@@ -127,7 +137,7 @@ def _refine(
     }
     main = next(iter(volumes.values()))
     updated = [_record(record, fits.get(index)) for index, record in enumerate(records)]
-    return replace(
+    instrument = replace(
         single,
         calibration=calibration,
         broadening=_with_volume_error(broadening, list(fits.values())),
@@ -135,7 +145,8 @@ def _refine(
         interdetector_error=main["error"],
         cell=anchors[0][1].cell,
         provenance={**single.provenance, "standards": updated, "detectors": volumes},
-    ), notices
+    )
+    return instrument, fits, notices
 
 
 def _continued(calibration: Calibration) -> Calibration:
@@ -184,6 +195,7 @@ def _fit(
     calibration: Calibration,
     trend: Broadening | None,
     repeat_unit: float,
+    earlier: _Local | None,
 ) -> _Local:
     channels = [seen[0][0].pairs[index].first, *(d.pairs[index].second for d, _ in seen)]
     model = JointModel(channels, calibration, trend)
@@ -193,6 +205,9 @@ def _fit(
     poisson = index in main.poisson
     if poisson:
         solution = model.fit(Shape(repeat_unit=repeat_unit), start)
+    elif earlier is not None and not earlier.poisson:
+        given = delays | cell_values(main.cell)
+        solution = model.fit(earlier.solution.shape, {**start, **earlier.solution.values, **given})
     else:
         solution = fit_any_peak(model, start)
     if fit_notices(model, solution):
@@ -209,6 +224,7 @@ def _fit(
         max(true_dispersity(solution, calibration), 1.0),
         max(misfits(model, solution)),
         poisson,
+        solution,
     )
 
 
