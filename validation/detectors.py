@@ -152,7 +152,8 @@ paper's corrected row is one noise draw, whose Mn is 1.6% above the truth.
 
 {table(["", "Mn", "Mw", "Đ", "Paper"], _paper_rows())}
 
-Log-normal samples on the same column, which the paper's method cannot correct below Đ 1.1:
+Log-normal samples on the same column, which the paper's method cannot correct below Đ 1.1. The
+95% interval for Đ errs on the wide side here:
 
 {table(["True Đ", "Uncorrected", '"smooth", rms error', "Covered"], _narrow_rows())}
 

@@ -81,7 +81,7 @@ def characterize_dual(
             refined, fits, remarks = _refine(
                 standards, instrument, refined, earlier, chosen, repeat_unit, degree
             )
-    except EstimationError as error:
+    except SecFastError as error:
         message = f"The molar mass detectors are not used: {error}."
         refined, remarks = instrument, [Notice("detector-unused", message)]
     kept = [n for n in instrument.warnings if refined is instrument or n.code not in _SETTLED]
