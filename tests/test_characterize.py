@@ -47,10 +47,10 @@ def assert_true_column(instrument, masses, rel=0.03):
 
 @pytest.mark.parametrize("wide", [None, range(4), range(8, 12)])
 def test_cocktails_with_wide_standards(wide):
-    made = kit(11, wide)
+    made = kit(6, wide)
     found = characterize(made.standards)
     assert {i for i, status in enumerate(statuses(found)) if status != "used"} == made.wide
-    assert made.width_error(found) < 0.1
+    assert made.width_error(found) < 0.04
     assert max(abs(returned_mp(found, p, 0)) for p in made.polymers) < 0.01
     assert not found.warnings
 

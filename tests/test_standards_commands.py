@@ -71,6 +71,21 @@ def test_an_unreadable_standard_costs_only_its_row(cli, demo, tmp_path):
         assert result.exit_code == 1 and "overwritten" in result.output
 
 
+def test_molar_mass_detectors_in_the_files_are_used(cli, tmp_path):
+    masses = (20_000, 50_000, 120_000)
+    options = "--detectors", "DR,SV", "--alpha", 0.7, "--interdetector", 0.08, "--noise", 0.001
+    for mp in masses:
+        path = tmp_path / f"{mp}.csv"
+        cli("simulate", f"poisson:mp={mp}", *COLUMN, *options, "--seed", mp, "-o", path)
+    (table := tmp_path / "list.csv").write_text(
+        "file,mp\n" + "".join(f"{m}.csv,{m}\n" for m in masses)
+    )
+    command = "characterize", table, "--repeat-unit", 104.15, "--alpha", 0.7, "--json"
+    for choice, volume in (((), 0.08), (("--detectors", "none"), 0)):
+        record = json.loads(cli(*command, *choice).stdout)
+        assert record["interdetector"]["volume"] == pytest.approx(volume, abs=0.002)
+
+
 def test_a_saved_instrument_can_be_drawn(demo):
     instrument = sf.Instrument.load(demo[0] / "instrument.json")
     sigma = plot_characterization(instrument).axes[2]

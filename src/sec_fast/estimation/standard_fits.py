@@ -11,7 +11,7 @@ from sec_fast.estimation import peak_fit
 from sec_fast.estimation.global_fit import LocalBroadening, tau_doubt
 from sec_fast.estimation.peak_fit import Component, Solution, Stretch
 from sec_fast.estimation.peak_search import Candidate
-from sec_fast.estimation.placement import CALIBRATION_ONLY, LEFT_OUT, USED, Entry, Injection
+from sec_fast.estimation.placement import CALIBRATION_ONLY, LEFT_OUT, USED, WIDE, Entry, Injection
 from sec_fast.estimation.single import POOR_FIT
 from sec_fast.estimation.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model.broadening import Broadening
@@ -42,13 +42,16 @@ class _Cluster:
 def measure(injection: Injection, assumed: Assumption, so_far: Broadening | None) -> None:
     """Give each standard the sigma and tau that its peak shows, or the reason why it shows none.
 
-    The broadening found `so_far` tells how much it changes across each peak.
+    The broadening found `so_far` tells how much it changes across each peak. Standards already
+    found wide keep their figures and get a free shape, lest their misfit blur their neighbours.
     """
     for cluster in _clusters(injection):
         peaks = [assumed(entry) for entry, _ in cluster.members]
         components = [
-            peak_fit.unknown_broadening(true, peak.apex, (peak.front, peak.back))
-            for true, (_, peak) in zip(peaks, cluster.members, strict=True)
+            _polymer(entry, peak, true, so_far)
+            if so_far is not None and entry.status == WIDE
+            else peak_fit.unknown_broadening(true, peak.apex, (peak.front, peak.back))
+            for true, (entry, peak) in zip(peaks, cluster.members, strict=True)
         ]
         try:
             solution = cluster.solve(components)
@@ -57,7 +60,10 @@ def measure(injection: Injection, assumed: Assumption, so_far: Broadening | None
                 entry.demote(CALIBRATION_ONLY, "too-few-points", str(error))
             continue
         for index, (entry, _) in enumerate(cluster.members):
+            wide = entry.status == WIDE
             entry.status, entry.code, entry.reason = USED, "", ""
+            if wide:
+                continue
             entry.solution = solution
             entry.residual, entry.misfit = solution.misfit(index)
             entry.local = solution.broadening(index)
@@ -97,29 +103,33 @@ def flag_poor_fits(entries: list[Entry]) -> None:
 def locate(injection: Injection, assumed: Assumption, broadening: Broadening) -> None:
     """Move each standard to where its peak lies once the global broadening is taken out."""
     for cluster in _clusters(injection):
-        components, slopes = [], []
-        for entry, peak in cluster.members:
-            shift = emg_mode(broadening.sigma(peak.apex), broadening.tau(peak.apex))
-            entry.elution, width = peak.apex - float(shift), peak.width
-            true, rigid = assumed(entry), entry.code == "peak-cut"
-            if entry.status != CALIBRATION_ONLY and (own := entry.local):
-                # Its own fit is a better start than an apex that neighbours have moved.
-                entry.elution = own.elution
-                width = 2.355 * math.hypot(own.sigma, 0.7 * own.tau, true.deviation)
-            at = entry.elution
-            kernel = float(broadening.sigma(at)), float(broadening.tau(at)), _trend(broadening, at)
-            slopes.append(true.slope)
-            components.append(peak_fit.unknown_polymer(true, at, kernel, width, rigid=rigid))
+        components = [
+            _polymer(entry, peak, assumed(entry), broadening) for entry, peak in cluster.members
+        ]
+        for (entry, _), component in zip(cluster.members, components, strict=True):
+            entry.elution = component.start[0]
         try:
             solution = cluster.solve(components)
         except EstimationError:
             continue
         for index, (entry, _) in enumerate(cluster.members):
             entry.elution = float(solution.parameters[index, 0])
-            error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(slopes[index])
+            error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(assumed(entry).slope)
             # Listed masses are uncertain too, so no standard may outweigh another by much.
             doubt = _MASS_SCATTER if entry.status == CALIBRATION_ONLY else min(error, _MASS_SCATTER)
             entry.weight = 1 / math.hypot(doubt, _MASS_SCATTER)
+
+
+def _polymer(entry: Entry, peak: Candidate, true: TruePeak, broadening: Broadening) -> Component:
+    """The standard as a polymer of unknown width and skew, seen through a known broadening."""
+    if entry.status != CALIBRATION_ONLY and (own := entry.local):
+        # Its own fit is a better start than an apex that neighbours have moved.
+        at, width = own.elution, 2.355 * math.hypot(own.sigma, 0.7 * own.tau, true.deviation)
+    else:
+        shift = emg_mode(broadening.sigma(peak.apex), broadening.tau(peak.apex))
+        at, width = peak.apex - float(shift), peak.width
+    kernel = float(broadening.sigma(at)), float(broadening.tau(at)), _trend(broadening, at)
+    return peak_fit.unknown_polymer(true, at, kernel, width, rigid=entry.code == "peak-cut")
 
 
 def _stands_out(solution: Solution, index: int, component: Component) -> bool:
