@@ -232,7 +232,7 @@ def _implausibility(coefficients: Array) -> Array:
     A width that climbs steeply towards high masses is likelier the standards' than the column's.
     """
     _, slope, bend = np.pad(coefficients, [(0, 0), (0, 3 - coefficients.shape[1])]).T
-    return np.asarray((slope / np.where(slope < 0, 0.18, 0.3)) ** 2 + (bend / 0.12) ** 2) / 2
+    return np.asarray(((slope / np.where(slope < 0, 0.18, 0.3)) ** 2 + (bend / 0.12) ** 2) / 2)
 
 
 def _shares(residual: Array, error: Array) -> tuple[Array, Array]:
