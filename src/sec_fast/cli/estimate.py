@@ -219,7 +219,7 @@ def _with_two(
         interdetector=between.volume,
         interdetector_error=between.error,
         cell=between.cell,
-        trend=known and on_axis_of(first, known.broadening, known.flow_rate),
+        trend=on_axis_of(first, known.broadening, known.flow_rate) if known else None,
         **_picked(options, "alpha", "method", "rank"),
     )
     if options["interdetector"] is None and between.volume == between.error == 0:

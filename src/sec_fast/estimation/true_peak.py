@@ -61,7 +61,8 @@ class TruePeak:
         # The trapezoid rule on a bell is exact to 1e-10 at steps of 0.9 standard deviations.
         step = max(0.8 / math.hypot(1, self.deviation / sigma), 16 / _MAX_NODES)
         tail = 6 + 10 * (2 * self.spread if self.poisson else max(self.skew, 0))
-        reduced = step * np.arange(-int(tail / step), int((6 - 10 * min(self.skew, 0)) / step) + 1)
+        ends = -int(tail / step), int((6 - 10 * min(self.skew, 0)) / step) + 1
+        reduced = step * np.arange(*ends, dtype=np.float64)
         log_ratio = reduced * self.spread
         if self.poisson is None:
             density = log_skewed(reduced, self.skew)
