@@ -77,7 +77,11 @@ def stack_case(order="C"):
     sparse = csr_array(dense)
     x = np.random.default_rng(0).random((COLUMNS, VECTORS))
     stack = np.asarray(x, order=order)
-    return {"sec_fast": lambda: matrix @ stack, "CSR": lambda: sparse @ x, "GEMM": lambda: dense @ x}
+    return {
+        "sec_fast": lambda: matrix @ stack,
+        "CSR": lambda: sparse @ x,
+        "GEMM": lambda: dense @ x,
+    }
 
 
 def sample(points=COLUMNS):

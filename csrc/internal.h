@@ -74,8 +74,8 @@ int secf_matrix_copy(const sec_fast_matrix *matrix, sec_fast_matrix **copy);
 /* The columns' bands, columns x width. */
 void secf_matrix_entries(const sec_fast_matrix *matrix, double *entries);
 /* G X or G^T Y where the `count` signals are the columns of a row-major array. */
-void secf_apply_columns(const sec_fast_matrix *matrix, int transposed, const double *in,
-                        size_t count, double *out);
+int secf_apply_columns(const sec_fast_matrix *g, int transposed, const double *in, size_t count,
+                       double *out);
 int secf_all_finite(const double *x, size_t n);
 /* G^T diag(row_weights) G as columns x width, for width <= the matrix's. row_weights may be NULL. */
 int secf_normal(const sec_fast_matrix *matrix, const double *row_weights, size_t width,

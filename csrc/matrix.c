@@ -193,9 +193,14 @@ int sec_fast_matrix_apply_transposed(const sec_fast_matrix *matrix, const double
     return product(matrix, 1, y, count, x);
 }
 
-void secf_apply_columns(const sec_fast_matrix *matrix, int transposed, const double *in,
-                        size_t count, double *out) {
-    DISPATCH(apply_stack)(matrix, transposed, 1, in, count, out);
+int secf_apply_columns(const sec_fast_matrix *g, int transposed, const double *in, size_t count,
+                       double *out) {
+    DISPATCH(apply_stack)(g, transposed, 1, in, count, out);
+    /* As in check_results, one row in a band's width shows any NaN. */
+    const size_t rows = transposed ? g->columns : g->rows;
+    int finite = secf_all_finite(out + (rows - 1) * count, count);
+    for (size_t i = 0; i < rows; i += g->width) finite &= secf_all_finite(out + i * count, count);
+    return finite ? SEC_FAST_OK : SEC_FAST_NOT_FINITE;
 }
 
 int secf_normal(const sec_fast_matrix *matrix, const double *row_weights, size_t width,

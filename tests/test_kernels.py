@@ -141,5 +141,14 @@ def test_a_value_that_is_not_finite_is_found_anywhere(size, place, value):
         sf.emg(x, 1, 1)
 
 
+@given(st.integers(0, 59), st.sampled_from("CF"))
+def test_a_nan_in_a_stack_is_refused_in_either_layout(row, order):
+    x, broadening = varying(60)
+    stack = np.ones((60, 9), order=order)
+    stack[row, row % 9] = np.nan
+    with pytest.raises(sf.InputError):
+        broadening.matrix(x, (3, 8)) @ stack
+
+
 def test_every_variant(run_tests_in_variant):
     run_tests_in_variant(__file__, "-k", "not every_variant")

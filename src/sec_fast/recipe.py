@@ -136,5 +136,8 @@ def _unit_of(run: Run) -> str:
 
 
 def _without_unit(result: Correction) -> Correction:
-    curves = {name: getattr(result, name) for name in ("chromatogram", "measured", "fitted")}
-    return replace(result, **{n: derived(c, c.signal, unit=None) for n, c in curves.items()})
+    corrected, measured, fitted = (
+        derived(curve, curve.signal, unit=None)
+        for curve in (result.chromatogram, result.measured, result.fitted)
+    )
+    return replace(result, chromatogram=corrected, measured=measured, fitted=fitted)

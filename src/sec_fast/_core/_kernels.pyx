@@ -52,7 +52,7 @@ cdef extern from "internal.h" nogil:
     int sec_fast_bin(
         const double *, const double *, size_t, const double *, size_t, double *, double *)
     void secf_matrix_entries(const sec_fast_matrix *, double *)
-    void secf_apply_columns(const sec_fast_matrix *, int, const double *, size_t, double *)
+    int secf_apply_columns(const sec_fast_matrix *, int, const double *, size_t, double *)
     int secf_all_finite(const double *, size_t)
     int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
     void secf_curvature_penalty(const double *, size_t, double *)
@@ -255,8 +255,11 @@ cdef class Matrix:
         same_length(signals.shape[0], columns)
         out = np.empty((rows, signals.shape[1]))
         cdef double[:, ::1] view = out
+        cdef int status
         with nogil:
-            secf_apply_columns(self.plan, transposed, &signals[0, 0], view.shape[1], &view[0, 0])
+            status = secf_apply_columns(
+                self.plan, transposed, &signals[0, 0], view.shape[1], &view[0, 0])
+        check(status)
         return out
 
     def entries(self):

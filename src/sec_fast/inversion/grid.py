@@ -66,7 +66,7 @@ def grid_within_limits(trace: Prepared, broadening: Broadening, most_points: int
 
 
 def noise_on_grid(trace: Prepared, grid: Grid, width: float) -> float:
-    """The white noise on the grid that matches the real noise at the scale of the kernel's width."""
+    """The white noise on the grid that matches the real noise at the kernel's scale."""
     noise = trace.noise_of_means(grid.factor)
     boxes = max(round(width / grid.step), 1)
     slow = trace.slow_noise(boxes * grid.factor)

@@ -21,7 +21,7 @@ def find_support(signal: Array, noise: float, width: float) -> tuple[int, int]:
         return 0, signal.size
     narrow = max(round(width), 1)
     # A low, broad tail shows only in means on the scale of the peak itself.
-    broad = max(np.count_nonzero(signal > 0.5) // 4, narrow)
+    broad = max(int(np.count_nonzero(signal > 0.5)) // 4, narrow)
     start, stop = signal.size, 0
     for reach in {narrow, broad}:
         means = moving_mean(signal, reach)

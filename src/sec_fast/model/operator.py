@@ -32,7 +32,7 @@ class BroadeningMatrix(LinearOperator):
         self.band = band
         self._arguments = broadening, elution, band, share
         self._plan = assemble(*self._arguments)
-        super().__init__(np.float64, self._plan.shape)
+        super().__init__(np.float64, self._plan.shape)  # type: ignore[call-arg]
 
     def toarray(self) -> Array:
         """The dense matrix."""
