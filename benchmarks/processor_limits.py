@@ -20,7 +20,7 @@ def measure(variant, doubles):
     """Operations a second, and bytes a second from an array of that many doubles."""
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_suffix(".c"), Path(folder, "limits.so")
-        options = ["-O2", "-ffp-contract=fast", "-shared", "-fPIC", *FLAGS[variant]]
+        options = ["-O3", "-ffp-contract=fast", "-shared", "-fPIC", *FLAGS[variant]]
         subprocess.run(["cc", *options, source, "-o", built], check=True)
         library = ctypes.CDLL(str(built))
     library.multiply_add.argtypes = ctypes.c_size_t, ctypes.c_double

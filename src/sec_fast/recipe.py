@@ -140,4 +140,7 @@ def _without_unit(result: Correction) -> Correction:
         derived(curve, curve.signal, unit=None)
         for curve in (result.chromatogram, result.measured, result.fitted)
     )
-    return replace(result, chromatogram=corrected, measured=measured, fitted=fitted)
+    second = result.mass_sensitive and _without_unit(result.mass_sensitive)
+    return replace(
+        result, chromatogram=corrected, measured=measured, fitted=fitted, mass_sensitive=second
+    )

@@ -100,6 +100,8 @@ class Repeats:
 
 def _slow_tail(solution: Array) -> tuple[int, int]:
     """Where the solution ends, and about how many points a slow tail runs on under the noise."""
+    if solution.max() <= 0:
+        return 0, 0
     upper, lower, seen = (np.flatnonzero(solution > s * solution.max()) for s in (0.3, 0.03, 0))
     return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)
 
