@@ -5,7 +5,15 @@ import os
 import sys
 from pathlib import Path
 
-TOPICS = ("correction", "single", "objective", "detectors", "formats")
+TOPICS = (
+    "correction",
+    "single_detector",
+    "standards",
+    "objective",
+    "detectors",
+    "formats",
+    "interruptions",
+)
 INTRODUCTION = """# Validation
 
 sec_fast against the papers' tables, vendors' results and simulations with a known answer.
