@@ -78,5 +78,5 @@ def test_curves_stay_positive_and_hold_their_ends(count, seed, upper_bounds):
     axis = np.linspace(0, 30, 200)
     assert found.sigma(axis).min() > 0
     assert found.tau(axis).min() > -1e-5
-    assert found.sigma(30) == found.sigma(places.max())
+    assert found.sigma(30) == pytest.approx(found.sigma(places.max() + 0.05 * np.ptp(places)))
     assert found.sigma_error(axis).min() > 0

@@ -78,6 +78,12 @@ def fit_global(
             excess = np.maximum(excess, in_sigma)
         wide = excess > 0
         tau_error = np.hypot(tau_error, tau_doubt(tau, excess))
+        if limits is None:
+            # A wide standard covers a stretch. Curves held from its very top would move its Mp.
+            reach = np.minimum(np.sqrt(excess), 0.1 * half_span)
+            low, high = float((elution - reach).min()), float((elution + reach).max())
+            half_span = max((high - low) / 2, 1e-9)
+            place = (elution - (low + high) / 2) / half_span
     fronting = bool(np.any(tau + 2 * np.hypot(tau_error, _NEGLIGIBLE * width) < 0))
     # A bend that is negligible among the narrow points grows where the curves go beyond them.
     negligible = _NEGLIGIBLE * width * max((np.ptp(place[~wide]) / 2) ** 4, 0.15)
