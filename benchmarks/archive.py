@@ -1,7 +1,4 @@
-"""A whole archive: against the script that a user would write, and how the batch scales.
-
-`python -m benchmarks.archive` prints the figures.
-"""
+"""A whole archive: against the script that a user would write, and how the batch scales."""
 
 import subprocess
 import sys
@@ -71,12 +68,6 @@ def files_a_second(count: int = 3000, peer_count: int = 12) -> tuple[float, floa
     return count / (middle - start), peer_count / (end - middle)
 
 
-def ratio() -> float:
-    """Files a second on one worker, over those of the plain script."""
-    ours, peer = files_a_second()
-    return ours / peer
-
-
 def measure(archive: Path, workers: int) -> tuple[float, float]:
     """Seconds, and the peak megabytes of the coordinator plus a worker. Linux only."""
     with tempfile.TemporaryDirectory() as name:
@@ -99,14 +90,3 @@ def scaling() -> dict[str, float]:
         "Time, 10,000 files over 1,000": many[0] / few[0],
         "Peak memory, 10,000 files over 1,000": many[1] / few[1],
     }
-
-
-def main() -> None:
-    ours, peer = files_a_second()
-    print(f"Files a second: {ours:.0f} on one worker, {peer:.2f} by the script: {ours / peer:.0f}x")
-    for name, value in scaling().items():
-        print(f"{name}: {value:.2f}x")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,12 +1,10 @@
-"""J a cell beside NumPy, and on two threads. Run: python -m benchmarks.objective_peers"""
-
-import time
+"""J a cell beside NumPy, and on two threads."""
 
 import numpy as np
 from scipy.linalg import toeplitz
-from threadpoolctl import threadpool_limits
 
 import sec_fast as sf
+from benchmarks.timing import best_times
 from validation.dense_objective import by_svd, dense_grid, paper_sized
 from validation.examples_2006 import CALIBRATION
 
@@ -25,17 +23,6 @@ def operations(length, columns):
     """Floating-point operations a cell: the transforms, and Lanczos' dot products and updates."""
     transforms = (2 * STEPS + 4) * 5 * (length / 2) * np.log2(length / 2)
     return transforms + 4 * columns * (STEPS * (STEPS + 1) / 2 + 4 * STEPS)
-
-
-def best_times(calls, rounds):
-    """The calls take turns, so that a busy moment slows them all alike."""
-    best = dict.fromkeys(calls, np.inf)
-    for _ in range(rounds):
-        for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], time.perf_counter() - start)
-    return best
 
 
 def one_size(rate, side, length, rounds):
@@ -72,17 +59,6 @@ def two_threads(rounds=7):
     return best[1] / best[2]
 
 
-def ratios() -> dict:
+def sizes():
     """For each size: seconds a cell, times faster than "svd" and "eigh", and GFLOP/s."""
-    with threadpool_limits(1):
-        return {
-            "244 x 150": one_size(1, 48, 256, 20),
-            "1464 x 900": one_size(6, 24, 1536, 4),
-            "two threads": two_threads(),
-        }
-
-
-if __name__ == "__main__":
-    print(sf.simd())
-    for name, figures in ratios().items():
-        print(name, figures)
+    return {"244 × 150": one_size(1, 48, 256, 20), "1464 × 900": one_size(6, 24, 1536, 4)}
