@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 import sec_fast as sf
 from sec_fast import simulate
 from sec_fast.estimation.covariance import sandwich
-from sec_fast.estimation.peak_shape import shape_figures
+from sec_fast.estimation.single.peak_shape import shape_figures
 from validation.examples_single import CALIBRATION_2005, STYRENE, poisson_2005, spoiled
 from validation.single_detector import SKEWS_2007, estimate_2005, fit_errors
 from validation.standards import tosoh_estimate

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from sec_fast.estimation.global_fit import LocalBroadening, fit_global
+from sec_fast.estimation.instrument.global_fit import LocalBroadening, fit_global
 from validation import single_detector as papers
 
 PLACES = np.linspace(10, 18, 12)

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import sec_fast as sf
-from sec_fast.estimation.cells import System
-from sec_fast.estimation.dual_dense import Prediction
+from sec_fast.estimation.objective.cells import System
+from sec_fast.estimation.objective.dense import Prediction
 from validation.dense_objective import dense_grid, paper_sized
 from validation.examples_2006 import (
     CALIBRATION,

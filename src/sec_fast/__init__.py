@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from sec_fast.batch.running import batch
     from sec_fast.correction import correct
     from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
-    from sec_fast.estimation.characterize import characterize
-    from sec_fast.estimation.dual import estimate_dual
-    from sec_fast.estimation.interdetector import Interdetector, estimate_interdetector
-    from sec_fast.estimation.objective import objective_grid
-    from sec_fast.estimation.single import estimate_single
-    from sec_fast.estimation.standard import Standard
+    from sec_fast.estimation.dual.estimate import estimate_dual
+    from sec_fast.estimation.dual.interdetector import Interdetector, estimate_interdetector
+    from sec_fast.estimation.instrument.characterize import characterize
+    from sec_fast.estimation.instrument.standard import Standard
+    from sec_fast.estimation.objective.grid import objective_grid
+    from sec_fast.estimation.single.estimate import estimate_single
     from sec_fast.evaluation import broaden, distribution
     from sec_fast.include_path import get_include
     from sec_fast.io.reading import read
@@ -50,24 +50,24 @@ _HOMES = {
     "ForwardPlan": "plans",
     "InputError": "errors",
     "Instrument": "model.instrument",
-    "Interdetector": "estimation.interdetector",
+    "Interdetector": "estimation.dual.interdetector",
     "Notice": "errors",
     "Run": "model.run",
     "SecFastError": "errors",
-    "Standard": "estimation.standard",
+    "Standard": "estimation.instrument.standard",
     "align_flow_marker": "prepare.flow_marker",
     "batch": "batch.running",
     "broaden": "evaluation",
-    "characterize": "estimation.characterize",
+    "characterize": "estimation.instrument.characterize",
     "correct": "correction",
     "distribution": "evaluation",
     "emg": "model.emg",
-    "estimate_dual": "estimation.dual",
-    "estimate_interdetector": "estimation.interdetector",
-    "estimate_single": "estimation.single",
+    "estimate_dual": "estimation.dual.estimate",
+    "estimate_interdetector": "estimation.dual.interdetector",
+    "estimate_single": "estimation.single.estimate",
     "extrapolate_to_zero_angle": "prepare.zero_angle",
     "get_include": "include_path",
-    "objective_grid": "estimation.objective",
+    "objective_grid": "estimation.objective.grid",
     "read": "io.reading",
     "remove_spikes": "prepare.spikes",
     "simd": "_core._kernels",

@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 
 from sec_fast.correction import UNSTATED_GAIN, as_correction
 from sec_fast.errors import InputError
-from sec_fast.estimation.pair import Channel, Signals, prepare_signals
+from sec_fast.estimation.dual.pair import Channel, Signals, prepare_signals
 from sec_fast.inversion.grid import Grid, noise_on_grid
 from sec_fast.inversion.inverse import kernel_width
-from sec_fast.inversion.joint import invert_jointly
-from sec_fast.inversion.joint_curve import PairInverse
-from sec_fast.inversion.joint_local import local_log_mass, uncorrected_distribution
-from sec_fast.inversion.joint_masses import Masses, gain_by
-from sec_fast.inversion.joint_repeats import PairRepeats
-from sec_fast.inversion.joint_svd import fit_ratio
+from sec_fast.inversion.joint.curve import PairInverse
+from sec_fast.inversion.joint.fit import invert_jointly
+from sec_fast.inversion.joint.local import local_log_mass, uncorrected_distribution
+from sec_fast.inversion.joint.masses import Masses, gain_by
+from sec_fast.inversion.joint.repeats import PairRepeats
+from sec_fast.inversion.joint.svd import fit_ratio
 from sec_fast.inversion.smooth import invert_smooth
 from sec_fast.inversion.svd import invert_svd
 from sec_fast.inversion.uncertainty import Repeats

@@ -29,23 +29,20 @@ foreach name, folder : bindings
   )
 endforeach
 
+caches = []
+foreach folder : [
+  '', '_core', 'batch', 'cli', 'estimation', 'estimation/dual', 'estimation/instrument',
+  'estimation/objective', 'estimation/single', 'inversion', 'inversion/joint', 'io', 'io/formats',
+  'model', 'plot', 'prepare',
+]
+  caches += folder / '__pycache__'
+endforeach
+
 install_subdir(
   '../sec_fast',
   install_dir: py.get_install_dir(),
   install_tag: 'python-runtime',
   exclude_files: not_installed,
-  exclude_directories: [
-    '__pycache__',
-    '_core/__pycache__',
-    'batch/__pycache__',
-    'cli/__pycache__',
-    'estimation/__pycache__',
-    'inversion/__pycache__',
-    'io/__pycache__',
-    'io/formats/__pycache__',
-    'model/__pycache__',
-    'plot/__pycache__',
-    'prepare/__pycache__',
-  ],
+  exclude_directories: caches,
 )
 py.install_sources('../../csrc/include/sec_fast.h', subdir: 'sec_fast/include')

@@ -18,9 +18,9 @@ from sec_fast.cli.common import (
 )
 from sec_fast.cli.reading import reading_options
 from sec_fast.errors import InputError, Notice, SecFastError
-from sec_fast.estimation.characterize import METHODS, characterize
-from sec_fast.estimation.placement import LEFT_OUT, WIDE
-from sec_fast.estimation.standard import Standard
+from sec_fast.estimation.instrument.characterize import METHODS, characterize
+from sec_fast.estimation.instrument.placement import LEFT_OUT, WIDE
+from sec_fast.estimation.instrument.standard import Standard
 from sec_fast.io.reading import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
 from sec_fast.model.emg import emg_mode

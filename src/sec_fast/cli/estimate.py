@@ -13,9 +13,10 @@ from sec_fast.cli.pairing import calibration_for, mass_sensitive_channel
 from sec_fast.cli.reading import reading_options
 from sec_fast.cli.settings import calibration_option, range_options
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
-from sec_fast.estimation import dual, single_correlations
-from sec_fast.estimation.interdetector import Interdetector, estimate_interdetector
-from sec_fast.estimation.single import estimate_single
+from sec_fast.estimation.dual import estimate as dual
+from sec_fast.estimation.dual.interdetector import Interdetector, estimate_interdetector
+from sec_fast.estimation.single import correlations
+from sec_fast.estimation.single.estimate import estimate_single
 from sec_fast.io.reading import Reading
 from sec_fast.model.between import Between, between_for
 from sec_fast.model.calibration import Calibration
@@ -57,7 +58,7 @@ class _Source:
 @calibration_option
 @click.option(
     "--method",
-    type=click.Choice([*dual.METHODS, *single_correlations.METHODS], case_sensitive=False),
+    type=click.Choice([*dual.METHODS, *correlations.METHODS], case_sensitive=False),
     default="fit",
     metavar="NAME",
     help="fit [default]; with two detectors svd or free; with one width-slope, variance-slope or "

@@ -21,10 +21,10 @@ from sec_fast.cli.common import (
 from sec_fast.cli.pairing import PairSource, pair_options
 from sec_fast.cli.settings import Command
 from sec_fast.errors import InputError
-from sec_fast.estimation.cells import PAPER_RANK
-from sec_fast.estimation.objective import require_within_limit
-from sec_fast.estimation.pair import prepare_pair
-from sec_fast.estimation.sweep import DEFAULT_COUNT, Sweep, middle_of, sweep_pair
+from sec_fast.estimation.dual.pair import prepare_pair
+from sec_fast.estimation.objective.cells import PAPER_RANK
+from sec_fast.estimation.objective.grid import require_within_limit
+from sec_fast.estimation.objective.sweep import DEFAULT_COUNT, Sweep, middle_of, sweep_pair
 from sec_fast.io.results import columns_csv
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import calibration_record, to_json

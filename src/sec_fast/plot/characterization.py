@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sec_fast.estimation.placement import CALIBRATION_ONLY, USED, WIDE
+from sec_fast.estimation.instrument.placement import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
 from sec_fast.plot.style import CORRECTED, FITTED, MEASURED, elution_label, literal, new_figure
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from sec_fast.estimation.characterize import StandardFit
+    from sec_fast.estimation.instrument.characterize import StandardFit
 
 _Record = Mapping[str, Any]
 _MARKERS = {USED: "o", WIDE: "^", CALIBRATION_ONLY: "x"}

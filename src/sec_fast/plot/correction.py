@@ -39,7 +39,9 @@ def _draw_chromatograms(top: "Axes", below: "Axes", correction: Correction) -> N
     fitted, corrected = correction.fitted.signal[inside], correction.chromatogram.signal[inside]
     top.plot(x[inside], fitted, "--", color=FITTED, lw=1, label="Corrected, broadened again")
     top.plot(x[inside], corrected, color=CORRECTED, label="Corrected")
-    top.fill_between(x[inside], band[0], band[1], color=CORRECTED, alpha=0.25, lw=0, label="95% band")
+    top.fill_between(
+        x[inside], band[0], band[1], color=CORRECTED, alpha=0.25, lw=0, label="95% band"
+    )
     height = measured[inside].max()
     highest = max(band[1].max(), height)
     top.set_ylim(min(band[0].min(), measured[inside].min()) - 0.04 * highest, 1.25 * highest)

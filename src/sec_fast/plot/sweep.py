@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sec_fast.estimation.sweep import Sweep
+from sec_fast.estimation.objective.sweep import Sweep
 from sec_fast.model.checks import Array
 from sec_fast.plot.style import CORRECTED, FITTED, MEASURED, literal, new_figure
 

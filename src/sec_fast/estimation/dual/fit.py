@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.dual_model import (
+from sec_fast.estimation.dual.model import (
     COLUMN,
     JointModel,
     Shape,
@@ -17,7 +17,7 @@ from sec_fast.estimation.dual_model import (
     true_dispersity,
     true_mean,
 )
-from sec_fast.estimation.pair import Pair
+from sec_fast.estimation.dual.pair import Pair
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate

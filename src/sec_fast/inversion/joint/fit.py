@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sec_fast._core._kernels import BandedSystem, Matrix
-from sec_fast.inversion.joint_curve import (
+from sec_fast.inversion.joint.curve import (
     Basis,
     PairInverse,
     equivalent_variance,

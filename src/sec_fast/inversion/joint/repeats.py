@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sec_fast.inversion.joint_curve import PairInverse, equivalent_variance
+from sec_fast.inversion.joint.curve import PairInverse, equivalent_variance
 from sec_fast.inversion.uncertainty import Repeats
 from sec_fast.model.correction import Spread
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.cells import PAPER_RANK
-from sec_fast.estimation.dual_dense import Prediction
-from sec_fast.estimation.dual_sizing import Sized, least_sigma, search_in_two_steps
-from sec_fast.estimation.pair import Pair
+from sec_fast.estimation.dual.pair import Pair
+from sec_fast.estimation.objective.cells import PAPER_RANK
+from sec_fast.estimation.objective.dense import Prediction
+from sec_fast.estimation.objective.sizing import Sized, least_sigma, search_in_two_steps
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate

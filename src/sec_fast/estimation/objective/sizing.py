@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError
-from sec_fast.estimation.cells import PAPER_CUTOFF, System, grid_of
-from sec_fast.estimation.objective import band_holding, mass_weight
-from sec_fast.estimation.pair import Pair
+from sec_fast.estimation.dual.pair import Pair
+from sec_fast.estimation.objective.cells import PAPER_CUTOFF, System, grid_of
+from sec_fast.estimation.objective.grid import band_holding, mass_weight
 from sec_fast.model import checks
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sec_fast.errors import InputError
-from sec_fast.estimation import cells
+from sec_fast.estimation.objective import cells
 from sec_fast.model import checks
 from sec_fast.model.axis import required_step
 from sec_fast.model.calibration import Calibration, require_falling

@@ -12,7 +12,7 @@ from scipy.ndimage import binary_opening, gaussian_filter1d
 from scipy.signal import find_peaks, peak_widths
 
 from sec_fast.errors import InputError
-from sec_fast.estimation.peak_fit import Stretch
+from sec_fast.estimation.single.peak_fit import Stretch
 from sec_fast.model.checks import Array, Limits
 
 _MAX_POINTS = 3000

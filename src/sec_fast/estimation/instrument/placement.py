@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.estimation.global_fit import LocalBroadening
-from sec_fast.estimation.matching import Assignment, match
-from sec_fast.estimation.peak_fit import Solution
-from sec_fast.estimation.peak_search import Candidate, Survey, survey
-from sec_fast.estimation.standard import Standard, cocktails, label
+from sec_fast.estimation.instrument.global_fit import LocalBroadening
+from sec_fast.estimation.instrument.matching import Assignment, match
+from sec_fast.estimation.instrument.standard import Standard, cocktails, label
+from sec_fast.estimation.single.peak_fit import Solution
+from sec_fast.estimation.single.peak_search import Candidate, Survey, survey
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram

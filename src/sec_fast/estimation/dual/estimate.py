@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.estimation.dual_fit import estimate_fit
-from sec_fast.estimation.interdetector import Interdetector
-from sec_fast.estimation.pair import prepare_pair, reference_of
+from sec_fast.estimation.dual.fit import estimate_fit
+from sec_fast.estimation.dual.interdetector import Interdetector
+from sec_fast.estimation.dual.pair import prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.between import Between, between_for
 from sec_fast.model.broadening import Broadening
@@ -80,11 +80,11 @@ def estimate_dual(
             trend = trend.to_unit(pair.unit, rate)
         estimate = estimate_fit(pair, error, trend)
     elif method == "svd":
-        from sec_fast.estimation.dual_svd import estimate_svd
+        from sec_fast.estimation.objective.emg_search import estimate_svd
 
         estimate = estimate_svd(pair, **options)
     else:
-        from sec_fast.estimation.dual_free import estimate_free
+        from sec_fast.estimation.objective.free_shape import estimate_free
 
         estimate = estimate_free(pair, **options)
     notices = (*pair.warnings, *estimate.warnings, *_dispersity_notices(estimate.dispersity))

@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.peak_fit import Stretch
+from sec_fast.estimation.single.peak_fit import Stretch
 from sec_fast.model.checks import Array
 from sec_fast.prepare.noise import point_noise
 

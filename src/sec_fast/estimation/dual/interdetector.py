@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 
 from sec_fast._core._traces import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
-from sec_fast.estimation.anchor import anchor
-from sec_fast.estimation.dual_model import LN10, centre_and_width
-from sec_fast.estimation.pair import Pair, prepare_pair, reference_of
+from sec_fast.estimation.dual.anchor import anchor
+from sec_fast.estimation.dual.model import LN10, centre_and_width
+from sec_fast.estimation.dual.pair import Pair, prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits

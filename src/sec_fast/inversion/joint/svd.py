@@ -6,7 +6,7 @@ import numpy as np
 
 from sec_fast.errors import EstimationError
 from sec_fast.inversion.inverse import Inverse
-from sec_fast.inversion.joint_curve import (
+from sec_fast.inversion.joint.curve import (
     Basis,
     PairInverse,
     mean_and_deviation,

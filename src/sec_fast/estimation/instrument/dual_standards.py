@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import InputError, Notice, SecFastError
-from sec_fast.estimation.dual_model import centre_and_width
-from sec_fast.estimation.interdetector import from_limits, volume_limits
-from sec_fast.estimation.pair import Pair, prepare_pair
-from sec_fast.estimation.standard import Standard, label
+from sec_fast.estimation.dual.interdetector import from_limits, volume_limits
+from sec_fast.estimation.dual.model import centre_and_width
+from sec_fast.estimation.dual.pair import Pair, prepare_pair
+from sec_fast.estimation.instrument.standard import Standard, label
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram, mass_exponent

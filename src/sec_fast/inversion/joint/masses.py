@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.inversion.joint_curve import PairInverse
-from sec_fast.inversion.joint_local import without_ripple
+from sec_fast.inversion.joint.curve import PairInverse
+from sec_fast.inversion.joint.local import without_ripple
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.distribution import Distribution
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval, polyvander
 
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
-from sec_fast.estimation.anchor import Anchor, anchor
-from sec_fast.estimation.dual_fit import fit_any_peak, fit_notices, misfits, widths_of
-from sec_fast.estimation.dual_model import (
+from sec_fast.estimation.dual.anchor import Anchor, anchor
+from sec_fast.estimation.dual.fit import fit_any_peak, fit_notices, misfits, widths_of
+from sec_fast.estimation.dual.model import (
     LN10,
     JointModel,
     Shape,
@@ -25,11 +25,15 @@ from sec_fast.estimation.dual_model import (
     true_mean,
     true_mode,
 )
-from sec_fast.estimation.dual_standards import Detector, choose_detectors
-from sec_fast.estimation.global_fit import LocalBroadening, fit_global, interpolate_global
-from sec_fast.estimation.peak_shape import shape_figures
-from sec_fast.estimation.placement import CALIBRATION_ONLY, USED, WIDE
-from sec_fast.estimation.standard import Standard, label
+from sec_fast.estimation.instrument.dual_standards import Detector, choose_detectors
+from sec_fast.estimation.instrument.global_fit import (
+    LocalBroadening,
+    fit_global,
+    interpolate_global,
+)
+from sec_fast.estimation.instrument.placement import CALIBRATION_ONLY, USED, WIDE
+from sec_fast.estimation.instrument.standard import Standard, label
+from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument

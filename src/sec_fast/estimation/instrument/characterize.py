@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.estimation import placement, standard_fits
-from sec_fast.estimation.global_fit import fit_global, interpolate_global
-from sec_fast.estimation.origin import about_mode, with_origin_at_mode
-from sec_fast.estimation.peak_shape import shape_figures
-from sec_fast.estimation.placement import LEFT_OUT, USED, WIDE, Entry, Injection
-from sec_fast.estimation.single import POOR_FIT
-from sec_fast.estimation.standard import Standard, label
-from sec_fast.estimation.true_peak import TruePeak
+from sec_fast.estimation.dual.true_peak import TruePeak
+from sec_fast.estimation.instrument import placement, standard_fits
+from sec_fast.estimation.instrument.global_fit import fit_global, interpolate_global
+from sec_fast.estimation.instrument.origin import about_mode, with_origin_at_mode
+from sec_fast.estimation.instrument.placement import LEFT_OUT, USED, WIDE, Entry, Injection
+from sec_fast.estimation.instrument.standard import Standard, label
+from sec_fast.estimation.single.estimate import POOR_FIT
+from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
@@ -107,7 +107,7 @@ def characterize(
     )
     kinds = {channel.detector for standard in listed for channel in standard.run.values()}
     if detectors or (detectors is None and not kinds <= set(CONCENTRATION_DETECTORS)):
-        from sec_fast.estimation.characterize_dual import characterize_dual
+        from sec_fast.estimation.instrument.characterize_dual import characterize_dual
 
         instrument = characterize_dual(
             listed,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.estimation.pair_checks import spike_notices, without_small_molecules
+from sec_fast.estimation.dual.pair_checks import spike_notices, without_small_molecules
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, Limits

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.dual_fit import fit_notices
-from sec_fast.estimation.dual_model import (
+from sec_fast.estimation.dual.fit import fit_notices
+from sec_fast.estimation.dual.model import (
     CELL,
     COLUMN,
     LN10,
@@ -23,7 +23,7 @@ from sec_fast.estimation.dual_model import (
     centre_and_width,
     sigma_and_tau,
 )
-from sec_fast.estimation.pair import Pair
+from sec_fast.estimation.dual.pair import Pair
 from sec_fast.model.broadening import Broadening
 
 _SHORTEST_CHAIN = 20

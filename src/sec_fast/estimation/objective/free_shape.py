@@ -9,11 +9,11 @@ from scipy.linalg import null_space, solve_triangular
 from scipy.optimize import nnls
 
 from sec_fast.errors import EstimationError
-from sec_fast.estimation.cells import PAPER_RANK, System
-from sec_fast.estimation.dual_dense import Prediction
-from sec_fast.estimation.dual_sizing import search_in_two_steps
-from sec_fast.estimation.dual_svd import relative_noise, report
-from sec_fast.estimation.pair import Pair
+from sec_fast.estimation.dual.pair import Pair
+from sec_fast.estimation.objective.cells import PAPER_RANK, System
+from sec_fast.estimation.objective.dense import Prediction
+from sec_fast.estimation.objective.emg_search import relative_noise, report
+from sec_fast.estimation.objective.sizing import search_in_two_steps
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from sec_fast.estimation.cells import System
+from sec_fast.estimation.objective.cells import System
 from sec_fast.model.checks import Array
 
 

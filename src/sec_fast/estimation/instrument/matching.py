@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from sec_fast.estimation.peak_search import Candidate
+from sec_fast.estimation.single.peak_search import Candidate
 from sec_fast.model.checks import Array
 
 Assignment = tuple[tuple[int | None, ...], ...]  # a run, a mass: the index of its peak

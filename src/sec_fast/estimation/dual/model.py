@@ -16,7 +16,7 @@ from scipy.special import gammaln
 
 from sec_fast._core._traces import apex
 from sec_fast.estimation.covariance import sandwich
-from sec_fast.estimation.pair import Channel, Trace, emg_transfer
+from sec_fast.estimation.dual.pair import Channel, Trace, emg_transfer
 from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration

@@ -1,0 +1,1 @@
+"""Sigma, tau and the inter-detector volume from two detectors."""

@@ -1,0 +1,1 @@
+"""The objective J of Yossen et al. (2006): sweeps, and the estimators that minimise it."""

@@ -1,0 +1,1 @@
+"""Sigma and tau from one standard and one detector."""

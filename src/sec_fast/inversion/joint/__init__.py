@@ -1,0 +1,1 @@
+"""Correcting a concentration signal and a molar mass signal together."""
