@@ -43,6 +43,7 @@ struct banded_system {
     const double *normal, *penalty;
     size_t size, width;
     double weight;
+    double slack; /* an entry stays at zero while the objective falls less steeply than this */
 };
 
 /* Plain samples misplace a kernel's mean once sigma is below about a step. Between these values of

@@ -27,6 +27,8 @@ subdir('objective')
 # For the Python package alone.
 trace_sources = files(
   'traces/baseline.c',
+  'traces/distribution.c',
+  'traces/evidence.c',
   'traces/noise.c',
   'traces/peaks.c',
   'traces/polynomial.c',

@@ -112,7 +112,7 @@ int secf_solve_nonnegative(const struct banded_system *system, const double *rhs
                            void *workspace) {
     struct solver s = lay_out(system, rhs, workspace);
     const size_t n = system->size;
-    double tolerance = 0;
+    double tolerance = system->slack;
     for (size_t i = 0; i < n; i++) {
         if (!isfinite(rhs[i])) return SEC_FAST_NOT_FINITE;
         if (1e-12 * fabs(rhs[i]) > tolerance) tolerance = 1e-12 * fabs(rhs[i]);

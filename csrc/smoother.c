@@ -31,7 +31,7 @@ int sec_fast_smoother_create(const sec_fast_matrix *matrix, double weight,
     sec_fast_smoother *s = malloc(sizeof *s + n * (width + 3) * sizeof(double));
     if (!s) return SEC_FAST_OUT_OF_MEMORY;
     s->matrix = NULL;
-    s->system = (struct banded_system){s->entries, s->entries + n * width, n, width, weight};
+    s->system = (struct banded_system){s->entries, s->entries + n * width, n, width, weight, 0};
     secf_curvature_penalty(NULL, n, s->entries + n * width);
     int status = secf_matrix_copy(matrix, &s->matrix);
     if (!status) status = secf_normal(matrix, NULL, width, s->entries);

@@ -59,7 +59,7 @@ class Smoother:
 class BandedSystem:
     """H = normal + weight * penalty, both stored as `Matrix.normal` returns them."""
 
-    def __init__(self, normal: _Array, penalty: _Array) -> None: ...
+    def __init__(self, normal: _Array, penalty: _Array, slack: float = 0) -> None: ...
     def nonnegative(self, weight: float, rhs: _Array, start: ArrayLike) -> _Array:
         """The x >= 0 that minimises xᵀHx/2 - rhsᵀx, trying the positive part of `start` first."""
     def on_support(self, weight: float, rhs: _Array, support: ArrayLike) -> tuple[_Array, float]:

@@ -27,7 +27,7 @@ cdef extern from "internal.h" nogil:
         const double *normal
         const double *penalty
         size_t size, width
-        double weight
+        double weight, slack
 
     const char *sec_fast_version()
     const char *sec_fast_simd()
@@ -335,13 +335,17 @@ def curvature_penalty(const double[::1] stiffness):
 cdef class BandedSystem:
     cdef const double[:, ::1] normal
     cdef const double[:, ::1] penalty
+    cdef double slack
 
-    def __cinit__(self, const double[:, ::1] normal not None, const double[:, ::1] penalty not None):
+    def __cinit__(
+        self, const double[:, ::1] normal not None, const double[:, ::1] penalty not None,
+        double slack=0,
+    ):
         same_length(penalty.shape[0], normal.shape[0])
         same_length(penalty.shape[1], 3)
         if normal.shape[0] == 0 or normal.shape[1] == 0:
             raise InputError("the system is empty")
-        self.normal, self.penalty = normal, penalty
+        self.normal, self.penalty, self.slack = normal, penalty, slack
 
     cdef tuple solve(self, double weight, const double[::1] rhs, object start, bint constrained):
         x = np.array(start, np.float64)
@@ -350,7 +354,7 @@ cdef class BandedSystem:
         cdef int status
         cdef banded_system system = banded_system(
             &self.normal[0, 0], &self.penalty[0, 0], self.normal.shape[0], self.normal.shape[1],
-            weight)
+            weight, self.slack)
         same_length(rhs.shape[0], system.size)
         same_length(view.shape[0], system.size)
         cdef void *workspace = malloc(secf_solver_bytes(system.size, system.width))

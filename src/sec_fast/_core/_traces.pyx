@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
-"""The loops of preparation. Raw buffers keep a call on a short trace under a microsecond."""
+"""The loops of one correction. Raw buffers keep a call on a short trace under a microsecond."""
 
 from cpython.buffer cimport (
     PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBuffer_Release, PyObject_GetBuffer,
@@ -9,6 +9,7 @@ from libc.string cimport strcmp
 
 from numpy import array, empty, intp
 
+from sec_fast._core._kernels import check
 from sec_fast.errors import InputError
 
 
@@ -20,6 +21,12 @@ cdef extern from "traces/traces.h" nogil:
     size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
     double secf_apex(const double *, const double *, size_t)
     double secf_width_at_half_height(const double *, size_t)
+    void secf_support(const double *, size_t, double, size_t *, size_t *)
+    int secf_solve_by_evidence(
+        const double *, size_t, size_t, const double *, double, double, double, double *, double *,
+        double *)
+    int secf_distribution(
+        const double *, const double *, const double *, size_t, double, double, double *, double *)
     void secf_closeness_to_baseline(const double *, const double *, size_t, double, double *)
     void secf_polynomial(const double *, size_t, double, double, const double *, size_t, double *)
 
@@ -113,3 +120,33 @@ def polynomial(coefficients, points, limits=None):
     values = empty(points.shape)
     secf_polynomial(c.at, c.size, low, high, x.at, x.size, doubles(values).at)
     return values
+
+
+def support(signal, double threshold):
+    cdef Doubles y = doubles(signal)
+    cdef size_t start = 0, stop = 0
+    secf_support(y.at, y.size, threshold, &start, &stop)
+    return start, stop
+
+
+def solve_by_evidence(normal, rhs, double noise, double kernel_width, double slack):
+    cdef Doubles b = doubles(rhs, 1), band = doubles(normal, b.size)
+    solution, penalty = empty(b.size), empty((b.size, 3))
+    cdef Doubles x = doubles(solution), p = doubles(penalty)
+    cdef double weight = 0
+    cdef int status
+    with nogil:
+        status = secf_solve_by_evidence(
+            band.at, b.size, band.size // b.size, b.at, noise, kernel_width, slack, x.at, p.at,
+            &weight)
+    check(status)
+    return solution, weight, penalty
+
+
+def distribution(signal, log_m, slope, double total, double step):
+    cdef Doubles y = doubles(signal, 1), m = doubles(log_m, y.size), s = doubles(slope, y.size)
+    cdef double[3] averages = [0, 0, 0]
+    curves = empty((4, y.size))
+    cdef bint clipped = secf_distribution(
+        y.at, m.at, s.at, y.size, total, step, doubles(curves).at, averages)
+    return curves, averages, clipped

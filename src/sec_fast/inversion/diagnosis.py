@@ -17,7 +17,8 @@ def diagnose(
     apex = float(elution[measured.argmax()])
     peak = width_at_half_height(measured) * float(elution[1] - elution[0])
     kernel = _kernel_width_at_half_height(broadening, apex)
-    misfit = float(np.sqrt(np.mean((measured - fitted) ** 2)))
+    residual = measured - fitted
+    misfit = (residual.dot(residual) / residual.size) ** 0.5
     if kernel > 1.02 * peak:
         message = (
             f"The broadening ({kernel:.3g} at half height) is wider than the measured peak "

@@ -6,11 +6,13 @@ sigma / 3 loses nothing, and makes the cost independent of the sampling rate.
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from sec_fast.model.axis import even_axis
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, read_only
 from sec_fast.prepare import Prepared
 from sec_fast.prepare.resample import box_means, box_variance
 
@@ -36,10 +38,10 @@ class Grid:
     def size(self) -> int:
         return self.stop - self.start
 
-    @property
+    @cached_property
     def elution(self) -> Array:
-        centres = np.arange(self.start, self.stop) * self.factor + (self.factor - 1) / 2
-        return self.origin + self.fine_step * centres
+        first = self.origin + self.fine_step * (self.factor - 1) / 2
+        return read_only(first + self.step * np.arange(float(self.start), self.stop))
 
     @property
     def added_variance(self) -> float:
@@ -49,13 +51,16 @@ class Grid:
     def points(self) -> slice:
         return slice(self.start * self.factor, self.stop * self.factor)
 
+    def between(self, start: int, stop: int) -> "Grid":
+        return Grid(self.origin, self.fine_step, self.factor, start, stop)
+
     def means(self, signal: Array) -> Array:
         return box_means(signal[self.points], self.factor)
 
 
 def grid_within_limits(trace: Prepared, broadening: Broadening, most_points: int) -> Grid:
     count = trace.window.stop - trace.window.start
-    across = np.linspace(*trace.limits, 5)
+    across = even_axis(*trace.limits, 5)
     sigma = broadening.sigma(across)
     # An almost pure decay has a sharp front, but its inverse needs no finer grid for that.
     finest = float(np.maximum(sigma, np.abs(broadening.tau(across)) / 4).min())

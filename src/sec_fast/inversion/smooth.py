@@ -1,15 +1,15 @@
 """The default correction: non-negative, with the smoothing chosen from the data."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
 from sec_fast._core._kernels import BandedSystem, Matrix
+from sec_fast._core._traces import solve_by_evidence
 from sec_fast.inversion.grid import Grid, grid_within_limits, noise_on_grid
 from sec_fast.inversion.inverse import Inverse, kernel_width
-from sec_fast.inversion.regularisation import solve_by_evidence
 from sec_fast.inversion.support import find_support
 from sec_fast.model.assembly import Band, assemble, natural_band
 from sec_fast.model.broadening import Broadening
@@ -17,13 +17,14 @@ from sec_fast.model.checks import Array
 from sec_fast.prepare import Prepared
 
 _MOST_POINTS = 1200
-_TAIL = 1e-6
 # Grids end on multiples of this, so that files with nearly the same limits share one matrix.
 _SNAP = 16
 # No real column is exactly its EMG. Fitting the data more closely than this share of
 # width² × the signal's curvature would turn the kernel's own error into false peaks.
 _KERNEL_ERROR = 0.01
 _NOISE_FLOOR = 1e-5
+# Slopes of the objective under this share of the noise are not worth another factorisation.
+_SLACK = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,8 +44,8 @@ class SmoothInverse(Inverse):
         return self.weight * self.grid.factor**4
 
     def solve_again(self, data: Array) -> Array:
-        matrix = _operators(self.broadening, self.grid)[0]
-        system = BandedSystem(self.normal, self.penalty)
+        matrix = _operators(self.broadening, self.grid, _tail(self.noise))[0]
+        system = BandedSystem(self.normal, self.penalty, _SLACK * self.noise)
         solutions = np.zeros(data.shape)
         for solution, rhs in zip(solutions, matrix.apply_transposed(data * self.rows), strict=True):
             solution[self.free] = system.nonnegative(
@@ -64,7 +65,7 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
     cut = [abs(edge) > 0.01 + 3 * noise for edge in (float(measured[0]), float(measured[-1]))]
     reach = min(math.ceil(4 * width / inner.step), inner.size)
     first, last = inner.start - reach * cut[0], inner.stop + reach * cut[1]
-    grid = replace(inner, start=first // _SNAP * _SNAP, stop=-(-last // _SNAP) * _SNAP)
+    grid = inner.between(first // _SNAP * _SNAP, -(-last // _SNAP) * _SNAP)
     within = slice(inner.start - grid.start, inner.stop - grid.start)
     points = width / grid.step
     start, stop = find_support(measured, noise, points)
@@ -74,15 +75,16 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
     )
     data, rows = np.zeros(grid.size), np.ones(grid.size)
     data[within] = measured
-    matrix, normal, band = _operators(broadening, grid)
+    matrix, normal, band = _operators(broadening, grid, _tail(noise))
     if any(cut):
         rows[: within.start], rows[within.stop :] = not cut[0], not cut[1]
         normal = matrix.normal(rows)
     assumed = math.hypot(noise, _KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
     rhs = matrix.apply_transposed(data)
-    found = solve_by_evidence(normal[free], rhs[free], assumed, points, rhs[free])
     solution = np.zeros(grid.size)
-    solution[free] = found.signal
+    solution[free], weight, penalty = solve_by_evidence(
+        normal[free], rhs[free], assumed, points, _SLACK * noise
+    )
     return SmoothInverse(
         grid=grid,
         scale=scale,
@@ -91,19 +93,24 @@ def invert_smooth(trace: Prepared, broadening: Broadening) -> SmoothInverse:
         solution=solution,
         fitted=matrix.apply(solution),
         band=band,
-        weight=found.weight,
+        weight=weight,
         broadening=broadening,
         rows=rows,
         free=free,
         normal=normal[free],
-        penalty=found.penalty,
+        penalty=penalty,
     )
 
 
+def _tail(noise: float) -> float:
+    """The share of the kernel to leave out: far below the noise, as cost goes with band²."""
+    return 1e-4 if noise > 1e-3 else 1e-5 if noise > 1e-4 else 1e-6
+
+
 @lru_cache(maxsize=128)
-def _operators(broadening: Broadening, grid: Grid) -> tuple[Matrix, Array, Band]:
+def _operators(broadening: Broadening, grid: Grid, tail: float) -> tuple[Matrix, Array, Band]:
     elution = grid.elution
-    before, after = natural_band(broadening, elution, grid.step, _TAIL)
+    before, after = natural_band(broadening, elution, grid.step, tail)
     band = min(before, 4 * grid.size), min(after, 4 * grid.size)
     matrix = assemble(broadening, elution, band, same_axis=True, added_variance=grid.added_variance)
     return matrix, matrix.normal(), band

@@ -4,8 +4,11 @@ Left free over bare baseline, a non-negative solution follows the positive half 
 the extreme masses there carry it into Mn and Mz.
 """
 
+import math
+
 import numpy as np
 
+from sec_fast._core._traces import support
 from sec_fast.model.checks import Array
 from sec_fast.prepare.resample import moving_mean
 
@@ -17,18 +20,12 @@ def find_support(signal: Array, noise: float, width: float) -> tuple[int, int]:
 
     The signal has unit height, and `width` is the kernel's, in points.
     """
-    if signal.min() > -0.5 * noise and min(signal[0], signal[-1]) > _SIGNIFICANT * noise:
-        return 0, signal.size
     narrow = max(round(width), 1)
     # A low, broad tail shows only in means on the scale of the peak itself.
     broad = max(int(np.count_nonzero(signal > 0.5)) // 4, narrow)
     start, stop = signal.size, 0
     for reach in {narrow, broad}:
-        means = moving_mean(signal, reach)
-        strong = np.flatnonzero(means > _SIGNIFICANT * noise / np.sqrt(2 * reach + 1))
-        if strong.size:
-            bare = np.flatnonzero(means <= 0)
-            before, after = bare[bare < strong[0]], bare[bare > strong[-1]]
-            start = min(start, int(before[-1]) if before.size else 0)
-            stop = max(stop, int(after[0]) + 1 if after.size else signal.size)
+        threshold = _SIGNIFICANT * noise / math.sqrt(2 * reach + 1)
+        first, last = support(moving_mean(signal, reach), threshold)
+        start, stop = min(start, first), max(stop, last)
     return (start, stop) if stop > start else (0, signal.size)

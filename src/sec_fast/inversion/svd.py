@@ -1,7 +1,7 @@
 """Truncated singular value decomposition of the minimal G (Vega and Meira, 2001)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -49,7 +49,7 @@ def invert_svd(
         start, stop = max(inner.start - before, 0), min(inner.stop + after, boxes)
         if stop - start < sum(band) + 3:
             start, stop = inner.start - before, inner.stop + after
-        grid = replace(inner, start=start, stop=stop)
+        grid = inner.between(start, stop)
     if grid.size < sum(band) + 3:
         raise InputError("the broadening is far wider than the peak; check sigma, tau and the unit")
     measured = inner.means(trace.signal)

@@ -7,7 +7,7 @@ import numpy as np
 from sec_fast._core._kernels import Matrix, emg_band
 from sec_fast.errors import InputError
 from sec_fast.model import checks
-from sec_fast.model.axis import required_step
+from sec_fast.model.axis import even_axis, required_step
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 
@@ -20,7 +20,7 @@ def natural_band(broadening: Broadening, elution: Array, step: float, tail: floa
         offsets = broadening.kernel[0]
         return math.ceil(-offsets[0] / step - 1e-6), math.ceil(offsets[-1] / step - 1e-6)
     # The widths change slowly, so a few columns stand for all.
-    sigma, tau = _widths(broadening, np.linspace(elution[0], elution[-1], 17))
+    sigma, tau = _widths(broadening, even_axis(elution[0], elution[-1], 17))
     return emg_band(sigma, tau, step, tail, broadening.origin == "mode")
 
 

@@ -1,5 +1,7 @@
 """Units and spacing of the elution axis."""
 
+import numpy as np
+
 from sec_fast._core._traces import drift
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, one_of, positive
@@ -22,6 +24,15 @@ def unit_factor(source: str, target: str, flow_rate: float | None) -> float:
         )
     rate = positive(flow_rate, "the flow rate")
     return rate if source == "min" else 1 / rate
+
+
+def even_axis(first: float, last: float, points: int) -> Array:
+    """numpy.linspace, at a fifth of its overhead."""
+    axis = np.arange(float(points))
+    axis *= (last - first) / (points - 1)
+    axis += first
+    axis[-1] = last
+    return axis
 
 
 def even_step(elution: Array) -> float | None:

@@ -51,7 +51,7 @@ def vector(values: ArrayLike, name: str) -> Array:
 
 
 def read_only(array: Array) -> Array:
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sec_fast._core._traces import apex
+from sec_fast._core import _traces
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration, require_falling
@@ -65,38 +65,31 @@ def distribution_of(
             f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
             "check its unit and the order of its coefficients (constant first)"
         )
-    total = signal.sum()
+    total = float(signal.sum())
     if total <= 0:
         raise InputError("no peak: the signal has no positive area between the limits")
-    shares = signal / total
-    mass = np.exp(log_m * np.log(10))
-    powers = np.array([1 / mass, mass, mass * mass])
-    if _negatives_distort(shares, powers):
-        shares = np.maximum(shares, 0)
-        shares /= shares.sum()
+    step = float(elution[-1] - elution[0]) / (elution.size - 1)
+    curves, (mn, mw, mz), clipped = _traces.distribution(signal, log_m, slope, total, step)
+    ascending, shares, density, cumulative = checks.read_only(curves)
+    if clipped:
         warnings += (_NEGATIVE_SLICES,)
-    inverse, first, second = (powers @ shares).tolist()
     outside = 0.0
-    if calibration.limits is not None:
-        beyond = (elution < calibration.limits[0]) | (elution > calibration.limits[1])
-        outside = min(max(float(shares[beyond].sum()), 0.0), 1.0)
-    step = (elution[-1] - elution[0]) / (elution.size - 1)
-    ascending = shares[::-1].copy()
-    cumulative = np.zeros(elution.size)
-    np.cumsum(ascending[1:] + ascending[:-1], out=cumulative[1:])
-    cumulative /= max(cumulative[-1], 1e-300)
+    limits = calibration.limits
+    if limits is not None and (elution[0] < limits[0] or elution[-1] > limits[1]):
+        beyond = (elution < limits[0]) | (elution > limits[1])
+        outside = min(max(float(shares[beyond[::-1]].sum()), 0.0), 1.0)
     return Distribution(
-        mn=1 / inverse,
-        mw=first,
-        mz=second / first,
-        mp=float(10 ** np.interp(apex(elution, signal), elution, log_m)),
-        dispersity=first * inverse,
-        log_m=checks.read_only(log_m[::-1].copy()),
-        dw_dlogm=checks.read_only(ascending / (-step * slope[::-1])),
-        cumulative=checks.read_only(np.minimum(np.maximum.accumulate(cumulative), 1)),
+        mn=mn,
+        mw=mw,
+        mz=mz,
+        mp=10 ** float(calibration.log_molar_mass(_traces.apex(elution, signal))),
+        dispersity=mw / mn,
+        log_m=ascending,
+        dw_dlogm=density,
+        cumulative=cumulative,
         outside_calibration=outside,
-        warnings=warnings + _range_notices(outside, first, calibration),
-        _shares=ascending,
+        warnings=warnings + _range_notices(outside, mw, calibration),
+        _shares=shares,
     )
 
 
@@ -105,15 +98,6 @@ _NEGATIVE_SLICES = Notice(
     "Signal below the baseline would distort the averages, so those slices count as zero. "
     "Check the baseline, or narrow the limits.",
 )
-
-
-def _negatives_distort(shares: Array, powers: Array) -> bool:
-    """Noise is left signed, as it then cancels; but not where extreme masses magnify it."""
-    if shares.min() >= 0:
-        return False
-    signed, positive = powers @ shares, powers @ np.maximum(shares, 0)
-    inverse, first, second = signed
-    return bool((signed < 0.7 * positive).any() or inverse * first < 1 or second < first**2)
 
 
 def _range_notices(outside: float, mw: float, calibration: Calibration) -> tuple[Notice, ...]:

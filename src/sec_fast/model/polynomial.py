@@ -14,7 +14,7 @@ def evaluate(coefficients: Array, x: Array, limits: Limits | None = None) -> Arr
 def derivative(coefficients: Array) -> Array:
     if coefficients.size == 1:
         return np.zeros(1)
-    return coefficients[1:] * np.arange(1, coefficients.size)
+    return coefficients[1:] * np.arange(1.0, coefficients.size)
 
 
 def real_roots(coefficients: Array) -> Array:

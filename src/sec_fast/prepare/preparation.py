@@ -99,9 +99,10 @@ def prepare(
         signal *= -1
         warnings += (Notice("negative-peak", _NEGATIVE_PEAK),)
     inside = signal[window]
+    height = inside.max()
     coarse = box_means(inside, max(inside.size // 50, 1))
-    if np.ptp(inside) <= 1e-12 * np.abs(raw[window]).max() or (
-        inside.max() <= 5 * point_noise(inside) and coarse.max() <= 5 * point_noise(coarse)
+    if height - inside.min() <= 1e-12 * np.abs(raw[window]).max() or (
+        height <= 5 * point_noise(inside) and coarse.max() <= 5 * point_noise(coarse)
     ):
         raise InputError(f"no peak rises above the noise between {limits[0]:g} and {limits[1]:g}")
     limits = max(limits[0], float(elution[0])), min(limits[1], float(elution[-1]))
@@ -198,7 +199,7 @@ def _anchor(x: Array, y: Array, foot: Foot, rough: Line) -> tuple[float, float, 
         at = x[foot.distance : foot.distance + 1]
         return float(at[0]), float(rough(at)[0]), rough.spans[0]
     x, y = x[slice(*foot.flank)], y[slice(*foot.flank)]
-    return float(x.mean()), float(y.mean()), float(abs(x[1] - x[0]) * x.size)
+    return float(x[0] + x[-1]) / 2, float(y.sum()) / y.size, float(abs(x[1] - x[0]) * x.size)
 
 
 def _cut_notice(elution: float, overlap: float) -> Notice:

@@ -5,14 +5,14 @@ from functools import lru_cache
 import numpy as np
 
 from sec_fast._core import _traces
-from sec_fast.model.axis import even_step
+from sec_fast.model.axis import even_axis, even_step
 from sec_fast.model.checks import MAX_POINTS, Array
 
 
 def on_even_axis(elution: Array, signal: Array) -> tuple[Array, Array]:
     """The trace at evenly spaced points. Values are kept where only rounding makes it uneven."""
     if even_step(elution) is not None:
-        return np.linspace(elution[0], elution[-1], elution.size), signal
+        return even_axis(elution[0], elution[-1], elution.size), signal
     from scipy.interpolate import PchipInterpolator
 
     steps = np.diff(elution)
