@@ -71,8 +71,15 @@ INLINE void multiply_across(struct tile t, const double *in, ptrdiff_t count, pt
     vec sum[LANES][ACROSS];
     UNROLLED for (int r = 0; r < LANES; r++) UNROLLED for (int v = 0; v < vectors; v++)
         sum[r][v] = splat(0);
+    /* Rows lie too far apart for the processor to foresee. */
+    if (whole && t.at >= 0 && t.at + LANES <= t.out_length)
+        UNROLLED for (int r = 0; r < LANES; r++) UNROLLED for (int v = 1; v <= vectors; v++)
+            __builtin_prefetch(out + (t.at + r) * count + s + v * LANES - 1, 1, 2);
     for (ptrdiff_t k = 0; k < t.depth; k++, in += count) {
         vec x[ACROSS];
+        if (whole && k + 3 < t.depth)
+            UNROLLED for (int v = 1; v <= vectors; v++)
+                __builtin_prefetch(in + 3 * count + s + v * LANES - 1);
         UNROLLED for (int v = 0; v < vectors; v++)
             x[v] = whole ? load(in + s + v * LANES) : load_within(in, s, count);
         UNROLLED for (int r = 0; r < LANES; r++) {
