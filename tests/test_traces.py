@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from sec_fast._core import _traces
-from sec_fast.prepare.baseline import rough_line
+from sec_fast.prepare.baseline import rough_baseline
 from sec_fast.prepare.noise import point_noise
 
 SEEDS = st.integers(0, 2**32 - 1)
@@ -69,4 +69,4 @@ def test_polynomials_hold_their_end_values(coefficients):
 def test_the_rough_baseline_ignores_peaks_of_either_sign(slope, sign, width, seed):
     peaks = np.exp(-0.5 * ((X - 4) / width) ** 2) - np.exp(-0.5 * ((X - 8.5) / 0.1) ** 2)
     y = 0.3 + slope * X + sign * peaks + np.random.default_rng(seed).normal(0, 0.002, X.size)
-    assert_allclose(rough_line(X, y, 0.002)(X), 0.3 + slope * X, atol=0.003)
+    assert_allclose(rough_baseline(X, y, 0.002)(X), 0.3 + slope * X, atol=0.003)

@@ -1,8 +1,9 @@
-"""Straight baselines."""
+"""Baselines, and the rough one that peaks are first found against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from sec_fast._core._traces import closeness_to_baseline
 from sec_fast.errors import InputError
@@ -16,15 +17,20 @@ class ExactAnchors(tuple[float, float]):
 
 @dataclass(frozen=True)
 class Line:
-    """The line through two anchors. Each level is a mean over `spans` of elution."""
+    """The line through two anchors. Each level is a mean over `spans` of elution.
+
+    A drift that is evidently curved adds its `bend`.
+    """
 
     anchors: Limits = (0.0, 1.0)
     levels: tuple[float, float] = (0.0, 0.0)
     spans: tuple[float, float] = (np.inf, np.inf)
+    bend: Polynomial | None = None
 
     def __call__(self, elution: Array) -> Array:
         slope = (self.levels[1] - self.levels[0]) / (self.anchors[1] - self.anchors[0])
-        return self.levels[0] + slope * (elution - self.anchors[0])
+        straight = self.levels[0] + slope * (elution - self.anchors[0])
+        return straight if self.bend is None else straight + self.bend(elution)
 
 
 def line_through(elution: Array, signal: Array, anchors: Limits, *, exact: bool = False) -> Line:
@@ -47,18 +53,48 @@ def line_through(elution: Array, signal: Array, anchors: Limits, *, exact: bool 
     )
 
 
-def rough_line(elution: Array, signal: Array, noise: float) -> Line:
-    """The line that runs close to most of the trace, whichever way its peaks point.
-
-    The signal is of order 1.
-    """
+def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
+    """The baseline that runs close to most of the trace, whichever way its peaks point."""
     factor = max(signal.size // 100, 1)
-    x, y = box_means(elution, factor), box_means(signal, factor)
+    scale = float(np.abs(signal).max()) or 1.0
+    x, y = box_means(elution, factor), box_means(signal, factor) / scale
     u = (x - x[0]) / (x[-1] - x[0])
-    weights = closeness_to_baseline(u, y, noise / factor**0.5) ** 2
+    noise = max(noise / scale / factor**0.5, 1e-9)
+    weights = closeness_to_baseline(u, y, noise) ** 2
     centre = weights @ u / weights.sum()
-    level = weights @ y / weights.sum()
     slope = (weights * (u - centre)) @ y / (weights @ (u - centre) ** 2)
-    span = float(weights.sum() * (x[1] - x[0]) / 4)
-    levels = float(level - slope * centre), float(level + slope * (1 - centre))
-    return Line((float(x[0]), float(x[-1])), levels, (span, span))
+    start = weights @ y / weights.sum() - slope * centre
+    ends, span = (float(x[0]), float(x[-1])), float(weights.sum() * (x[1] - x[0]) / 4)
+    line = Line(ends, (float(start * scale), float((start + slope) * scale)), (span, span))
+    residue = y - start - slope * u
+    height = float(np.abs(residue).max())
+    close = max(3 * noise, 1e-4 * height)
+    if max(abs(residue[0]), abs(residue[-1])) < 2 * close:
+        return line
+    # The line misses an end of the trace: the drift may be curved.
+    share_on_line = np.mean(np.abs(residue) < close)
+    coefficients, curve = _cubic(u, residue, weights, close)
+    on_curve = np.abs(residue - curve) < close
+    fits = on_curve[0] and on_curve[-1] and on_curve.mean() > max(share_on_line + 0.1, 0.4)
+    if fits and np.abs(curve).max() < 0.1 * height:
+        return replace(line, bend=Polynomial(coefficients * scale, domain=ends, window=(0, 1)))
+    # Or the peak fills the trace, and leaves no baseline but its two ends.
+    over_chord = y - y[0] - (y[-1] - y[0]) * u
+    filled = np.mean(np.abs(over_chord) > 0.03 * height) > 0.3
+    if filled and share_on_line < 0.4 and min(over_chord.max(), -over_chord.min()) < 2 * close:
+        box = float(x[1] - x[0])
+        return Line(ends, (float(y[0] * scale), float(y[-1] * scale)), (box, box))
+    return line
+
+
+def _cubic(u: Array, residue: Array, weights: Array, close: float) -> tuple[Array, Array]:
+    """Coefficients and values of the cubic that runs within `close` of most points."""
+    powers = np.vander(u, 4, increasing=True)
+    widest = max(0.02 * float(np.abs(residue).max()) / close, 10)
+    for power in (1, 0.8, 0.6, 0.4, 0.2, 0, 0):
+        weighted = powers.T * weights
+        coefficients: Array = np.linalg.solve(
+            weighted @ powers + 1e-12 * weights.sum() * np.eye(4), weighted @ residue
+        )
+        weights = (1 + ((residue - powers @ coefficients) / (widest**power * close)) ** 2) ** -2
+    return coefficients, powers @ coefficients

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from sec_fast.model.checks import Array
-from sec_fast.prepare.peaks import Peak
+from sec_fast.prepare.peaks import Peak, Relief
 from sec_fast.prepare.resample import moving_mean
+
+_CLEAR = 10
 
 
 @dataclass(frozen=True)
@@ -23,30 +25,37 @@ class Foot:
 
 
 def find_feet(
-    signal: Array,
-    group: list[Peak],
-    others: list[Peak],
-    noise: float,
-    spanning: tuple[int, int] | None = None,
+    relief: Relief, group: list[Peak], spanning: tuple[int, int] | None
 ) -> tuple[Foot, Foot]:
-    """The front and back feet of `group` in an upright signal less its rough baseline.
+    """The front and back feet of `group`.
 
     The flanks reach at least to the indices `spanning`, if nothing is in the way.
     """
+    signal, calm = group[0].sign * relief.signal, group[0].sign * relief.calm
+    others = [peak for peak in relief.peaks if peak not in group]
     height = max(peak.height for peak in group)
     width = group[-1].index - group[0].index + group[0].front + group[-1].back
     feet = []
     for outer, direction in ((group[0], -1), (group[-1], 1)):
         half = max(outer.back if direction > 0 else outer.front, 1)
-        reach = half // 4 if noise > 1e-3 * height else half // 16
+        reach = half // 4 if relief.noise > 1e-3 * height else half // 16
         smooth = moving_mean(signal, reach)
         tolerance = max(_usual_change(smooth, max(half // 2, 2), height), 1e-7 * height)
         outward = smooth[outer.index :: direction]
         beyond = [p for p in others[::direction] if (p.index - outer.index) * direction > 0]
         neighbour = next((p for p in beyond if _is_obstacle(p, outer, height)), None)
         least = abs(spanning[direction > 0] - outer.index) if spanning else 0
-        feet.append(_foot(outward, outer, neighbour, half, width, least, tolerance, height))
+        tail = _tail(calm[outer.index :: direction], max(relief.wander, 4e-4 * height))
+        feet.append(_foot(outward, outer, neighbour, half, width, least, tolerance, height, tail))
     return feet[0], feet[1]
+
+
+def _tail(outward: Array, wander: float) -> tuple[int, int]:
+    """How far the signal is clearly above the baseline, and how far until it meets it."""
+    met = outward <= wander
+    if not met.any():
+        met[-1] = outward[-1] <= _CLEAR * wander
+    return int((outward <= _CLEAR * wander).argmax()), int(met.argmax())
 
 
 def _is_obstacle(peak: Peak, outer: Peak, height: float) -> bool:
@@ -76,6 +85,7 @@ def _foot(
     least: int,
     tolerance: float,
     height: float,
+    tail: tuple[int, int],
 ) -> Foot:
     end = outward.size
     opposite = neighbour is not None and neighbour.sign != outer.sign
@@ -94,6 +104,10 @@ def _foot(
     ahead = free[np.minimum(np.arange(end) + lag, end - 1)]
     low = free < free[: 12 * half].min() + max(0.05 * outer.height, 3 * tolerance)
     level = int((low & (free - ahead <= tolerance)).argmax())
+    # A long, low tail is as flat as baseline, but stands clear of it and comes back.
+    clear, meets = tail
+    if level < meets < min(end, level + (max(3 * width, 6 * half) if level < clear else half)):
+        level = meets
     # A tail goes on below the noise for a while, so the baseline is taken a little further out.
     distance = min(level + lag, (level + end) // 2)
     if end - level > max(lag // 2, 2) and free[level] < 0.2 * outer.height:

@@ -1,12 +1,13 @@
 """Finding peaks, and telling the polymer's from the solvent's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sec_fast._core._traces import turning_points
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
+from sec_fast.prepare.resample import moving_mean
 
 # Solvent, salts and additives elute below the first mass; system peaks can reach the second.
 _SOLVENT_LOG_M, _DOUBTFUL_LOG_M = np.log10(400), np.log10(2000)
@@ -35,7 +36,48 @@ class Peak:
         return self.height * self.width
 
 
-def find_peaks(signal: Array, swing: float) -> list[Peak]:
+@dataclass(frozen=True)
+class Relief:
+    """A trace less its rough baseline, and the peaks that stand `swing` or more out of its noise.
+
+    `calm` is the signal averaged on the scale of its main peak, and `wander` is the usual distance
+    of that from the baseline.
+    """
+
+    signal: Array
+    noise: float
+    swing: float
+    peaks: list[Peak]
+    calm: Array
+    wander: float
+
+
+def relief_of(signal: Array, noise: float) -> Relief:
+    height = float(np.abs(signal).max())
+    swing = max(7 * noise, 2e-4 * height)
+    peaks = _find_peaks(signal, swing)
+    widest = max(peaks, key=lambda peak: peak.area).width if peaks else signal.size
+    reach = min(widest // 4, signal.size // 60) if noise > 1e-4 * height else 0
+    calm = moving_mean(signal, reach)
+    calm_noise = noise / (2 * reach + 1) ** 0.5
+    # Where peaks fill the trace, distance from the baseline is signal. Then nothing lies on its
+    # other side, and both ends lie on it.
+    stray = max(min(calm.max(), -calm.min()), abs(signal[0]) / 2, abs(signal[-1]) / 2)
+    wander = float(np.partition(np.abs(calm), calm.size // 3)[calm.size // 3])
+    if stray < max(2 * noise, 2e-4 * height):
+        wander = min(wander, max(calm_noise, 0.4 * min(calm.max(), -calm.min())))
+    wander = max(wander, 0.43 * calm_noise)
+    if reach:
+        faint = [
+            peak
+            for peak in _find_peaks(calm, max(16 * wander, 3e-3 * height))
+            if not any(-peak.front <= p.index - peak.index <= peak.back for p in peaks)
+        ]
+        peaks = sorted(peaks + faint, key=lambda peak: peak.index)
+    return Relief(signal, noise, swing, peaks, calm, wander)
+
+
+def _find_peaks(signal: Array, swing: float) -> list[Peak]:
     """Peaks of either sign in a baseline-free signal that fall by `swing` on both sides."""
     turns = turning_points(signal, swing)
     values = signal[turns].tolist()
@@ -53,9 +95,10 @@ def find_peaks(signal: Array, swing: float) -> list[Peak]:
 
 
 def polymer_peaks(
-    peaks: list[Peak], elution: Array, signal: Array, calibration: Calibration | None
-) -> list[Peak]:
-    """The run of peaks, all of one sign, that belongs to the sample."""
+    relief: Relief, elution: Array, calibration: Calibration | None
+) -> tuple[list[Peak], Peak | None]:
+    """The sample's run of peaks, all of one sign, and a peak left out that might belong there."""
+    peaks, signal, wander = relief.peaks, relief.signal, relief.wander
     log_m: dict[int, float] = {}
     if calibration is not None:
         apexes = [peak.index for peak in peaks]
@@ -63,19 +106,19 @@ def polymer_peaks(
         # Past a polynomial's turning point its masses mean nothing.
         masses = np.where(calibration.slope(at) < 0, calibration.log_molar_mass(at), -np.inf)
         log_m = dict(zip(apexes, masses.tolist(), strict=True))
-    wander = float(np.partition(np.abs(signal), signal.size // 3)[signal.size // 3])
     candidates = _candidates(peaks, elution, log_m, wander)
     # Polymer elutes before everything else, so the first sizeable peak sets the polarity.
     largest, tallest = max(p.area for p in candidates), max(p.height for p in candidates)
     lowest = max(0.01 * tallest, min(_ABOVE_WANDER * wander, 0.3 * tallest))
     sizeable = [p for p in candidates if p.area >= 0.03 * largest and p.height >= lowest]
     first = (sizeable or candidates)[0]
-    chosen = [first]
+    chosen, doubtful = [first], None
     later = [p for p in peaks if p.index > first.index]
     for k, peak in enumerate(later):
         main = max(chosen, key=lambda p: p.area)
         if peak.sign != first.sign:
-            if peak.height > 0.05 * main.height:
+            # Between a faint mode and the main one, a slight dip is only a wave of the baseline.
+            if peak.height > max(0.05 * main.height, 0.02 * tallest if log_m else 0):
                 break
             continue
         valley = (first.sign * signal[chosen[-1].index : peak.index]).min()
@@ -83,13 +126,18 @@ def polymer_peaks(
             beyond = bool(
                 calibration and calibration.limits and elution[peak.index] > calibration.limits[1]
             )
-            if _is_solvent(peak, later[k + 1 :], main, log_m.get(peak.index), beyond):
+            mass, paired = log_m.get(peak.index), _beside_opposite(peak, later[k + 1 :])
+            if _is_solvent(peak, main, mass, paired, beyond):
+                if not paired and (mass is None or mass > _SOLVENT_LOG_M):
+                    doubtful = peak
                 break
-        if _matters(peak, main, wander) and log_m.get(peak.index, np.inf) > _SOLVENT_LOG_M - 0.5:
+        if _matters(peak, main, relief) and log_m.get(peak.index, np.inf) > _SOLVENT_LOG_M - 0.5:
             chosen.append(peak)
     main = max(chosen, key=lambda p: p.area)
     earlier = [p for p in candidates if p.index < first.index and p.sign == first.sign]
-    return [p for p in earlier if _matters(p, main, wander)] + chosen
+    chosen = [p for p in earlier if _matters(p, main, relief)] + chosen
+    faint = [p for p in earlier if p.index < chosen[0].index and _might_matter(p, main, relief)]
+    return chosen, doubtful or next(iter(faint), None)
 
 
 def _candidates(
@@ -110,25 +158,34 @@ def _half_width(outward: Array) -> int:
     return int(below.argmax()) if below.any() else outward.size - 1
 
 
-def _matters(peak: Peak, main: Peak, wander: float) -> bool:
+def _matters(peak: Peak, main: Peak, relief: Relief) -> bool:
     """Neither a spike nor a wave of the baseline."""
     return (
-        peak.height >= max(0.01 * main.height, min(0.5 * _ABOVE_WANDER * wander, 0.2 * main.height))
-        and peak.area >= 0.004 * main.area
+        peak.height >= min(0.5 * _ABOVE_WANDER * relief.wander, 0.2 * main.height)
+        and peak.area >= (0.004 if peak.height >= 0.01 * main.height else 0.02) * main.area
         and peak.width > min(3, 0.5 * main.width)
+        and (peak.height > 0.03 * main.height or 6 * peak.width < relief.signal.size)
     )
 
 
-def _is_solvent(
-    peak: Peak, later: list[Peak], main: Peak, log_m: float | None, beyond: bool
-) -> bool:
-    """For a peak that stands apart from the polymer before it."""
-    beside_opposite = any(
+def _might_matter(peak: Peak, main: Peak, relief: Relief) -> bool:
+    """It would matter on a calmer baseline."""
+    calm = replace(relief, wander=0.4 * relief.wander)
+    return peak.prominence > 0.02 * main.height and _matters(peak, main, calm)
+
+
+def _beside_opposite(peak: Peak, later: list[Peak]) -> bool:
+    """Solvent peaks come in pairs of both signs."""
+    return any(
         other.sign != peak.sign
         and other.height > 0.1 * peak.height
         and other.index - peak.index < 2 * (peak.width + other.width)
         for other in later
     )
+
+
+def _is_solvent(peak: Peak, main: Peak, log_m: float | None, paired: bool, beyond: bool) -> bool:
+    """For a peak that stands apart from the polymer, perhaps `beyond` the last standard."""
     if log_m is None:
-        return beside_opposite or (3 * peak.width < main.width and peak.height > main.height)
-    return log_m < _SOLVENT_LOG_M or (log_m < _DOUBTFUL_LOG_M and (beyond or beside_opposite))
+        return paired or (3 * peak.width < main.width and peak.height > main.height)
+    return log_m < _SOLVENT_LOG_M or (log_m < _DOUBTFUL_LOG_M and (beyond or paired))
