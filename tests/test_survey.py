@@ -80,3 +80,16 @@ def test_a_peak_that_may_be_polymer_is_not_left_out_in_silence():
     modes = [(1, 14, 0.8), (0.5, 18.5, 0.08)]
     assert codes(correct(*sample(modes), calibration=None)) == ["peak-left-out"]
     assert_true_averages(correct(*sample(modes)), modes, 0.02)
+
+
+def test_a_tall_mode_two_readings_wide_is_kept_beside_a_broad_one():
+    x = np.linspace(0, 30, 325)
+    y = 0.19 * dense.emg(x - 12.9, 0.28, 0.02) + dense.emg(x - 14.62, 0.06, 0.02)
+    result = sf.correct(sf.Chromatogram(x, y), sf.Broadening(0.05, 0.02), CALIBRATION)
+    assert result.limits[0] < 12.3 and result.limits[1] > 14.8
+    assert codes(result).count("spikes-removed") == 0
+
+
+def test_low_modes_on_both_sides_in_a_tight_window():
+    modes = [(0.18, 12.6, 0.25), (1, 14, 0.25), (0.12, 16.3, 0.45)]
+    assert_true_averages(correct(*sample(modes, (11.5, 17.9), points=256)), modes, 0.03)

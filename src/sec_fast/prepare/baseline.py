@@ -80,8 +80,9 @@ def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
         return replace(line, bend=Polynomial(coefficients * scale, domain=ends, window=(0, 1)))
     # Or the peak fills the trace, and leaves no baseline but its two ends.
     over_chord = y - y[0] - (y[-1] - y[0]) * u
+    slack = max(2 * close, 0.005 * height)
     filled = np.mean(np.abs(over_chord) > 0.03 * height) > 0.3
-    if filled and share_on_line < 0.4 and min(over_chord.max(), -over_chord.min()) < 2 * close:
+    if filled and share_on_line < 0.4 and min(over_chord.max(), -over_chord.min()) < slack:
         box = float(x[1] - x[0])
         return Line(ends, (float(y[0] * scale), float(y[-1] * scale)), (box, box))
     return line

@@ -106,7 +106,8 @@ def _foot(
     level = int((low & (free - ahead <= tolerance)).argmax())
     # A long, low tail is as flat as baseline, but stands clear of it and comes back.
     clear, meets = tail
-    if level < meets < min(end, level + (max(3 * width, 6 * half) if level < clear else half)):
+    longest = end if free[level] > 0.05 * height else max(3 * width, 6 * half)
+    if level < meets < min(end, level + (longest if level < clear else half)):
         level = meets
     # A tail goes on below the noise for a while, so the baseline is taken a little further out.
     distance = min(level + lag, (level + end) // 2)

@@ -51,6 +51,10 @@ class Relief:
     calm: Array
     wander: float
 
+    def wave(self, height: float) -> float:
+        """How high the baseline alone may rise, beside a peak of this height."""
+        return min(0.5 * _ABOVE_WANDER * self.wander, 0.2 * height)
+
 
 def relief_of(signal: Array, noise: float) -> Relief:
     height = float(np.abs(signal).max())
@@ -60,13 +64,11 @@ def relief_of(signal: Array, noise: float) -> Relief:
     reach = min(widest // 4, signal.size // 60) if noise > 1e-4 * height else 0
     calm = moving_mean(signal, reach)
     calm_noise = noise / (2 * reach + 1) ** 0.5
-    # Where peaks fill the trace, distance from the baseline is signal. Then nothing lies on its
-    # other side, and both ends lie on it.
-    stray = max(min(calm.max(), -calm.min()), abs(signal[0]) / 2, abs(signal[-1]) / 2)
-    wander = float(np.partition(np.abs(calm), calm.size // 3)[calm.size // 3])
-    if stray < max(2 * noise, 2e-4 * height):
-        wander = min(wander, max(calm_noise, 0.4 * min(calm.max(), -calm.min())))
-    wander = max(wander, 0.43 * calm_noise)
+    # Where peaks fill the trace, the usual distance from the baseline is signal. Wander would also
+    # show on the baseline's other side, or at the ends.
+    usual = np.partition(np.abs(calm), calm.size // 3)[calm.size // 3]
+    stray = max(min(calm.max(), -calm.min()), max(abs(signal[0]), abs(signal[-1])) - 3 * noise)
+    wander = float(max(min(usual, 0.4 * stray), 0.43 * calm_noise))
     if reach:
         faint = [
             peak
@@ -118,7 +120,8 @@ def polymer_peaks(
         main = max(chosen, key=lambda p: p.area)
         if peak.sign != first.sign:
             # Between a faint mode and the main one, a slight dip is only a wave of the baseline.
-            if peak.height > max(0.05 * main.height, 0.02 * tallest if log_m else 0):
+            slight = max(relief.wave(main.height), 0.02 * tallest if log_m else 0)
+            if peak.height > max(0.05 * main.height, slight):
                 break
             continue
         valley = (first.sign * signal[chosen[-1].index : peak.index]).min()
@@ -161,9 +164,9 @@ def _half_width(outward: Array) -> int:
 def _matters(peak: Peak, main: Peak, relief: Relief) -> bool:
     """Neither a spike nor a wave of the baseline."""
     return (
-        peak.height >= min(0.5 * _ABOVE_WANDER * relief.wander, 0.2 * main.height)
+        peak.height >= relief.wave(main.height)
         and peak.area >= (0.004 if peak.height >= 0.01 * main.height else 0.02) * main.area
-        and peak.width > min(3, 0.5 * main.width)
+        and (peak.width > min(3, 0.5 * main.width) or peak.area > 0.5 * main.area)
         and (peak.height > 0.03 * main.height or 6 * peak.width < relief.signal.size)
     )
 
