@@ -275,3 +275,13 @@ def test_standards_refusals(tmp_path, text, message):
     (tmp_path / "standards.csv").write_text(text)
     with pytest.raises(sf.InputError, match=message):
         read_standards_table(tmp_path / "standards.csv")
+
+
+@pytest.mark.parametrize("first", ["0.O5,2.5", "0.05", "0.05;2.5", "0..05,2.5", "0.05x,2.5x"])
+def test_damaged_first_row_with_no_header_is_not_dropped_in_silence(read, first):
+    assert "row-skipped" in [w.code for w in read(f"{first}\n" + rows("{t},{y}\n")).warnings]
+
+
+@pytest.mark.parametrize("first", ["Run 1", "Flow,1.0", "# 12", "t,y", "1st run"])
+def test_a_title_is_no_damaged_row(read, first):
+    assert read(f"{first}\n" + rows("{t},{y}\n")).warnings == ()

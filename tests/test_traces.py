@@ -51,7 +51,9 @@ def test_refining_keeps_area_mean_and_variance(factor):
 def test_apex_and_width_fall_between_the_points(centre, width):
     y = np.exp(-0.5 * ((X - centre) / width) ** 2)
     assert _traces.apex(X, y) == pytest.approx(centre, abs=0.02 * width)
-    assert 0.025 * _traces.width_at_half_height(y) == pytest.approx(2.3548 * width, rel=0.02)
+    # The error of straight lines between the points goes as the step squared.
+    error = 1e-4 + 0.25 * (0.025 / width) ** 2
+    assert 0.025 * _traces.width_at_half_height(y) == pytest.approx(2.3548 * width, rel=error)
 
 
 def test_turning_points_skip_swings_that_are_too_small():

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.names import axis_unit, detector_of, is_axis, is_signal, same_name, words
-from sec_fast.io.numbers import header_number
+from sec_fast.io.numbers import cell_text, header_number, is_missing
 from sec_fast.io.table import Column, Table
 from sec_fast.model.calibration import Calibration
 
@@ -89,7 +89,24 @@ def table_export(
         trace if trace.unit else replace(trace, unit=unit) for trace in traces_of(table, chosen)
     ]
     sample = lookup(metadata, "sample name", "sample id", "sample")
-    return Export(traces, metadata, sample, stated_flow_rate(metadata))
+    return Export(
+        traces, metadata, sample, stated_flow_rate(metadata), warnings=_first_row_notices(table)
+    )
+
+
+def _first_row_notices(table: Table) -> list[Notice]:
+    """With no words in it, the row above the numbers may be a damaged one of them."""
+    header = [column.header for column in table.columns if column.header]
+    row = header or [cell_text(cell) for title in table.titles[-1:] for cell in title]
+    if not row or row[0].startswith("#") or not re.match(r"[-+.,\d]", row[0]):
+        return []
+    if any(re.search(r"[^\W\d]{2}", cell) for cell in row if not is_missing(cell)):
+        return []
+    message = (
+        f"The row {' '.join(row)[:40]!r} above the numbers is taken for a title. If it is a "
+        "damaged reading, correct it."
+    )
+    return [Notice("row-skipped", message)]
 
 
 def traces_of(table: Table, chosen: Sequence[str | int] | None) -> list[Trace]:

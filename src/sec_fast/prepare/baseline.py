@@ -56,8 +56,9 @@ def line_through(elution: Array, signal: Array, anchors: Limits, *, exact: bool 
 def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
     """The baseline that runs close to most of the trace, whichever way its peaks point."""
     factor = max(signal.size // 100, 1)
-    scale = float(np.abs(signal).max()) or 1.0
-    x, y = box_means(elution, factor), box_means(signal, factor) / scale
+    offset, scale = float(signal[0]), float(signal.max() - signal.min()) or 1.0
+    x, means = box_means(elution, factor), box_means(signal, factor)
+    y = (means - offset) / scale
     u = (x - x[0]) / (x[-1] - x[0])
     noise = max(noise / scale / factor**0.5, 1e-9)
     weights = closeness_to_baseline(u, y, noise) ** 2
@@ -65,7 +66,8 @@ def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
     slope = (weights * (u - centre)) @ y / (weights @ (u - centre) ** 2)
     start = weights @ y / weights.sum() - slope * centre
     ends, span = (float(x[0]), float(x[-1])), float(weights.sum() * (x[1] - x[0]) / 4)
-    line = Line(ends, (float(start * scale), float((start + slope) * scale)), (span, span))
+    levels = offset + scale * float(start), offset + scale * float(start + slope)
+    line = Line(ends, levels, (span, span))
     residue = y - start - slope * u
     height = float(np.abs(residue).max())
     close = max(3 * noise, 1e-4 * height)
@@ -84,7 +86,7 @@ def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
     filled = np.mean(np.abs(over_chord) > 0.03 * height) > 0.3
     if filled and share_on_line < 0.4 and min(over_chord.max(), -over_chord.min()) < slack:
         box = float(x[1] - x[0])
-        return Line(ends, (float(y[0] * scale), float(y[-1] * scale)), (box, box))
+        return Line(ends, (float(means[0]), float(means[-1])), (box, box))
     return line
 
 
