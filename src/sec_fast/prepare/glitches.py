@@ -22,19 +22,32 @@ def without_glitches(signal: Array) -> Array:
     jumps = changes > least
     if 4 * np.count_nonzero(jumps) > signal.size:
         return signal
-    bridged = signal.copy()
+    # However narrow a real peak is, its flanks bend the trace beside it.
+    bends = np.zeros(signal.size)
+    bends[1:-1] = np.abs(signal[2:] - 2 * signal[1:-1] + signal[:-2])
+    bridged = signal
     for width in range(1, _WIDEST + 1):
-        for start in (np.flatnonzero(jumps[:-width] & jumps[width:]) + 1).tolist():
-            stop = start + width
-            bridge = np.linspace(signal[start - 1], signal[stop], width + 2)[1:-1]
-            height = np.abs(signal[start:stop] - bridge)
-            # However narrow a real peak is, its flanks bend the trace beside it.
-            sides = signal[max(start - 3, 0) : start], signal[stop : stop + 3]
-            slope, bend = (max(np.abs(np.diff(s, k)).max(initial=0) for s in sides) for k in (1, 2))
-            abrupt = height.min() > max(0.3 * height.max(), 0.8 * least, 3 * slope)
-            if abrupt and bend < max(0.01 * height.max(), 10 * noise):
-                bridged[start:stop] = bridge
-    # Unless a larger, well-sampled peak is left, the "glitches" may be the sample.
+        before = np.flatnonzero(jumps[:-width] & jumps[width:])
+        after = before + width + 1
+        ahead, behind = np.maximum(before - 1, 0), np.minimum(after, changes.size - 1)
+        slope = np.maximum(changes[ahead] * (before > 0), changes[behind] * (behind == after))
+        steep = np.minimum(changes[before], changes[after - 1]) > 2 * slope
+        if not steep.any():
+            continue
+        run = before[:, None] + np.arange(1, width + 1)
+        bridge = np.linspace(signal[before], signal[after], width + 2, axis=1)[:, 1:-1]
+        height = np.abs(signal[run] - bridge)
+        lowest, highest = height.min(axis=1), height.max(axis=1)
+        found = (
+            steep
+            & (lowest > np.maximum(np.maximum(0.3 * highest, 3 * slope), 0.8 * least))
+            & (np.maximum(bends[ahead], bends[behind + 1]) < np.maximum(0.01 * highest, 10 * noise))
+        )
+        if found.any():
+            bridged = bridged.copy()
+            bridged[run[found]] = bridge[found]
+    if bridged is signal:
+        return signal
+    # Unless a larger peak is left, the "glitches" may be the sample.
     removed, left = np.abs(signal - bridged).sum(), np.abs(bridged - np.median(bridged)).sum()
-    well_sampled = np.abs(np.diff(bridged)).max() < 0.3 * np.ptp(bridged)
-    return bridged if 0 < removed < 0.5 * left and well_sampled else signal
+    return bridged if removed < 0.5 * left else signal

@@ -69,10 +69,11 @@ def relief_of(signal: Array, noise: float) -> Relief:
     usual = np.partition(np.abs(calm), calm.size // 3)[calm.size // 3]
     stray = max(min(calm.max(), -calm.min()), max(abs(signal[0]), abs(signal[-1])) - 3 * noise)
     wander = float(max(min(usual, 0.4 * stray), 0.43 * calm_noise))
-    if reach:
+    calm_swing = max(16 * wander, 3e-3 * height)
+    if calm_swing < swing:
         faint = [
             peak
-            for peak in _find_peaks(calm, max(16 * wander, 3e-3 * height))
+            for peak in _find_peaks(calm, calm_swing)
             if not any(-peak.front <= p.index - peak.index <= peak.back for p in peaks)
         ]
         peaks = sorted(peaks + faint, key=lambda peak: peak.index)
