@@ -48,6 +48,7 @@ def without_glitches(signal: Array) -> Array:
             bridged[run[found]] = bridge[found]
     if bridged is signal:
         return signal
-    # Unless a larger peak is left, the "glitches" may be the sample.
+    # Unless a larger, well-sampled peak is left, the "glitches" may be the sample.
     removed, left = np.abs(signal - bridged).sum(), np.abs(bridged - np.median(bridged)).sum()
-    return bridged if removed < 0.5 * left else signal
+    well_sampled = np.abs(np.diff(bridged)).max() < 0.3 * np.ptp(bridged)
+    return bridged if removed < 0.5 * left and well_sampled else signal
