@@ -1,13 +1,11 @@
 """The default of estimate_dual: noise-weighted least squares on all signals at once."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
 from sec_fast.estimation.dual.model import (
-    COLUMN,
     JointModel,
     Shape,
     Solution,
@@ -56,23 +54,45 @@ def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | Non
     )
 
 
-def fit_any_peak(model: JointModel, start: Values, sought: Sequence[str] = COLUMN) -> Solution:
-    """The fit with no assumed shape, in as many Hermite functions as the data support."""
-    rough = model.fit(Shape(0), start, sought)
-    best = latest = model.fit(Shape(_ORDERS[0]), rough.values, sought)
+def fit_any_peak(model: JointModel, start: Values) -> Solution:
+    """The fit with no assumed shape, in as many terms as the data support."""
+    rough = model.fit(Shape(0), start)
+    best = _enriched(model, rough, patience=2)
+    if best.shape.order > _ORDERS[0] or fit_notices(model, best):
+        sides = [model.fit(Shape(0, shoulder=True), _split(model, start, s)) for s in (-1, 1)]
+        nearer = min(sides, key=lambda fit: float(np.linalg.norm(model.weighted(fit))))
+        if _is_better(model, shouldered := _enriched(model, nearer, patience=1), best):
+            best = shouldered
+    model.reweigh(best)
+    return model.fit(best.shape, best.values)
+
+
+def _enriched(model: JointModel, rough: Solution, patience: int) -> Solution:
+    """Add Hermite functions until `patience` sizes in a row bring nothing."""
+    best = latest = model.fit(replace(rough.shape, order=_ORDERS[0]), rough.values)
     failures = 0
     for order in _ORDERS[1:]:
-        latest = model.fit(Shape(order), latest.values, sought)
-        independent = independent_share(model.weighted(latest))
-        if model.information(latest, independent) < model.information(best, independent):
+        latest = model.fit(replace(rough.shape, order=order), latest.values)
+        if _is_better(model, latest, best):
             best, failures = latest, 0
-        elif (failures := failures + 1) == 2:
+        elif (failures := failures + 1) == patience:
             break
-    model.reweigh(best)
-    return model.fit(best.shape, best.values, sought)
+    return best
 
 
-def independent_share(residual: Array) -> float:
+def _is_better(model: JointModel, fit: Solution, other: Solution) -> bool:
+    independent = max(_independent_share(model.weighted(each)) for each in (fit, other))
+    return model.information(fit, independent) < model.information(other, independent)
+
+
+def _split(model: JointModel, start: Values, side: int) -> Values:
+    """A start with a shoulder before the peak (`side` -1) or after it."""
+    reach, width = side * model.width, 0.45 * model.width
+    places = {"centre": model.middle - 0.3 * reach, "centre 2": model.middle + 1.3 * reach}
+    return {**start, **places, "variance": 0.4 * model.width**2, "width": width, "width 2": width}
+
+
+def _independent_share(residual: Array) -> float:
     """The share of samples that count as independent, from the correlation of neighbours."""
     correlation = float(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300))
     return min(max((1 - correlation) / (1 + correlation), 0.1), 1.0)

@@ -38,10 +38,20 @@ _PRICE_OF_TERM = 3.5
 
 @dataclass(frozen=True)
 class Shape:
-    """The true peak: Poisson if `repeat_unit` is given, else Hermite functions up to `order`."""
+    """The true peak: Poisson if `repeat_unit` is given, else Hermite functions up to `order`.
+
+    A `shoulder` is a second, Gaussian peak, which Hermite functions would need many terms for.
+    """
 
     order: int = 0
     repeat_unit: float | None = None
+    shoulder: bool = False
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        if self.repeat_unit is not None:
+            return ("centre",)
+        return ("centre", "width", *(("centre 2", "width 2") if self.shoulder else ()))
 
 
 @dataclass(frozen=True)
@@ -78,7 +88,7 @@ class JointModel:
     """The signals of `channels`, of which the first sets the axis and has the extra cell.
 
     The parameters are "variance" and "skew" of the broadening (see `sigma_and_tau`), the true
-    peak's "centre" and "width", "cell variance" and "cell skew", and for channel k > 0 its log
+    peak's `Shape.parameters`, "cell variance" and "cell skew", and for channel k > 0 its log
     "gain k" and how much earlier it sees the sample, "delay k". Sigma and tau change across the
     peak as those of `trend` do.
     """
@@ -100,7 +110,6 @@ class JointModel:
         self._omega = lowest * np.arange(count + 1.0)
         self._synthesis = [self._synthesis_matrix(trace) for trace in self.traces]
         self._baselines = self._baseline_columns()
-        self._hermite = _hermite_functions(24)
         # Most steps of a fit leave the true peak where it is.
         self._spectra = lru_cache(maxsize=4)(self._transform)
 
@@ -114,8 +123,7 @@ class JointModel:
 
     def fit(self, shape: Shape, start: Values, sought: Sequence[str] = COLUMN) -> Solution:
         """The best `sought` parameters, true peak and gains; the others stay as they start."""
-        free = (*sought, "centre", *(() if shape.repeat_unit else ("width",)))
-        free += tuple(f"gain {k}" for k in range(1, len(self.traces)))
+        free = (*sought, *shape.parameters, *(f"gain {k}" for k in range(1, len(self.traces))))
         origin, scale, low, high = np.array([self._range(name) for name in free]).T
 
         def values_at(x: Array) -> Values:
@@ -137,8 +145,7 @@ class JointModel:
 
     def solve(self, shape: Shape, values: Values) -> Solution:
         """The fit at given parameters, with the peak's terms and the baselines projected out."""
-        width = 0.0 if shape.repeat_unit else values["width"]
-        nodes, basis, unbroadened = self._spectra(shape, values["centre"], width)
+        nodes, basis, unbroadened = self._spectra(shape, *(values[n] for n in shape.parameters))
         sigma, tau = map(float, sigma_and_tau(values["variance"], values["skew"]))
         emg = partial(emg_transfer, self._omega)
         kernels = [emg(sigma, tau)]
@@ -225,9 +232,13 @@ class JointModel:
             "delay": (0.0, self.width, -6.0, 6.0),
         }[kind]
 
-    def _transform(self, shape: Shape, centre: float, width: float) -> tuple[Array, Array, Spectra]:
+    def _transform(self, shape: Shape, centre: float, *rest: float) -> tuple[Array, Array, Spectra]:
         """The nodes, the basis, and its spectra by channel, trend term, frequency and function."""
-        nodes, basis, log_mass = self._true_peak(shape, centre, width)
+        if shape.repeat_unit is None:
+            nodes, basis = _free_peak(shape.order, centre, *rest)
+        else:
+            nodes, basis = _poisson_peak(self.calibration, shape.repeat_unit, centre)
+        log_mass = _log_mass_ratio(self.calibration, nodes, centre)
         phases = np.empty((self._omega.size, nodes.size), dtype=np.complex128)
         phases[0], phases[1:] = 1, np.exp(-1j * self._omega[1] * (nodes - self.middle))
         np.cumprod(phases, axis=0, out=phases)
@@ -240,22 +251,6 @@ class JointModel:
         responses = np.exp(np.outer([channel.exponent for channel in self.channels], log_mass))
         spectra: Spectra = np.matmul(phases, (responses[:, None] * factors)[..., None] * basis)
         return nodes, basis, spectra
-
-    def _true_peak(self, shape: Shape, centre: float, width: float) -> tuple[Array, Array, Array]:
-        """The nodes, the basis at them, and their ln M less that at the centre."""
-        at_centre = LN10 * float(self.calibration.log_molar_mass(centre))
-        if shape.repeat_unit is not None:
-            length = max(np.exp(at_centre) / shape.repeat_unit, 2.0)
-            width = 1 / (LN10 * abs(float(self.calibration.slope(centre))) * np.sqrt(length))
-        nodes = centre + width * _NODES
-        log_mass = np.clip(LN10 * self.calibration.log_molar_mass(nodes) - at_centre, -12, 12)
-        if shape.repeat_unit is None:
-            return nodes, self._hermite[:, : max(shape.order - 1, 1)], log_mass
-        # The weight distribution of 2006, Table 2, times di/dV.
-        lengths = length * np.exp(log_mass)
-        logs = 2 * log_mass + lengths * np.log(length) - gammaln(lengths)
-        density = np.exp(logs - logs.max()) * np.abs(self.calibration.slope(nodes))
-        return nodes, (density / density.sum())[:, None], log_mass
 
     def _synthesis_matrix(self, trace: Trace) -> Array:
         """From a spectrum's real and imaginary parts to the means over a trace's bins."""
@@ -306,11 +301,39 @@ def true_mode(solution: Solution, calibration: Calibration) -> float:
     return apex(solution.nodes, solution.amounts / np.abs(calibration.slope(solution.nodes)))
 
 
-def _hermite_functions(order: int) -> Array:
-    """Orders 0 and 3 to `order` at the nodes; the peak's centre and width stand for 1 and 2."""
-    functions = [np.exp(-0.5 * _NODES**2), np.sqrt(2) * _NODES * np.exp(-0.5 * _NODES**2)]
+def _log_mass_ratio(calibration: Calibration, nodes: Array, centre: float) -> Array:
+    """ln M less that at the centre."""
+    change = calibration.log_molar_mass(nodes) - calibration.log_molar_mass(centre)
+    return np.clip(LN10 * change, -12, 12)
+
+
+def _poisson_peak(calibration: Calibration, unit: float, centre: float) -> tuple[Array, Array]:
+    """The nodes, and one column: the weight distribution of 2006, Table 2, times di/dV."""
+    length = max(float(calibration.molar_mass(centre)) / unit, 2.0)
+    nodes = centre + _NODES / (LN10 * abs(float(calibration.slope(centre))) * np.sqrt(length))
+    log_mass = _log_mass_ratio(calibration, nodes, centre)
+    lengths = length * np.exp(log_mass)
+    logs = 2 * log_mass + lengths * np.log(length) - gammaln(lengths)
+    density = np.exp(logs - logs.max()) * np.abs(calibration.slope(nodes))
+    return nodes, (density / density.sum())[:, None]
+
+
+def _free_peak(order: int, centre: float, width: float, *shoulder: float) -> tuple[Array, Array]:
+    """The nodes, and a column for each Hermite function and for any shoulder."""
+    nodes = centre + width * _NODES
+    if not shoulder:
+        return nodes, _hermite_functions(_NODES, order)
+    place, spread = shoulder
+    low, high = min(nodes[0], place - 6 * spread), max(nodes[-1], place + 6 * spread)
+    nodes = np.linspace(low, high, 2 * _NODES.size)
+    step = nodes[1] - nodes[0]  # a narrower peak would fall between the nodes
+    main = _hermite_functions((nodes - centre) / max(width, step), order)
+    return nodes, np.hstack([main, _hermite_functions((nodes - place) / max(spread, step), 0)])
+
+
+def _hermite_functions(x: Array, order: int) -> Array:
+    """Orders 0 and 3 to `order`; the peak's centre and width stand for 1 and 2."""
+    functions = [np.exp(-0.5 * x**2), np.sqrt(2) * x * np.exp(-0.5 * x**2)]
     for n in range(2, order + 1):
-        functions.append(
-            np.sqrt(2 / n) * _NODES * functions[-1] - np.sqrt((n - 1) / n) * functions[-2]
-        )
+        functions.append(np.sqrt(2 / n) * x * functions[-1] - np.sqrt((n - 1) / n) * functions[-2])
     return np.asarray(np.column_stack([functions[0], *functions[3:]]) / functions[0].sum())
