@@ -50,6 +50,22 @@ def test_kernel_error_and_error_bars(polymer, noise, seeds, allowed):
     assert dispersity == pytest.approx(cases.dispersity_of(polymer), abs=noise)
 
 
+def test_a_standard_of_two_separate_peaks_is_fitted():
+    polymer = cases.with_shoulder(1e5, 1.02, share=0.33)
+    found = sf.estimate_dual(*pair(polymer, noise=0.0025), cases.LINE)
+    assert (found.sigma, found.tau) == pytest.approx((0.14, 0.12), abs=0.005)
+    assert found.dispersity == pytest.approx(cases.dispersity_of(polymer), abs=0.002)
+    assert not found.warnings
+
+
+def test_noise_does_not_push_the_upper_limit_under_the_volume():
+    clean = [pair(cases.poisson_chains(n), noise=0, early=0.07) for n in (150, 400)]
+    for seed in range(6):
+        pairs = [cases.noisy(traces, 0.01, 2 * seed + i) for i, traces in enumerate(clean)]
+        found = sf.estimate_interdetector(pairs, cases.LINE)
+        assert found.lower < 0.07 < found.upper + 0.0005 < 0.076
+
+
 @settings(max_examples=5)
 @given(
     kinds=st.permutations(["DR", "LS", "SV", "OS"]),

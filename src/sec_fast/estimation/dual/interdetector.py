@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
 from sec_fast._core._traces import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.dual.anchor import anchor
 from sec_fast.estimation.dual.model import LN10, centre_and_width
-from sec_fast.estimation.dual.pair import Pair, prepare_pair, reference_of
+from sec_fast.estimation.dual.pair import Pair, Trace, prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
@@ -130,7 +131,10 @@ def volume_limits(pair: Pair) -> Limits:
     reference, other = (channel.binned() for channel in pair.reference_first)
     power = pair.reference_first[1].exponent - pair.reference_first[0].exponent
     x = reference.elution
-    between_apexes = apex(x, reference.signal) - apex(other.elution, other.signal)
+    width = centre_and_width(reference)[1]
+    # Smoothing both alike is only more broadening, and keeps noise from moving the apexes.
+    smoothing = width * min(5 * max(reference.noise, other.noise) ** 0.5, 0.6)
+    between_apexes = _smoothed_apex(reference, smoothing) - _smoothed_apex(other, smoothing)
     expected = power * LN10 * pair.calibration.log_molar_mass(x)
 
     def excess_slope(shift: float) -> float:
@@ -148,12 +152,17 @@ def volume_limits(pair: Pair) -> Limits:
 
     # The slope grows with the shift, so step towards the root until it is passed.
     sign = np.sign(excess_slope(between_apexes)) or 1.0
-    step = -sign * centre_and_width(reference)[1] / 8
+    step = -sign * width / 8
     far = between_apexes + step
     while excess_slope(far) * sign > 0:
         far += step
     by_slope = float(brentq(excess_slope, far - step, far, xtol=1e-7 * abs(step)))
     return (by_slope, between_apexes) if power > 0 else (between_apexes, by_slope)
+
+
+def _smoothed_apex(trace: Trace, smoothing: float) -> float:
+    points = smoothing / (trace.step * trace.merged)
+    return apex(trace.elution, gaussian_filter1d(trace.signal, points))
 
 
 def _breadth_notices(pair: Pair, index: int) -> tuple[Notice, ...]:
