@@ -173,3 +173,14 @@ def test_real_samples_that_are_no_standards_get_a_warning(data, name, method):
     calibration = sf.Calibration([10, -0.3], unit=scattering.unit)
     found = sf.estimate_dual(run.concentration, scattering, calibration, method=method)
     assert "poor-fit" in codes(found)
+
+
+def test_the_automatic_baseline_adds_no_error_to_signals_that_have_none():
+    """The paper's window ends with the peak, so a baseline would rest on a few noisy points."""
+    errors = [
+        LOG_NORMAL.kernel_error(
+            sf.estimate_dual(*LOG_NORMAL.measure(seed), CALIBRATION, method="svd").broadening
+        )
+        for seed in range(15)
+    ]
+    assert np.median(errors) < 0.19

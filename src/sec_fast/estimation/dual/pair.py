@@ -7,7 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.estimation.dual.pair_checks import spike_notices, without_small_molecules
+from sec_fast.estimation.dual.pair_checks import (
+    spike_notices,
+    without_needless_baseline,
+    without_small_molecules,
+)
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, Limits
@@ -239,6 +243,8 @@ def prepare_signals(
                 found, warnings = (found[0], end), left_out
     if found != main.limits:
         main, beside = (_prepared(c, calibration, found, baseline) for c in (reference, other))
+    if isinstance(baseline, str):
+        main, beside = without_needless_baseline(main), without_needless_baseline(beside)
     if other.detector == "LS":
         warnings += spike_notices(beside, _name_of(other))
     grow = limits is None or isinstance(baseline, str)

@@ -1,14 +1,18 @@
-"""What a second detector reveals about a run: peaks that are no polymer, and spikes."""
+"""What would falsify the ratio of two signals: peaks that are no polymer, spikes, baselines."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from sec_fast.errors import Notice
 from sec_fast.model.checks import Limits
 from sec_fast.prepare import Prepared
+from sec_fast.prepare.baseline import Line
 from sec_fast.prepare.noise import point_noise
 from sec_fast.prepare.resample import box_means
 
 _SMALL_MOLECULES = 0.01  # of the polymer's response per unit mass
+_ZERO_BASELINE = 11.8  # chi-square of the two ends; noise alone exceeds it 3 times in 1000
 
 
 def without_small_molecules(
@@ -50,3 +54,15 @@ def spike_notices(trace: Prepared, name: str) -> tuple[Notice, ...]:
         "(remove_spikes, --despike) or use a wider angle."
     )
     return (Notice("spikes", message),)
+
+
+def without_needless_baseline(trace: Prepared) -> Prepared:
+    """Undo a baseline that is zero within its error: subtracting it would only add that error."""
+    line = trace.baseline
+    errors = trace.noise * np.sqrt(trace.step / np.array(line.spans))
+    if line.bend is not None or not errors.all():
+        return trace
+    if np.hypot(*(line.levels / errors)) > _ZERO_BASELINE**0.5:
+        return trace
+    signal = trace.signal + trace.polarity * line(trace.elution)
+    return replace(trace, signal=signal, baseline=Line())
