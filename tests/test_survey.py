@@ -93,3 +93,10 @@ def test_a_tall_mode_two_readings_wide_is_kept_beside_a_broad_one():
 def test_low_modes_on_both_sides_in_a_tight_window():
     modes = [(0.18, 12.6, 0.25), (1, 14, 0.25), (0.12, 16.3, 0.45)]
     assert_true_averages(correct(*sample(modes, (11.5, 17.9), points=256)), modes, 0.03)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_blank_with_filtered_noise_is_no_sample(seed):
+    noise = np.convolve(np.random.default_rng(seed).standard_normal(600), 0.7 ** np.arange(20))
+    with pytest.raises(sf.InputError, match="no peak"):
+        correct(np.linspace(10, 20, noise.size), noise)

@@ -77,7 +77,18 @@ def relief_of(signal: Array, noise: float) -> Relief:
             if not any(-peak.front <= p.index - peak.index <= peak.back for p in peaks)
         ]
         peaks = sorted(peaks + faint, key=lambda peak: peak.index)
+    if _is_blank(signal, height):
+        peaks = []
     return Relief(signal, noise, swing, peaks, calm, wander)
+
+
+def _is_blank(signal: Array, height: float) -> bool:
+    """Slow noise makes peaks of both signs, and none stands far out of their scatter."""
+    if min(signal.max(), -signal.min()) < 0.4 * height:
+        return False
+    crossings = np.count_nonzero(np.diff(signal > 0))
+    below, above = (np.count_nonzero(sign * signal > height / 6) for sign in (-1, 1))
+    return bool(crossings > 8 and min(below, above) > 0.12 * signal.size)
 
 
 def _find_peaks(signal: Array, swing: float) -> list[Peak]:
