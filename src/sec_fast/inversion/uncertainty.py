@@ -62,10 +62,11 @@ class Repeats:
             end, length = _slow_tail(both[0])
             unseen = _TAIL_UNDER_NOISE * inverse.noise * np.sqrt(length)
             both[1:, end] += unseen * generator.standard_normal(_REPEATS)
-            logs = _log_averages(x[inside], both, self.calibration)
+            peak = _tallest_peak(both[0])
+            logs = _log_averages(x[inside], both, peak, self.calibration)
             if ln_m_changes is not None:
                 changes = ln_m_changes[:, inside]
-                logs[:, 1:] = _log_averages(x[inside], both[1:], self.calibration, changes)
+                logs[:, 1:] = _log_averages(x[inside], both[1:], peak, self.calibration, changes)
             spreads = np.sqrt(np.mean((logs[:, 1:] - logs[:, :1]) ** 2, axis=1))
             averages = dict(zip(AVERAGES, spreads.tolist(), strict=True))
         return Spread(averages, np.interp(self.elution, x, curve * inside, left=0, right=0))
@@ -106,8 +107,25 @@ def _slow_tail(solution: Array) -> tuple[int, int]:
     return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)
 
 
+def _tallest_peak(solution: Array) -> slice:
+    """The peak whose top is Mp. Repeats keep to it, though in some another may be the taller."""
+    top = int(solution.argmax())
+    beside = np.flatnonzero(solution < 0.75 * solution[top])
+    front, back = beside[beside < top], beside[beside > top]
+    start, stop = int(front.max(initial=0)), int(back.min(initial=solution.size - 1))
+    while start > 0 and solution[start - 1] <= solution[start]:
+        start -= 1
+    while stop < solution.size - 1 and solution[stop + 1] <= solution[stop]:
+        stop += 1
+    return slice(start, stop + 1)
+
+
 def _log_averages(
-    elution: Array, signals: Array, calibration: Calibration, ln_m_changes: Array | float = 0.0
+    elution: Array,
+    signals: Array,
+    peak: slice,
+    calibration: Calibration,
+    ln_m_changes: Array | float = 0.0,
 ) -> Array:
     ln_m = np.atleast_2d(np.log(10) * calibration.log_molar_mass(elution) + ln_m_changes)
     powers = np.exp(ln_m * np.arange(-1, 3)[:, None, None])
@@ -116,5 +134,5 @@ def _log_averages(
     sums = np.where((sums > 0).all(axis=0), sums, np.vecdot(powers, np.maximum(signals, 0)))
     mn, mw, mz = np.diff(np.log(np.maximum(sums, 1e-300)), axis=0)
     rows = zip(signals, np.broadcast_to(ln_m, signals.shape), strict=True)
-    mp = [np.interp(apex(elution, signal), elution, curve) for signal, curve in rows]
+    mp = [np.interp(apex(elution[peak], signal[peak]), elution, curve) for signal, curve in rows]
     return np.array([mn, mw, mz, mp, mw - mn])

@@ -80,7 +80,8 @@ class Correction:
     def interval(self, name: str, level: float = 0.95) -> tuple[float, float] | tuple[Array, Array]:
         """(low, high) for "mn", "mw", "mz", "mp" or "dispersity"; two arrays for "curve".
 
-        It covers the noise and the broadening's uncertainty, not errors of the calibration.
+        It covers the noise and the broadening's uncertainty, not errors of the calibration. Of
+        several peaks, "mp" is for the one that is tallest in `chromatogram`.
         """
         name = checks.one_of(name, (*AVERAGES, "curve"), "the interval's name")
         if not 0 < checks.number(level, "level") < 1:

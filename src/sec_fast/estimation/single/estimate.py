@@ -1,7 +1,7 @@
 """The broadening from one narrow standard and a concentration detector."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -10,7 +10,13 @@ from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation.dual.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.estimation.instrument.standard import Standard
 from sec_fast.estimation.single import correlations as paper
-from sec_fast.estimation.single.peak_fit import Stretch, solve, unknown_broadening, vanished
+from sec_fast.estimation.single.peak_fit import (
+    Stretch,
+    require_points,
+    solve,
+    unknown_broadening,
+    vanished,
+)
 from sec_fast.estimation.single.peak_search import Candidate, Survey, survey
 from sec_fast.estimation.single.peak_shape import ShapeFigures, shape_figures
 from sec_fast.model import checks
@@ -22,7 +28,7 @@ from sec_fast.model.estimate import Estimate
 from sec_fast.model.run import Run
 from sec_fast.model.shapes import poisson_parameter
 from sec_fast.model.units import on_axis_of, with_known_unit
-from sec_fast.prepare.baseline import line_through
+from sec_fast.prepare.baseline import Line, line_through
 from sec_fast.prepare.resample import on_even_axis
 
 POOR_FIT = 0.02  # rms residual beyond the noise, over the peak's height
@@ -104,16 +110,18 @@ def estimate_single(
         raise InputError('smoothing must not be negative, and method "fit" takes none')
     trace, notices = with_known_unit(_concentration(standard), calibration.unit)
     assumed = _Assumption(on_axis_of(trace, calibration), repeat_unit, dispersity or 1.0)
-    free_baseline = isinstance(baseline, str) and baseline == "auto"
-    signal = trace.signal if free_baseline else _subtract(trace, baseline)
+    line = _stated_line(trace, baseline)
     limits = None if limits is None else checks.interval(limits, "limits")
-    run, peak, sign = _locate(trace.elution, signal, limits, assumed)
+    run, peak, sign = _locate(trace.elution, trace.signal, limits, assumed)
     others = [p for p in run.up if p is not peak and not p.shoulder] + list(run.down)
     window = limits or run.window(peak, others, whole=method != "fit")
-    stretch = Stretch.cut(run.elution, run.signal, window, peak.width)
     if method == "fit":
-        return _by_fit(stretch, peak, assumed, free_baseline, sign, notices)
-    stretch = _levelled(stretch, run if free_baseline else None)
+        stretch = _with_anchors(run, window, peak, line)
+        return _by_fit(stretch, window, peak, assumed, baseline is not None, sign, notices)
+    stretch = Stretch.cut(run.elution, run.signal, window, peak.width)
+    if line is not None:
+        stretch = replace(stretch, signal=stretch.signal - sign * line(stretch.elution))
+    stretch = _levelled(stretch, run if line is None else None)
     return _by_paper(method, stretch, peak, assumed, smoothing, notices)
 
 
@@ -128,11 +136,29 @@ def _concentration(standard: Chromatogram | Run | Standard) -> Chromatogram:
     return trace
 
 
-def _subtract(trace: Chromatogram, baseline: object) -> Array:
+def _stated_line(trace: Chromatogram, baseline: object) -> Line | None:
+    if isinstance(baseline, str) and baseline == "auto":
+        return None
     if baseline is None:
-        return trace.signal
+        return Line()
     ends = checks.interval(baseline, 'baseline (or "auto" or None)')
-    return trace.signal - line_through(trace.elution, trace.signal, ends)(trace.elution)
+    return line_through(trace.elution, trace.signal, ends)
+
+
+def _with_anchors(run: Survey, window: Limits, peak: Candidate, line: Line | None) -> Stretch:
+    """The points within the window, and those round the anchors of a stated baseline.
+
+    Anchors count as data. Pinning the line to them would leave their noise out of the errors, and
+    would take the low, broad foot on which real standards stand for part of tau.
+    """
+    if line is None or math.isinf(line.spans[0]):
+        return Stretch.cut(run.elution, run.signal, window, peak.width)
+    reach = max(*line.spans, peak.width / 12) / 2
+    extent = min(window[0], line.anchors[0] - reach), max(window[1], line.anchors[1] + reach)
+    whole = Stretch.cut(run.elution, run.signal, extent, peak.width, most=run.elution.size)
+    keep = (whole.elution >= window[0]) & (whole.elution <= window[1])
+    keep |= np.abs(whole.elution[:, None] - line.anchors).min(axis=1) <= reach
+    return replace(whole, elution=whole.elution[keep], signal=whole.signal[keep])
 
 
 def _locate(
@@ -167,12 +193,15 @@ def _locate(
 
 def _by_fit(
     stretch: Stretch,
+    window: Limits,
     peak: Candidate,
     assumed: _Assumption,
     baseline: bool,
     sign: float,
     notices: tuple[Notice, ...],
 ) -> SingleEstimate:
+    inside = (stretch.elution >= window[0]) & (stretch.elution <= window[1])
+    require_points(int(inside.sum()), 8)
     position = peak.apex
     for _ in range(2):  # the chain length is read where the first pass puts the true peak
         true = assumed.at(position)
@@ -188,7 +217,7 @@ def _by_fit(
             "and tau are rough. Look for a second peak within the limits, or a distorted standard."
         )
         notices += (Notice("poor-fit", message),)
-    if max(solution.peaks[0][[0, -1]]) > 0.5 * solution.peaks[0].max():
+    if max(solution.peaks[0][inside][[0, -1]]) > 0.5 * solution.peaks[0].max():
         message = "The peak is cut off above half its height, so sigma and tau are rough."
         notices += (Notice("peak-cut", message),)
     if max(local.sigma_error, local.tau_error) > 0.5 * math.hypot(local.sigma, local.tau):
@@ -211,14 +240,13 @@ def _by_fit(
         shape=shape_figures(position, local.sigma, local.tau),
         chain_length=true.poisson and poisson_parameter(true.poisson),
         residual=residual,
-        fitted=Chromatogram(stretch.elution, sign * solution.model, unit=unit),
+        fitted=Chromatogram(stretch.elution[inside], sign * solution.model[inside], unit=unit),
     )
 
 
 def _levelled(stretch: Stretch, run: Survey | None) -> Stretch:
     """The stretch on an even axis, less the baseline of `run` if there is one."""
-    if stretch.elution.size < 12:
-        raise EstimationError(f"only {stretch.elution.size} points lie on the peak; it takes 12")
+    require_points(stretch.elution.size, 12)
     axis, signal = on_even_axis(stretch.elution, stretch.signal)
     if run is not None:
         signal = signal - np.interp(axis, axis[[0, -1]], run.baseline_beside(axis[0], axis[-1]))

@@ -178,21 +178,22 @@ def vanished(component: Component, parameters: Array) -> bool:
     return bool(parameters[1] < component.lower[1] + 0.7)
 
 
+def require_points(count: int, needed: int) -> None:
+    if count < needed:
+        raise EstimationError(
+            f"only {count} points lie on the peak, and it takes {needed}; sample faster or "
+            "widen the limits"
+        )
+
+
 def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool = True) -> Solution:
     """Fit all components at once, each with an area of its own."""
     elution, count = stretch.elution, len(components)
-    line = np.column_stack(
-        [np.ones_like(elution), elution - elution.mean() if elution.size else elution]
-    )
-    line = line[:, : 2 * baseline]
-    if elution.size < 4 * count + line.shape[1] + 4 or np.ptp(stretch.signal) == 0:
-        raise EstimationError(
-            f"only {elution.size} points lie on the peak, too few to fit; sample faster or "
-            "widen the limits"
-        )
+    require_points(elution.size, 4 * count + 2 * baseline + 4)
+    line = np.column_stack([np.ones_like(elution), elution - elution.mean()])[:, : 2 * baseline]
     line = line / np.abs(line).max(axis=0)
     level = float(stretch.signal.min()) if baseline else 0.0
-    height = float(np.ptp(stretch.signal))
+    height = float(np.ptp(stretch.signal)) or 1.0
     target = (stretch.signal - level) / height
     # The optimiser sees steps from the start in each parameter's own scale, whatever the units.
     origin = np.array([c.start for c in components])
