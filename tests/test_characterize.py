@@ -6,7 +6,15 @@ import pytest
 
 import sec_fast as sf
 from sec_fast import simulate
-from validation.examples_single import AXIS, BROADENING, CALIBRATION, STYRENE, kit, with_solvent
+from validation.examples_single import (
+    AXIS,
+    BROADENING,
+    CALIBRATION,
+    STYRENE,
+    kit,
+    spoiled,
+    with_solvent,
+)
 from validation.standards import peak_masses, returned_mp, waters_instrument
 
 MASSES = (8e5, 2e5, 5e4, 1.5e4, 5e3)
@@ -73,6 +81,33 @@ def test_a_standard_with_no_top_of_its_own_is_fitted_with_its_neighbour():
     found = characterize([sf.Standard(trace, 9e4), sf.Standard(trace, 5e4), *others])
     assert statuses(found)[:2] == ["used", "wide"]
     assert_true_column(found, (9e4, *MASSES))
+
+
+def test_two_wide_standards_under_one_top_are_parted_and_named():
+    masses = (1.6e5, 9e4, 5e4)
+    wide = [simulate.log_normal(mp=mass, dispersity=1.09) for mass in masses[1:]]
+    blend = simulate.mixture([simulate.poisson(mp=masses[0]), *wide])
+    trace = with_solvent(simulate.chromatogram(blend, AXIS, CALIBRATION, BROADENING), 0, 0.001)
+    others = [standard for standard in singles() if standard.mp != 5e4]
+    found = characterize([*(sf.Standard(trace, mass) for mass in masses), *others])
+    assert "left out" not in statuses(found)
+    assert "standards-overlap" in codes(found)
+    assert_true_column(found, (*masses, *MASSES))
+
+
+def test_a_wide_standard_returns_its_mp_from_noisy_data():
+    found, polymer = characterize(singles()), simulate.log_normal(mp=1e5, dispersity=1.1)
+    trace = simulate.chromatogram(polymer, AXIS, CALIBRATION, BROADENING)
+    tops = [sf.correct(spoiled(trace, seed), found).corrected.mp for seed in range(40)]
+    assert np.std(tops) < 0.002 * 1e5
+    assert tops == pytest.approx([1e5] * 40, rel=0.01)
+
+
+def test_the_interval_of_mp_keeps_to_one_of_two_equal_peaks():
+    peaks = sf.emg(AXIS - 13, 0.3, 0.1) + sf.emg(AXIS - 17, 0.3, 0.1)
+    trace = spoiled(sf.Chromatogram(AXIS, peaks), 0)
+    low, high = sf.correct(trace, sf.Broadening(0.15, 0.1), CALIBRATION).interval("mp")
+    assert 1 < high / low < 1.03
 
 
 def test_unusable_standards_are_named_and_do_not_stop_the_rest():

@@ -207,9 +207,25 @@ def test_bad_input_is_named(trace, options, cause):
         sf.estimate_single(trace, CALIBRATION_2005, **options)
 
 
+def test_a_noisy_anchor_does_not_tilt_the_fit():
+    axis = np.arange(45.0, 53.0, 0.1)
+    signal = scipy_emg(axis, 49, 0.2, 0.25)
+    signal[0] += 0.02 * signal.max()
+    found = sf.estimate_single(
+        sf.Chromatogram(axis, signal + 5),
+        CALIBRATION_2005,
+        dispersity=1,
+        limits=(47.45, 51.05),
+        baseline=(45, 52.9),
+    )
+    assert (found.sigma, found.tau) == pytest.approx((0.2, 0.25), rel=0.005)
+    assert found.fitted.signal == pytest.approx(signal[25:61] + 5, abs=0.01)
+
+
+@pytest.mark.parametrize("baseline", ["auto", (13.5, 17.0)])
 @pytest.mark.parametrize("limits", [None, (14.0, 15.8), (13.5, 17.0)])
-def test_the_tosoh_standard(data, limits):
-    found = tosoh_estimate(data, limits=limits)
+def test_the_tosoh_standard(data, limits, baseline):
+    found = tosoh_estimate(data, limits=limits, baseline=baseline)
     assert found.sigma == pytest.approx(0.095, abs=0.002)
     assert found.tau == pytest.approx(0.092, abs=0.004)
     assert found.residual < 0.004

@@ -80,3 +80,10 @@ def test_curves_stay_positive_and_hold_their_ends(count, seed, upper_bounds):
     assert found.tau(axis).min() > -1e-5
     assert found.sigma(30) == pytest.approx(found.sigma(places.max() + 0.05 * np.ptp(places)))
     assert found.sigma_error(axis).min() > 0
+
+
+def test_the_buried_tail_of_a_wide_standard_does_not_flatten_tau():
+    points = [LocalBroadening(*row, 0.002, 0.002) for row in zip(PLACES, SIGMAS, TAUS, strict=True)]
+    points[2] = LocalBroadening(PLACES[2], 0.2, -0.3, 0.01, 0.01, overlap=0.4)
+    found = fit_global(points, unit="mL", upper_bounds=True)
+    assert found.broadening.tau(PLACES) == pytest.approx(TAUS, rel=0.01)

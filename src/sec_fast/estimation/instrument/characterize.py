@@ -265,6 +265,12 @@ def _cautions(
             "few to show its trend or to tell a wide standard from a narrow one. Run more."
         )
         cautions.append(Notice("few-standards", message))
+    if hidden := [label(entry.standard) for entry in usable if entry.inferred]:
+        message = (
+            f"Only the fit parts these from their neighbours: {'; '.join(hidden)}. Masses and "
+            "tau may be off there; run such close standards apart."
+        )
+        cautions.append(Notice("standards-overlap", message))
     sigmas = broadening.sigma(np.sort([entry.elution for entry in usable]))
     if sigmas[0] > _STEEP_SIGMA * sigmas.min():
         message = (

@@ -25,6 +25,7 @@ _POLYMER_SKEW = 0.8  # the most that a narrow distribution's skew may differ fro
 _WIDE_SHARE = 0.3  # prior odds that a standard is wider than assumed
 _WIDE_EXCESS = 0.5  # and by how much on average, in ln units
 _TERM_RANGE = 0.25  # prior size of one more term of ln(width)
+_BURIED_TAU = 10.0, 0.08  # the error of tau over width × overlap, if wide and if narrow
 _MAX_STARTS = 300
 
 
@@ -38,6 +39,7 @@ class LocalBroadening:
     sigma_error: float
     tau_error: float
     correlation: float = 0.0
+    overlap: float = 0.0  # the share of the signal under this peak that is other peaks'
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,9 @@ def fit_global(
             excess = np.maximum(excess, in_sigma)
         wide = excess > 0
         tau_error = np.hypot(tau_error, tau_doubt(tau, excess))
+        # A buried tail trades with its neighbours' shapes, and a wide standard's is then anything.
+        buried = width * [p.overlap for p in points] * np.where(wide, *_BURIED_TAU)
+        tau_error = np.hypot(tau_error, buried)
         if limits is None:
             # A wide standard covers a stretch. Curves held from its very top would move its Mp.
             reach = np.minimum(np.sqrt(excess), 0.1 * half_span)

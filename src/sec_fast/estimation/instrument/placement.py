@@ -1,7 +1,7 @@
 """Where each standard of a set elutes, and the calibration through those places."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from sec_fast.model.chromatogram import Chromatogram
 
 USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
 _OUTLIER_LOG_M, _OUTLIER_SCORE = 0.1, 7.0
+_PARTABLE = 0.25  # two standards' distance, over the half-height width of the peak they share
+_SCATTERS = np.geomspace(0.002, 0.2, 21)  # of ln M: how far listed masses may lie off the curve
 
 
 @dataclass
@@ -30,7 +32,7 @@ class Entry:
     peak: Candidate | None = None
     inferred: bool = False  # the peak is where the calibration puts it, and was not seen
     elution: float = 0.0  # of the true peak, once that is known, and until then of the apex
-    weight: float = 1.0  # in the calibration
+    error: float = 0.0  # of that elution, in ln M
     window: Limits | None = None
     local: LocalBroadening | None = None
     residual: float | None = None
@@ -40,6 +42,10 @@ class Entry:
     def demote(self, status: str, code: str, reason: str) -> None:
         if self.status != LEFT_OUT and (self.status != CALIBRATION_ONLY or status == LEFT_OUT):
             self.status, self.code, self.reason = status, code, reason
+
+    def infer(self, peak: Candidate) -> None:
+        self.status, self.code, self.reason = USED, "", ""
+        self.peak, self.elution, self.inferred = peak, peak.apex, True
 
 
 @dataclass
@@ -78,27 +84,41 @@ def place(
                 entry.peak = injection.run.up[found]
                 entry.elution = entry.peak.apex
     _drop_outliers(entries, degree)
-    calibration = calibrate(entries, degree, unit)
-    for injection in injections:
-        _mark_unresolved(injection, calibration)
+    _infer_hidden(injections, calibrate(entries, degree, unit))
     return entries, injections
 
 
 def calibrate(entries: Sequence[Entry], degree: int, unit: str) -> Calibration:
     """The falling polynomial of the highest degree, up to `degree`, that the standards allow."""
     usable = [entry for entry in entries if entry.status != LEFT_OUT]
-    elution, masses = [e.elution for e in usable], [e.standard.mp for e in usable]
-    for trial in range(min(degree, len(set(masses)) - 1), 0, -1):
+    degree = min(degree, len({entry.standard.mp for entry in usable}) - 1)
+    widths = [entry.peak.width for entry in usable if entry.peak]
+    if widths and np.ptp([entry.elution for entry in usable]) < _PARTABLE * min(widths):
+        degree = 0  # all are matched to one peak, such as the solvent's
+    for trial in range(degree, 0, -1):
         try:
-            return Calibration.fit(
-                elution, masses, trial, unit=unit, weights=[e.weight for e in usable]
-            )
+            return _weighted_fit(usable, trial, unit)
         except InputError:
             continue
     raise EstimationError(
         "a calibration needs two or more standards of different mass, the heavier eluting first"
         + "".join(f"\n  {notice.message}" for notice in notices(entries))
     )
+
+
+def _weighted_fit(entries: Sequence[Entry], degree: int, unit: str) -> Calibration:
+    """Each standard is weighted by its own error and by the least scatter that explains the rest.
+
+    Real listed masses scatter so much that the weights come out nearly equal.
+    """
+    elution, masses, errors = np.array([(e.elution, e.standard.mp, e.error) for e in entries]).T
+    for scatter in _SCATTERS:
+        weights = 1 / np.hypot(errors, scatter)
+        fit = Calibration.fit(elution, masses, degree, unit=unit, weights=weights)
+        misses = np.log(masses / fit.molar_mass(elution)) * weights
+        if misses @ misses <= max(len(entries) - degree - 1, 1):
+            break
+    return fit
 
 
 def notices(entries: Sequence[Entry]) -> list[Notice]:
@@ -152,22 +172,41 @@ def _drop_outliers(entries: Sequence[Entry], degree: int) -> None:
         usable[worst].demote(LEFT_OUT, "standard-left-out", reason)
 
 
-def _mark_unresolved(injection: Injection, calibration: Calibration) -> None:
-    """A mass with no peak of its own may hide among its neighbours.
+def _infer_hidden(injections: list[Injection], calibration: Calibration) -> None:
+    """A mass with no peak of its own may lie on a neighbour's flank or share its top."""
+    for injection in injections:
+        for hidden in [entry for entry in injection.entries if entry.peak is None]:
+            seen = [entry.peak for entry in injection.entries if entry.peak]
+            expected = float(calibration.elution(hidden.standard.mp))
+            if host := _host(injection, expected):
+                _share_top(injection, host, hidden, calibration)
+            elif peak := injection.run.between(seen, expected):
+                hidden.infer(peak)
 
-    On a flank it is fitted with them. Under a neighbour's top, both are of no use.
-    """
-    seen = [entry.peak for entry in injection.entries if entry.peak]
-    for hidden in (entry for entry in injection.entries if entry.peak is None):
-        expected = float(calibration.elution(hidden.standard.mp))
-        if peak := injection.run.between(seen, expected):
-            hidden.status, hidden.code, hidden.reason = USED, "", ""
-            hidden.peak, hidden.elution, hidden.inferred = peak, expected, True
-            continue
-        for host in injection.entries:
-            peak = host.peak
-            if peak and peak.apex - 1.2 * peak.front < expected < peak.apex + 1.2 * peak.back:
-                hidden.reason = f"it is not resolved from {label(host.standard)}; run them apart"
-                if host.standard.mp != hidden.standard.mp:
-                    reason = f"it is not resolved from {label(hidden.standard)}; run them apart"
-                    host.demote(LEFT_OUT, "standard-left-out", reason)
+
+def _host(injection: Injection, elution: float) -> Entry | None:
+    """The standard whose peak is still above about a third of its height at `elution`."""
+    hosts = [
+        (abs(peak.apex - elution), index)
+        for index, entry in enumerate(injection.entries)
+        if (peak := entry.peak) and -1.2 * peak.front < elution - peak.apex < 1.2 * peak.back
+    ]
+    return injection.entries[min(hosts)[1]] if hosts else None
+
+
+def _share_top(injection: Injection, host: Entry, hidden: Entry, calibration: Calibration) -> None:
+    """Part one peak between two standards, unless they are so close that neither is of use."""
+    assert host.peak is not None
+    peak, pair = host.peak, (host, hidden)
+    places = calibration.elution([entry.standard.mp for entry in pair])
+    if np.ptp(places) > _PARTABLE * peak.width:
+        half = max(peak.width - np.ptp(places), peak.width / 3) / 2
+        others = tuple(other for other in injection.run.up if other is not peak)
+        injection.run = replace(injection.run, up=others)
+        for entry, place in zip(pair, places.tolist(), strict=True):
+            entry.infer(Candidate(place, 0.7 * peak.height, half, half, True))
+        return
+    hidden.reason = f"it is not resolved from {label(host.standard)}; run them apart"
+    if host.standard.mp != hidden.standard.mp:
+        reason = f"it is not resolved from {label(hidden.standard)}; run them apart"
+        host.demote(LEFT_OUT, "standard-left-out", reason)

@@ -27,7 +27,8 @@ from sec_fast.model.emg import emg_mode
 
 Assumption = Callable[[Entry], TruePeak]
 _CUT_LEVEL = 0.6  # of the height; a peak cut off above it shows too little of its tail
-_MASS_SCATTER = 0.02  # of ln M: how far nominal masses scatter at the least
+_DISTORTED, _LOST = 0.02, 0.1  # errors of ln M: a misshapen peak's least, and a hidden one's most
+_NO_PEAK = "it has no peak of its own among its neighbours; run them apart"
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,7 @@ def measure(injection: Injection, assumed: Assumption, so_far: Broadening | None
             if so_far is not None:
                 entry.local = _without_trend(entry.local, so_far, peaks[index])
             curve = solution.peaks[index]
-            if entry.inferred and not _stands_out(solution, index, components[index]):
-                reason = "it has no peak of its own among its neighbours; run them apart"
-                entry.demote(LEFT_OUT, "standard-left-out", reason)
-            elif max(curve[0], curve[-1]) > _CUT_LEVEL * curve.max():
+            if max(curve[0], curve[-1]) > _CUT_LEVEL * curve.max():
                 reason = "a solvent peak or the end of the run cuts it off near its top"
                 entry.demote(CALIBRATION_ONLY, "peak-cut", reason)
             elif peak_fit.vanished(components[index], solution.parameters[index]):
@@ -120,11 +118,15 @@ def locate(injection: Injection, assumed: Assumption, broadening: Broadening) ->
         except EstimationError:
             continue
         for index, (entry, _) in enumerate(cluster.members):
-            entry.elution = float(solution.parameters[index, 0])
-            error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(assumed(entry).slope)
-            # Listed masses are uncertain too, so no standard may outweigh another by much.
-            doubt = _MASS_SCATTER if entry.status == CALIBRATION_ONLY else min(error, _MASS_SCATTER)
-            entry.weight = 1 / math.hypot(doubt, _MASS_SCATTER)
+            true, (position, log_spread, _) = assumed(entry), solution.parameters[index]
+            # Mp is read at the chromatogram's top, which a curved calibration moves off the peak
+            # of dw/dlog M.
+            entry.elution = float(position - true.curvature * math.exp(2 * log_spread))
+            entry.error = math.sqrt(abs(solution.covariances[index, 0, 0])) / abs(true.slope)
+            if entry.inferred and (entry.error > _LOST or not _stands_out(solution, index)):
+                entry.demote(LEFT_OUT, "standard-left-out", _NO_PEAK)
+            elif entry.code in ("poor-fit", "peak-cut"):
+                entry.error = max(entry.error, _DISTORTED)
 
 
 def _polymer(entry: Entry, peak: Candidate, true: TruePeak, broadening: Broadening) -> Component:
@@ -139,12 +141,10 @@ def _polymer(entry: Entry, peak: Candidate, true: TruePeak, broadening: Broadeni
     return peak_fit.unknown_polymer(true, at, kernel, width, rigid=entry.code == "peak-cut")
 
 
-def _stands_out(solution: Solution, index: int, component: Component) -> bool:
-    """Whether the fit found a sizeable peak, and its place, where only the calibration put one."""
+def _stands_out(solution: Solution, index: int) -> bool:
+    """Whether the fit found a sizeable peak where only the calibration put one."""
     areas = solution.peaks.sum(axis=1)
-    moved = abs(solution.parameters[index, 0] - component.start[0])
-    doubt = math.sqrt(solution.covariances[index, 0, 0])
-    return bool(areas[index] > 0.1 * areas.max() and max(moved, 2 * doubt) < component.scale)
+    return bool(areas[index] > 0.1 * areas.max())
 
 
 def _without_trend(local: LocalBroadening, kernel: Broadening, true: TruePeak) -> LocalBroadening:

@@ -59,6 +59,7 @@ class Component:
     lower: tuple[float, float, float]
     upper: tuple[float, float, float]
     scale: float  # a change of position that matters; the shape parameters are of order 1
+    skew_doubt: float = math.inf  # how far the last parameter is expected to lie from its start
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,11 @@ class Solution:
         sigma, tau = (float(v) for v in width * shares)
         sigma_error, tau_error = errors.tolist()
         correlation = float(np.clip(both[0, 1] / errors.prod(), -1, 1))
-        return LocalBroadening(float(position), sigma, tau, sigma_error, tau_error, correlation)
+        own, every = self.peaks[index], np.maximum(self.peaks.sum(axis=0), 1e-300)
+        overlap = 1 - float(own @ (own / every) / own.sum()) if own.sum() > 0 else 1.0
+        return LocalBroadening(
+            float(position), sigma, tau, sigma_error, tau_error, correlation, overlap
+        )
 
 
 def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]) -> Component:
@@ -161,6 +166,7 @@ def unknown_polymer(
         (position - 3 * reach, spread - 4, -0.2),
         (position + 3 * reach, spread + 2.5, 0.6),
         deviation,
+        skew_doubt=0.15,  # from log-normal to Schulz-Zimm; it tells only where peaks overlap
     )
 
 
@@ -198,6 +204,11 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
     # The optimiser sees steps from the start in each parameter's own scale, whatever the units.
     origin = np.array([c.start for c in components])
     units = np.array([(c.scale, 1.0, 1.0) for c in components])
+    # What is expected of a skew counts as one more point, as noisy as the others.
+    noise = float(np.std(np.diff(target, 4))) / math.sqrt(70)
+    priors = np.eye(4 * count + line.shape[1])[2 : 3 * count : 3]
+    priors *= [[noise / c.skew_doubt] for c in components]
+    priors = priors[[math.isfinite(c.skew_doubt) for c in components]]
 
     def shape(index: int, step: Array) -> Array:
         component = components[index]
@@ -208,7 +219,7 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
         return np.column_stack([*(shape(i, step) for i, step in enumerate(steps)), line])
 
     def residual(values: Array) -> Array:
-        return design(values) @ values[3 * count :] - target
+        return np.append(design(values) @ values[3 * count :] - target, priors @ values)
 
     def jacobian(values: Array) -> Array:
         linear = design(values)
@@ -217,7 +228,7 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
             for i, step in enumerate(values[: 3 * count].reshape(count, 3))
             for axis in np.eye(3)
         ]
-        return np.column_stack([*columns, linear])
+        return np.vstack([np.column_stack([*columns, linear]), priors])
 
     amounts = np.linalg.lstsq(design(np.zeros(3 * count)), target, rcond=None)[0]
     amounts[:count] = np.maximum(amounts[:count], 0.05)

@@ -60,14 +60,14 @@ class Survey:
         return np.interp([low, high], places[outside], levels[outside])
 
     def between(self, peaks: Sequence[Candidate], place: float) -> Candidate | None:
-        """A peak with no top of its own at `place`, if there is signal and room beside `peaks`."""
+        """A peak with no top of its own at `place`, if there is signal there beside `peaks`."""
         if not peaks or not self.elution[0] < place < self.elution[-1]:
             return None
         nearest = min(peaks, key=lambda peak: abs(peak.apex - place))
         half = min(nearest.front, nearest.back)  # the other side may hold the hidden peak
         near = np.abs(self.elution - place) <= max(half / 4, np.abs(self.elution - place).min())
         height = float(self.signal[near].mean() - np.interp(place, *self.baseline))
-        if abs(nearest.apex - place) < 2 * half or height < 0.15 * nearest.height:
+        if height < 0.15 * nearest.height:
             return None
         return Candidate(place, height, half, half, True)
 
