@@ -50,6 +50,12 @@ def test_kernel_error_and_error_bars(polymer, noise, seeds, allowed):
     assert dispersity == pytest.approx(cases.dispersity_of(polymer), abs=noise)
 
 
+def test_an_uncertain_volume_leaves_tau_alone():
+    found = sf.estimate_dual(*pair(), cases.LINE, interdetector_error=0.012)
+    assert found.sigma_error > 0.04
+    assert found.tau_error < 0.02
+
+
 def test_a_standard_of_two_separate_peaks_is_fitted():
     polymer = cases.with_shoulder(1e5, 1.02, share=0.33)
     found = sf.estimate_dual(*pair(polymer, noise=0.0025), cases.LINE)

@@ -11,7 +11,6 @@ from sec_fast.estimation.dual.model import (
     Solution,
     Values,
     cell_values,
-    sigma_and_tau,
     true_dispersity,
     true_mean,
 )
@@ -106,24 +105,25 @@ def widths_of(model: JointModel, solution: Solution, known: Values | None = None
     order = next((o for o in _ORDERS if o > solution.shape.order), solution.shape.order)
     richer = model.solve(replace(solution.shape, order=order), values)
     covariance = model.covariance(replace(richer, free=solution.free), known)
-    # Sigma and tau are far from linear in the fitted moments near tau = 0, so they are followed
-    # round the ellipse of two standard errors.
+    # Sigma and tau are far from linear in the cumulants near zero, so they are followed round the
+    # ellipse of two standard errors.
     spread, axes = np.linalg.eigh(covariance[:2, :2])
     angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
     ellipse = 2 * axes * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angles), np.sin(angles)]
-    centre = np.array([[values["variance"]], [values["skew"]]])
-    variance, skew = np.hstack([centre, centre + ellipse])
-    # Variances and third cumulants of the column and the cell add.
-    third = skew * np.maximum(variance, 0) ** 1.5
-    third += values["cell skew"] * values["cell variance"] ** 1.5
-    variance = np.maximum(variance + values["cell variance"], 1e-12 * model.width**2)
-    both = np.array(sigma_and_tau(variance, third / variance**1.5))
+    by_variance, by_skew = np.pad(ellipse, ((0, 0), (1, 0)))
+    own, skew = values["variance"], values["skew"]
+    # The variance and tau³ of the column and the cell add. The volume moves only the first.
+    cube = own**1.5 * (skew + by_skew + 1.5 * skew * by_variance / own)
+    taus = np.cbrt(cube + values["cell skew"] * values["cell variance"] ** 1.5)
+    squares = own + by_variance + values["cell variance"] - taus**2
+    both = np.array([np.sqrt(np.maximum(squares, 1e-12 * model.width**2)), taus])
     moves = both[:, 1:] - both[:, :1]
     errors = np.maximum(np.abs(moves).max(axis=1) / 2, 1e-9 * model.width)
     correlation = moves[0] @ moves[1] / (np.linalg.norm(moves, axis=1).prod() + 1e-300)
     (sigma, tau), (sigma_error, tau_error) = both[:, 0].tolist(), errors.tolist()
     at_bound = values["variance"] < 2e-4 * model.width**2 or abs(values["skew"]) > 0.999
-    if at_bound and sigma_error < 0.1 * model.width:
+    # Noise alone can push a fit to the bound, but then it is imprecise and still fits.
+    if at_bound and (sigma_error < 0.1 * model.width or fit_notices(model, solution)):
         raise EstimationError(
             "the two signals leave no room for a positive sigma: they lie further apart than the "
             "calibration's slope allows, or differ in shape. Check the inter-detector volume "
