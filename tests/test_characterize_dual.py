@@ -46,3 +46,10 @@ def test_a_detector_that_cannot_be_used_leaves_the_one_detector_result():
     assert "needs alpha" in said
     with pytest.raises(sf.InputError, match="no channel 'mals'"):
         characterize(standards, detectors=["MALS"])
+
+
+def test_a_standard_that_only_two_detectors_can_fit_is_not_called_unused():
+    runs = cases.five_runs(polymers=(*cases.FIVE[:3], cases.with_shoulder(380_000)))
+    found = characterize(cases.five_standards(runs, seed=0, masses=cases.FIVE_MP[:4]))
+    assert found.provenance["standards"][3]["status"] == "used"
+    assert "calibration only" not in " ".join(map(str, found.warnings))

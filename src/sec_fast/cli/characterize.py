@@ -214,6 +214,9 @@ def print_instrument(instrument: Instrument) -> None:
     if instrument.interdetector or instrument.interdetector_error:
         volume = with_error(instrument.interdetector, instrument.interdetector_error)
         click.echo(f"Inter-detector volume: {volume} {unit}")
+    for other in list(instrument.provenance.get("detectors", {}).values())[1:]:
+        volume = with_error(other["volume"], other["error"])
+        click.echo(f"Inter-detector volume of {other['channel']!r}: {volume} {unit}")
     if instrument.cell is not None:
         sigma, tau = instrument.cell
         click.echo(f"The concentration cell adds sigma {sigma:.4f} and tau {tau:.4f} {unit}")

@@ -88,7 +88,10 @@ def characterize_dual(
     except SecFastError as error:
         message = f"The molar mass detectors are not used: {error}."
         refined, remarks = instrument, [Notice("detector-unused", message)]
-    kept = [n for n in instrument.warnings if refined is instrument or n.code not in _SETTLED]
+    kept = list(instrument.warnings)
+    if refined is not instrument:
+        rescued = tuple(f"{label(standards[index])} serves for the calibration" for index in fits)
+        kept = [n for n in kept if n.code not in _SETTLED and not n.message.startswith(rescued)]
     return replace(refined, warnings=tuple(dict.fromkeys([*kept, *notices, *remarks])))
 
 
