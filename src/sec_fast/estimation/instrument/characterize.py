@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.estimation.dual.true_peak import TruePeak
 from sec_fast.estimation.instrument import placement, standard_fits
 from sec_fast.estimation.instrument.global_fit import fit_global, interpolate_global
 from sec_fast.estimation.instrument.origin import about_mode, with_origin_at_mode
@@ -16,6 +15,7 @@ from sec_fast.estimation.instrument.placement import LEFT_OUT, USED, WIDE, Entry
 from sec_fast.estimation.instrument.standard import Standard, label
 from sec_fast.estimation.single.estimate import POOR_FIT
 from sec_fast.estimation.single.peak_shape import shape_figures
+from sec_fast.estimation.single.true_peak import TruePeak
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import EstimationError
-from sec_fast.estimation.dual.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.estimation.instrument.global_fit import LocalBroadening, tau_doubt
 from sec_fast.estimation.instrument.placement import (
     CALIBRATION_ONLY,
@@ -21,6 +20,7 @@ from sec_fast.estimation.single import peak_fit
 from sec_fast.estimation.single.estimate import POOR_FIT
 from sec_fast.estimation.single.peak_fit import Component, Solution, Stretch
 from sec_fast.estimation.single.peak_search import Candidate
+from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Limits
 from sec_fast.model.emg import emg_mode

@@ -7,7 +7,6 @@ from typing import Literal
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.estimation.dual.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.estimation.instrument.standard import Standard
 from sec_fast.estimation.single import correlations as paper
 from sec_fast.estimation.single.peak_fit import (
@@ -19,6 +18,7 @@ from sec_fast.estimation.single.peak_fit import (
 )
 from sec_fast.estimation.single.peak_search import Candidate, Survey, survey
 from sec_fast.estimation.single.peak_shape import ShapeFigures, shape_figures
+from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration, require_falling

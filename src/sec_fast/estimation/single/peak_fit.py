@@ -11,8 +11,8 @@ from scipy.optimize import least_squares
 
 from sec_fast.errors import EstimationError
 from sec_fast.estimation.covariance import sandwich
-from sec_fast.estimation.dual.true_peak import TruePeak
 from sec_fast.estimation.instrument.global_fit import LocalBroadening
+from sec_fast.estimation.single.true_peak import TruePeak
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg
 
