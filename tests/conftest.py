@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -37,6 +38,18 @@ def cli():
     return lambda *arguments: CliRunner().invoke(
         main, [str(argument) for argument in arguments], catch_exceptions=False
     )
+
+
+@pytest.fixture
+def cli_json(cli):
+    """What a command that must succeed prints for --json."""
+
+    def run(*arguments):
+        result = cli(*arguments, "--json")
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout)
+
+    return run
 
 
 @pytest.fixture(params=VARIANTS)

@@ -1,5 +1,6 @@
 import json
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -32,13 +33,8 @@ def instrument(tmp_path):
 
 
 @pytest.fixture
-def figures(cli):
-    def run(*arguments):
-        result = cli("correct", *arguments, "--json")
-        assert result.exit_code == 0, result.output
-        return json.loads(result.stdout)
-
-    return run
+def figures(cli_json):
+    return partial(cli_json, "correct")
 
 
 def codes(record):

@@ -18,7 +18,7 @@ LAYERS = [
     {"inversion", "prepare"},
     {"model"},
     {"_core", "capi"},
-    {"errors", "_atomic", "include_path"},
+    {"errors", "_atomic", "_blas", "include_path"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
 NUMERICAL = set().union(*LAYERS[2:5]) - {"io"}

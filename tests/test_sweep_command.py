@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -29,13 +30,8 @@ def run(tmp_path):
 
 
 @pytest.fixture
-def record(cli):
-    def sweep(*arguments):
-        result = cli("sweep", *arguments, "--json")
-        assert result.exit_code == 0, result.output
-        return json.loads(result.stdout)
-
-    return sweep
+def record(cli_json):
+    return partial(cli_json, "sweep")
 
 
 def minimum(record):

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from sec_fast._blas import on_one_thread
 from sec_fast.correction import UNSTATED_GAIN, as_correction
 from sec_fast.errors import InputError
 from sec_fast.estimation.dual.pair import Channel, Signals, prepare_signals
@@ -33,6 +34,7 @@ from sec_fast.model.local_molar_mass import LocalMolarMass
 from sec_fast.prepare import Baseline, Prepared
 
 
+@on_one_thread
 def correct_pair(
     chromatogram: Chromatogram,
     mass_sensitive: Chromatogram,

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from sec_fast._blas import on_one_thread
 from sec_fast.errors import InputError
 from sec_fast.inversion.grid import Grid, grid_within_limits, noise_on_grid
 from sec_fast.inversion.inverse import Inverse, kernel_width
@@ -86,6 +87,7 @@ def choose_rank(projections: Array, noise: float) -> int:
 
 
 @lru_cache(maxsize=8)
+@on_one_thread
 def _factors(broadening: Broadening, grid: Grid, band: Band) -> tuple[Array, Array, Array]:
     unknown = grid.elution[band[0] : grid.size - band[1]]
     matrix = assemble(broadening, unknown, band, CUTOFF, added_variance=grid.added_variance)

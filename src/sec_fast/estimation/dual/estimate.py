@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from sec_fast._blas import on_one_thread
 from sec_fast.errors import InputError, Notice
 from sec_fast.estimation.dual.fit import estimate_fit
 from sec_fast.estimation.dual.interdetector import Interdetector
@@ -20,6 +21,7 @@ METHODS = ("fit", "svd", "free")
 _USEFUL_DISPERSITY = (1.005, 1.5)
 
 
+@on_one_thread
 def estimate_dual(
     first: Chromatogram,
     second: Chromatogram,

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
+from sec_fast._blas import on_one_thread
 from sec_fast._core._traces import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.dual.anchor import anchor
@@ -53,6 +54,7 @@ class Interdetector:
         )
 
 
+@on_one_thread
 def estimate_interdetector(
     pairs: Iterable[tuple[Chromatogram, Chromatogram]],
     calibration: Calibration,

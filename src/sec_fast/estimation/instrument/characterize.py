@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sec_fast._blas import on_one_thread
 from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation.instrument import placement, standard_fits
 from sec_fast.estimation.instrument.global_fit import fit_global, interpolate_global
@@ -36,6 +37,7 @@ class StandardFit:
     fitted: Chromatogram
 
 
+@on_one_thread
 def characterize(
     standards: Iterable[Standard],
     *,

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from sec_fast._blas import on_one_thread
 from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation.instrument.standard import Standard
 from sec_fast.estimation.single import correlations as paper
@@ -76,6 +77,7 @@ class _Assumption:
         return peak.as_poisson(length)
 
 
+@on_one_thread
 def estimate_single(
     standard: Chromatogram | Run | Standard,
     calibration: Calibration,
