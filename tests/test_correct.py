@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import sec_fast as sf
+from sec_fast.inversion.svd import choose_rank
 from validation import correction as cases
 from validation import example_2001
 
@@ -49,6 +50,11 @@ def test_the_2001_table():
 
 def test_the_default_on_the_2001_example_with_no_hints():
     assert (cases.errors_2001(60) <= [0.015, 0.015, 0.005]).all()
+
+
+def test_a_chance_share_far_down_the_spectrum_does_not_set_the_rank():
+    projections = np.array([90, 50, 0.2, 20, 8, *[0.5, -1] * 4, 9, *[0.3] * 30])
+    assert choose_rank(projections, noise=1) == 5
 
 
 def test_svd_is_the_truncated_pseudo_inverse_of_the_minimal_matrix():

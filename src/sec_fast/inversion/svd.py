@@ -82,8 +82,11 @@ def invert_svd(
 
 def choose_rank(projections: Array, noise: float) -> int:
     """Keep singular vectors while the data's share in them stands out of the noise (BIC)."""
-    gains = (projections / noise) ** 2 - max(math.log(projections.size), 4)
-    return int(np.cumsum(gains).argmax()) + 1
+    price = max(math.log(projections.size), 4)
+    gains = np.cumsum((projections / noise) ** 2 - price)
+    # After a run of vectors that hold only noise, a large share is chance, and ruinous to invert.
+    faded = gains < np.maximum.accumulate(gains) - 3 * price
+    return int(gains[: faded.argmax() if faded.any() else None].argmax()) + 1
 
 
 @lru_cache(maxsize=8)
