@@ -84,9 +84,11 @@ def scaling() -> dict[str, float]:
         small, large = Path(name, "small"), Path(name, "large")
         write_archive(small, 1000)
         write_archive(large, 10_000)
-        few, many, shared = measure(small, 1), measure(large, 1), measure(large, 2)
+        rounds = [(measure(small, 1), measure(large, 1), measure(large, 2)) for _ in range(3)]
+    # Runs this long are never undisturbed, so the median of the rounds counts, not the best.
+    few, many, shared = np.transpose(rounds, (1, 2, 0))
     return {
-        "Two workers over one, 10,000 files": many[0] / shared[0],
-        "Time, 10,000 files over 1,000": many[0] / few[0],
-        "Peak memory, 10,000 files over 1,000": many[1] / few[1],
+        "Two workers over one, 10,000 files": np.median(many[0] / shared[0]),
+        "Time, 10,000 files over 1,000": np.median(many[0] / few[0]),
+        "Peak memory, 10,000 files over 1,000": np.median(many[1] / few[1]),
     }
