@@ -4,23 +4,27 @@ import json
 import tracemalloc
 from functools import partial
 
-from benchmarks import archive, call_overhead, objective_peers
-from benchmarks.bench_correction import Correction
-from benchmarks.bench_dual import CorrectPair, JointFit
-from benchmarks.bench_objective import EstimateByObjective
-from benchmarks.bench_single import Characterize, EstimateSingle
+from benchmarks import (
+    archive,
+    bench_correction,
+    bench_dual,
+    bench_objective,
+    bench_single,
+    call_overhead,
+    objective_peers,
+)
 from benchmarks.timing import best_times
 
 # An asv method, its leading parameters, and the value of its last at the ordinary rate.
 WORK = {
-    'correct, "smooth"': (Correction, "time_correct", ["smooth"], 1000),
-    'correct, "svd"': (Correction, "time_correct", ["svd"], 1000),
-    "correct, two signals": (CorrectPair, "time_correct", ["smooth"], 1),
-    "estimate_single": (EstimateSingle, "time_estimate", ["fit"], 1),
-    'estimate_dual, "fit"': (JointFit, "time_estimate", [], 1),
-    'estimate_dual, "svd"': (EstimateByObjective, "time_estimate", ["svd"], 1),
-    'estimate_dual, "free"': (EstimateByObjective, "time_estimate", ["free"], 1),
-    "characterize": (Characterize, "time_characterize", [], 1),
+    'correct, "smooth"': (bench_correction.Correction, "time_correct", ["smooth"], 1000),
+    'correct, "svd"': (bench_correction.Correction, "time_correct", ["svd"], 1000),
+    "correct, two signals": (bench_dual.CorrectPair, "time_correct", ["smooth"], 1),
+    "estimate_single": (bench_single.EstimateSingle, "time_estimate", ["fit"], 1),
+    'estimate_dual, "fit"': (bench_dual.JointFit, "time_estimate", [], 1),
+    'estimate_dual, "svd"': (bench_objective.EstimateByObjective, "time_estimate", ["svd"], 1),
+    'estimate_dual, "free"': (bench_objective.EstimateByObjective, "time_estimate", ["free"], 1),
+    "characterize": (bench_single.Characterize, "time_characterize", [], 1),
 }
 
 
