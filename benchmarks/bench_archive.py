@@ -7,7 +7,7 @@ import numpy as np
 
 import sec_fast as sf
 
-from .archive import INSTRUMENT, ratio, write_archive
+from .archive import INSTRUMENT, files_a_second, write_archive
 
 
 class _InFolder:
@@ -55,7 +55,8 @@ class Batch(_InFolder):
 
 
 def track_speed_over_plain_script():
-    return ratio()
+    ours, script = files_a_second()
+    return ours / script
 
 
 track_speed_over_plain_script.unit = "times"
