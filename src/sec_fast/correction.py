@@ -12,6 +12,7 @@ from sec_fast.inversion.smooth import SmoothInverse, invert_smooth
 from sec_fast.inversion.svd import SvdInverse, invert_svd
 from sec_fast.inversion.uncertainty import Repeats
 from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
 from sec_fast.model.between import Between, between_for
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
@@ -122,7 +123,7 @@ def as_correction(
     smooth = isinstance(inverse, SmoothInverse)
     signal = _on_trace(trace, inverse, inverse.solution, non_negative=smooth)
     x = inverse.grid.elution
-    inside = (x >= trace.limits[0]) & (x <= trace.limits[1]) & (inverse.data != 0)
+    inside = within_limits(x, trace.limits) & (inverse.data != 0)
     notices += trace.warnings
     notices += diagnose(
         x[inside], inverse.data[inside], inverse.fitted[inside], inverse.noise, broadening

@@ -7,6 +7,7 @@ import numpy as np
 
 from sec_fast._core._traces import apex
 from sec_fast.inversion.inverse import Inverse
+from sec_fast.model.axis import within_limits
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
@@ -41,7 +42,7 @@ class Repeats:
         inverse, grid = self.inverse, self.inverse.grid
         generator, shared = np.random.default_rng(seed), np.random.default_rng(1000)
         x = grid.elution
-        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        inside = within_limits(x, self.limits)
         errors = generator.standard_normal((_REPEATS, x.size))
         for shape, span in zip(self._baseline_shapes(x), self.baseline.spans, strict=True):
             errors += generator.standard_normal((_REPEATS, 1)) * shape * np.sqrt(grid.step / span)
@@ -54,7 +55,7 @@ class Repeats:
         """`ln_m_changes` is how each repeat's own calibration differs, where it has one."""
         inverse, x = self.inverse, self.inverse.grid.elution
         generator = np.random.default_rng(0)
-        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        inside = within_limits(x, self.limits)
         curve = inverse.scale * np.sqrt(np.mean((solutions - inverse.solution) ** 2, axis=0))
         averages: dict[str, float] = {}
         if self.calibration is not None:

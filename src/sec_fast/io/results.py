@@ -8,6 +8,7 @@ import numpy as np
 
 from sec_fast._atomic import write_text
 from sec_fast._core._kernels import version
+from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Array
 from sec_fast.model.correction import Correction
 from sec_fast.model.distribution import AVERAGES, Distribution
@@ -74,7 +75,7 @@ def curves_csv(correction: Correction, *, intervals: bool = True) -> str:
             "fitted": second.fitted,
         }
         columns |= {f"{name}_{curve.detector}": curve.signal for name, curve in curves.items()}
-    inside = (x >= correction.limits[0]) & (x <= correction.limits[1])
+    inside = within_limits(x, correction.limits)
     return columns_csv({name: values[inside] for name, values in columns.items()})
 
 

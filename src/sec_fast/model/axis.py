@@ -1,10 +1,11 @@
 """Units and spacing of the elution axis."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sec_fast._core._traces import drift
 from sec_fast.errors import InputError
-from sec_fast.model.checks import Array, one_of, positive
+from sec_fast.model.checks import Array, Limits, one_of, positive
 
 UNITS = ("mL", "min")
 
@@ -24,6 +25,10 @@ def unit_factor(source: str, target: str, flow_rate: float | None) -> float:
         )
     rate = positive(flow_rate, "the flow rate")
     return rate if source == "min" else 1 / rate
+
+
+def within_limits(elution: Array, limits: Limits) -> NDArray[np.bool_]:
+    return (elution >= limits[0]) & (elution <= limits[1])
 
 
 def even_axis(first: float, last: float, points: int) -> Array:

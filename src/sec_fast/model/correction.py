@@ -10,6 +10,7 @@ import numpy as np
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -60,14 +61,14 @@ class Correction:
     @property
     def residual(self) -> Array:
         x = self.measured.elution
-        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        inside = within_limits(x, self.limits)
         return np.where(inside, self.measured.signal - self.fitted.signal, 0.0)
 
     @property
     def misfit(self) -> float:
         """The rms residual between the limits, as a share of the peak's height."""
         x = self.measured.elution
-        inside = (x >= self.limits[0]) & (x <= self.limits[1])
+        inside = within_limits(x, self.limits)
         shares = self.residual[inside] / self.measured.signal[inside].max()
         return float(np.sqrt(np.mean(shares**2)))
 

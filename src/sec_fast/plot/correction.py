@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from sec_fast.model.axis import within_limits
 from sec_fast.model.correction import Correction
 from sec_fast.plot.style import CORRECTED, FITTED, MEASURED, elution_label, literal, new_figure
 
@@ -31,7 +32,7 @@ def plot_correction(correction: Correction, title: str = "") -> "Figure":
 def _draw_chromatograms(top: "Axes", below: "Axes", correction: Correction) -> None:
     x, measured = correction.measured.elution, correction.measured.signal
     low, high = correction.limits
-    inside = (x >= low) & (x <= high)
+    inside = within_limits(x, correction.limits)
     # Some of the trace outside the limits shows whether they and the baseline are right.
     shown = (x >= low - 0.15 * (high - low)) & (x <= high + 0.15 * (high - low))
     band = [side[inside] for side in correction.interval("curve")]

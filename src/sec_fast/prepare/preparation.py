@@ -6,6 +6,7 @@ import numpy as np
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
@@ -116,7 +117,7 @@ _NEGATIVE_PEAK = (
 
 
 def _glitch_notices(elution: Array, limits: Limits) -> tuple[Notice, ...]:
-    inside = elution[(elution >= limits[0]) & (elution <= limits[1])]
+    inside = elution[within_limits(elution, limits)]
     if not inside.size:
         return ()
     message = (

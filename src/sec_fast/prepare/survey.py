@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast.errors import InputError, Notice
+from sec_fast.model.axis import within_limits
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.prepare.baseline import Line, rough_baseline
@@ -70,7 +71,7 @@ def _peaks_within(relief: Relief, x: Array, limits: Limits) -> list[Peak]:
     if inside:
         main = max(inside, key=lambda peak: peak.area)
         return [p for p in inside if p.sign == main.sign and p.height >= 0.01 * main.height]
-    if np.abs(relief.signal[(x >= limits[0]) & (x <= limits[1])]).max(initial=0) <= relief.swing:
+    if np.abs(relief.signal[within_limits(x, limits)]).max(initial=0) <= relief.swing:
         raise InputError(f"no peak rises above the noise between {limits[0]:g} and {limits[1]:g}")
     return [min(relief.peaks, key=lambda peak: abs(x[peak.index] - (limits[0] + limits[1]) / 2))]
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from sec_fast.errors import EstimationError, InputError
 from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.run import Run
@@ -32,7 +33,7 @@ def extrapolate_to_zero_angle(
     height = np.abs(ratios).max()
     ratios /= height
     noise = max(max(p.noise for p in prepared) / height, 1e-9)
-    inside = (elution >= lowest.limits[0]) & (elution <= lowest.limits[1])
+    inside = within_limits(elution, lowest.limits)
     q = np.sin(np.radians(angles) / 2) ** 2
 
     # 1/R = (1 + b q) / R0 is fitted as R = R0 - b q R, which never divides by noise. Where the
