@@ -22,10 +22,14 @@ def on_one_thread(function: Callable[Arguments, Result]) -> Callable[Arguments, 
         # The setting is the whole process's, so several threads could not restore it in order.
         if threading.current_thread() is not threading.main_thread():
             return function(*arguments, **keywords)
-        with _libraries("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+        with blas_threads().limit(limits=1, user_api="blas"):
             return function(*arguments, **keywords)
 
     return limited
+
+
+def blas_threads() -> Any:
+    return _libraries("scipy.linalg" in sys.modules)
 
 
 @cache

@@ -5,13 +5,12 @@ import os
 import tempfile
 import threading
 from dataclasses import asdict, dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
+from sec_fast._blas import blas_threads
 from sec_fast._core._kernels import version
 from sec_fast.batch.folder import digest
 from sec_fast.errors import InputError, SecFastError
@@ -121,11 +120,6 @@ class Job:
                 save_figure(plot_correction(correction, os.path.basename(path)), picture)
                 outputs["plot_file"] = picture.read_bytes()
         return outputs
-
-
-@cache
-def blas_threads() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 def failure(path: str, error: BaseException, row: dict[str, Any]) -> Outcome:

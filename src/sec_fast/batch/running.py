@@ -11,11 +11,12 @@ from typing import Any
 
 from tqdm import tqdm
 
+from sec_fast._blas import blas_threads
 from sec_fast.batch import folder as names
 from sec_fast.batch.cluster import dask_workers
 from sec_fast.batch.dispatch import dispatch
 from sec_fast.batch.inputs import Input, Paths, find_inputs
-from sec_fast.batch.job import Job, Outcome, blas_threads
+from sec_fast.batch.job import Job, Outcome
 from sec_fast.batch.ledger import Ledger
 from sec_fast.batch.options import checked, settings_from
 from sec_fast.batch.processes import LocalWorkers, available_cores
