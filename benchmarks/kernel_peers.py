@@ -93,7 +93,7 @@ def sample(points=COLUMNS):
 
 def correct_afresh(trace):
     """With no matrix kept from an earlier call."""
-    from sec_fast.inversion.smooth import _operators
+    from sec_fast.correction.solvers.smooth import _operators
 
     _operators.cache_clear()
     return sf.correct(trace, BROADENING, CALIBRATION)

@@ -14,7 +14,8 @@ def threads():
 def test_nested_and_failing_calls_leave_the_users_setting():
     with threadpool_limits(2):
         before = threads()
-        assert on_one_thread(on_one_thread(threads))() <= {1}
+        assert before == {2}, "no BLAS is seen"
+        assert on_one_thread(on_one_thread(threads))() == {1}
         with pytest.raises(ZeroDivisionError):
             on_one_thread(lambda: 1 / 0)()
         assert threads() == before
@@ -22,4 +23,4 @@ def test_nested_and_failing_calls_leave_the_users_setting():
 
 def test_other_threads_leave_the_setting_alone():
     with threadpool_limits(2), ThreadPoolExecutor(1) as pool:
-        assert pool.submit(on_one_thread(threads)).result() == threads()
+        assert pool.submit(on_one_thread(threads)).result() == threads() == {2}

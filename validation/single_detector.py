@@ -4,7 +4,8 @@ import numpy as np
 
 import sec_fast as sf
 from sec_fast import simulate
-from sec_fast.estimation.instrument.global_fit import LocalBroadening, interpolate_global
+from sec_fast.estimation.characterize.global_fit import interpolate_global
+from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.peak_shape import shape_figures
 from validation.examples_single import CALIBRATION_2005, STYRENE, poisson_2005, spoiled
 from validation.markdown import table

@@ -98,22 +98,11 @@ def _waters(data):
         ]
         for r in found.provenance["standards"]
     ]
-    peaks = {
-        name: peak_masses(
-            sf.correct(sf.read(data / "waters" / name).concentration, found).corrected
-        )
-        for name in ("calib_all.arw", "sample2.arw")
-    }
     return [
         "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). "
         "Independent fits from 6 to 217 kDa give σ from 0.11 to 0.17 and τ from 0.29 to 0.34 min. "
         "The first is distorted by the exclusion limit, and the last is cut by the solvent peak.",
         table(["File", "Mp", "Apex (min)", "σ", "τ", "Residual", "Status"], rows),
-        "Corrected with that instrument, a mixture of those standards and a sample peak at:",
-        table(
-            ["File", "Peaks (kg/mol)"],
-            [[name, ", ".join(f"{m / 1e3:.3g}" for m in masses)] for name, masses in peaks.items()],
-        ),
     ]
 
 

@@ -3,6 +3,8 @@
 import os
 from dataclasses import dataclass
 
+from sec_fast.warning_codes import REVIEW
+
 
 class SecFastError(Exception):
     """Base of the errors that sec_fast raises."""
@@ -36,6 +38,11 @@ class Notice:
 
     code: str
     message: str
+
+    @property
+    def needs_review(self) -> bool:
+        """Whether the result may be far off. A routine remark does not say so."""
+        return self.code in REVIEW
 
     def __str__(self) -> str:
         return f"{self.message} [{self.code}]"

@@ -29,14 +29,14 @@ foreach name, folder : bindings
   )
 endforeach
 
-caches = []
-foreach folder : [
-  '', '_core', 'batch', 'cli', 'estimation', 'estimation/dual', 'estimation/instrument',
-  'estimation/objective', 'estimation/single', 'inversion', 'inversion/joint', 'io', 'io/formats',
-  'model', 'plot', 'prepare',
-]
-  caches += folder / '__pycache__'
-endforeach
+# Left by a run from the source tree.
+caches = run_command(
+  py,
+  '-c',
+  'import glob, sys; print(*glob.glob("**/__pycache__", root_dir=sys.argv[1], recursive=True))',
+  meson.current_source_dir(),
+  check: true,
+).stdout().split()
 
 install_subdir(
   '../sec_fast',

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
-from sec_fast.correction import UNSTATED_GAIN, correct
+from sec_fast.correction.correct import correct
 from sec_fast.errors import InputError, Notice
-from sec_fast.io.reading import find_channel
+from sec_fast.io.read import find_channel
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
@@ -14,7 +14,7 @@ from sec_fast.model.correction import Correction
 from sec_fast.model.instrument import Instrument, instrument_record
 from sec_fast.model.run import Run
 from sec_fast.model.units import on_axis_of
-from sec_fast.prepare import Baseline
+from sec_fast.survey.steps import Baseline
 
 _STORED = ("calibration", "limits", "baseline")
 
@@ -79,7 +79,7 @@ class Recipe:
             self._broadening(unit),
             self._calibration(chromatogram, unit, own.get("calibration")),
             mass_sensitive=second,
-            gain=UNSTATED_GAIN if self.gain is None else self.gain,
+            gain=self.gain,
             alpha=self.alpha,
             limits=own.get("limits", self.limits),
             baseline=own.get("baseline", self.baseline),

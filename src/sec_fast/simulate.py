@@ -16,7 +16,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import DETECTORS, Chromatogram, mass_exponent
 from sec_fast.model.emg import emg
-from sec_fast.model.shapes import log_poisson, log_skewed, poisson_parameter
+from sec_fast.model.narrow_shapes import log_poisson, log_skewed, poisson_parameter
 
 __all__ = [
     "Polymer",

@@ -4,12 +4,13 @@ from pathlib import Path
 
 import click
 
-from sec_fast.batch.job import Job
-from sec_fast.batch.running import Workers, run_batch
-from sec_fast.cli.common import FOLDER, plot_or_explain, print_warnings
-from sec_fast.cli.reading import printable, reading_options
-from sec_fast.cli.settings import recipe_options
-from sec_fast.io.reading import Reading
+from sec_fast.archive.job import Job
+from sec_fast.archive.running import Workers, run_batch
+from sec_fast.cli.options.reading import reading_options
+from sec_fast.cli.options.settings import recipe_options
+from sec_fast.cli.options.types import FOLDER
+from sec_fast.cli.printing.text import plot_or_explain, print_warnings, printable
+from sec_fast.io.read import Reading
 from sec_fast.recipe import Recipe
 
 _FAILURES_SHOWN = 10

@@ -8,24 +8,19 @@ from typing import Any
 import click
 
 import sec_fast
-from sec_fast.cli.common import (
-    FILE,
-    plot_or_explain,
-    print_table,
-    print_warnings,
-    protect_inputs,
-    with_error,
-)
-from sec_fast.cli.reading import reading_options
+from sec_fast._json import to_json
+from sec_fast.cli.options.reading import reading_options
+from sec_fast.cli.options.types import FILE, protect_inputs
+from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings, with_error
 from sec_fast.errors import InputError, Notice, SecFastError
-from sec_fast.estimation.instrument.characterize import METHODS, characterize
-from sec_fast.estimation.instrument.placement import LEFT_OUT, WIDE
-from sec_fast.estimation.instrument.standard import Standard
-from sec_fast.io.reading import Reading
+from sec_fast.estimation.characterize.characterize import METHODS, characterize
+from sec_fast.estimation.characterize.placement import LEFT_OUT, WIDE
+from sec_fast.io.read import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
 from sec_fast.model.emg import emg_mode
-from sec_fast.model.instrument import Instrument, instrument_record, to_json
+from sec_fast.model.instrument import Instrument, instrument_record
 from sec_fast.model.run import Run
+from sec_fast.model.standard import Standard
 
 _POSITIVE = click.FloatRange(min=0, min_open=True)
 _UNREADABLE = "standard-unreadable"
@@ -157,8 +152,8 @@ def save_instrument(instrument: Instrument, output: Path, *, plot: bool) -> list
     instrument.save(output)
     if not (plot and plot_or_explain()):
         return [output]
-    from sec_fast.plot.characterization import plot_characterization
-    from sec_fast.plot.style import save_figure
+    from sec_fast.report.plots.characterization import plot_characterization
+    from sec_fast.report.plots.style import save_figure
 
     save_figure(plot_characterization(instrument), output.with_suffix(".png"))
     return [output, output.with_suffix(".png")]

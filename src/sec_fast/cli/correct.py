@@ -6,17 +6,18 @@ from pathlib import Path
 
 import click
 
-from sec_fast.cli.common import FILE, FOLDER, plot_or_explain, protect_inputs
-from sec_fast.cli.reading import reading_options
-from sec_fast.cli.report import print_correction
-from sec_fast.cli.settings import recipe_options
-from sec_fast.io.reading import Reading
-from sec_fast.io.results import result_paths, summary, write_results
+from sec_fast._json import to_json
+from sec_fast.cli.options.reading import reading_options
+from sec_fast.cli.options.settings import recipe_options
+from sec_fast.cli.options.types import FILE, FOLDER, protect_inputs
+from sec_fast.cli.printing.results import print_correction
+from sec_fast.cli.printing.text import plot_or_explain
+from sec_fast.io.read import Reading
 from sec_fast.io.source import load_bytes
-from sec_fast.model.instrument import to_json
-from sec_fast.plot.correction import plot_correction
-from sec_fast.plot.style import save_figure
+from sec_fast.io.writers import result_paths, summary, write_results
 from sec_fast.recipe import Recipe
+from sec_fast.report.plots.correction import plot_correction
+from sec_fast.report.plots.style import save_figure
 
 
 @click.command()

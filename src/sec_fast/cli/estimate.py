@@ -8,21 +8,24 @@ from typing import Any
 
 import click
 
-from sec_fast.cli.common import FILE, print_table, print_warnings, protect_inputs, with_error
-from sec_fast.cli.pairing import calibration_for, mass_sensitive_channel
-from sec_fast.cli.reading import reading_options
-from sec_fast.cli.settings import calibration_option, range_options
+from sec_fast._json import to_json
+from sec_fast.cli.options.pairing import calibration_for, mass_sensitive_channel
+from sec_fast.cli.options.reading import reading_options
+from sec_fast.cli.options.settings import calibration_option, range_options
+from sec_fast.cli.options.types import FILE, protect_inputs
+from sec_fast.cli.printing.text import print_table, print_warnings, with_error
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.dual import estimate as dual
 from sec_fast.estimation.dual.interdetector import Interdetector, estimate_interdetector
 from sec_fast.estimation.single import correlations
 from sec_fast.estimation.single.estimate import estimate_single
-from sec_fast.io.reading import Reading
-from sec_fast.model.between import Between, between_for
+from sec_fast.io.read import Reading
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
+from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.estimate import Estimate
-from sec_fast.model.instrument import Instrument, broadening_record, to_json
+from sec_fast.model.instrument import Instrument
+from sec_fast.model.instrument_file import broadening_record
 from sec_fast.model.run import Run
 from sec_fast.model.units import on_axis_of
 
@@ -117,14 +120,14 @@ def command(
         except SecFastError as error:
             failures.append(str(error))
     found = _find_volume(sources, options) if options["find_interdetector"] and sources else None
-    results: list[tuple[_Source, Estimate, Between]] = []
+    results: list[tuple[_Source, Estimate, DetectorSpacing]] = []
     for source in sources:
         try:
             with _naming(source.file):
                 if two_detectors:
                     results.append((source, *_with_two(source, known, found, options)))
                 else:
-                    results.append((source, _with_one(source, options), Between()))
+                    results.append((source, _with_one(source, options), DetectorSpacing()))
         except SecFastError as error:
             failures.append(str(error))
     if as_json:
@@ -201,13 +204,13 @@ def _with_one(source: _Source, options: dict[str, Any]) -> Estimate:
 
 def _with_two(
     source: _Source, known: Instrument | None, found: Interdetector | None, options: dict[str, Any]
-) -> tuple[Estimate, Between]:
+) -> tuple[Estimate, DetectorSpacing]:
     first, second = _pair(source.run, options)
-    between = between_for(known, first, second, source.calibration.unit)
+    between = spacing_for(known, first, second, source.calibration.unit)
     if found is not None:
-        between = Between(found.volume, found.error, found.cell)
+        between = DetectorSpacing(found.volume, found.error, found.cell)
     if options["interdetector"] is not None:
-        between = Between(options["interdetector"], cell=between.cell)
+        between = DetectorSpacing(options["interdetector"], cell=between.cell)
     if options["interdetector_error"] is not None:
         between = replace(between, error=options["interdetector_error"])
     between = replace(between, cell=options["cell"] or between.cell)
@@ -233,7 +236,7 @@ def _warnings(source: _Source, estimate: Estimate) -> tuple[Notice, ...]:
 
 
 def _record(
-    results: Sequence[tuple[_Source, Estimate, Between]],
+    results: Sequence[tuple[_Source, Estimate, DetectorSpacing]],
     found: Interdetector | None,
     failures: Sequence[str],
 ) -> dict[str, Any]:
@@ -253,7 +256,7 @@ def _record(
 
 
 def _print(
-    results: Sequence[tuple[_Source, Estimate, Between]], found: Interdetector | None
+    results: Sequence[tuple[_Source, Estimate, DetectorSpacing]], found: Interdetector | None
 ) -> None:
     if found is not None:
         basis = "the midpoint of its limits; --repeat-unit gives a sharper one"
@@ -279,7 +282,7 @@ def _print(
         print_warnings(Notice(n.code, prefix + n.message) for n in _warnings(source, estimate))
 
 
-def _as_instrument(source: _Source, estimate: Estimate, between: Between) -> Instrument:
+def _as_instrument(source: _Source, estimate: Estimate, between: DetectorSpacing) -> Instrument:
     return Instrument(
         source.calibration,
         estimate.broadening,

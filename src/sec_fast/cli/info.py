@@ -5,12 +5,12 @@ from typing import Any
 
 import click
 
-from sec_fast.cli.common import print_table, print_warnings
-from sec_fast.cli.reading import printable, reading_options
-from sec_fast.io.reading import Reading
-from sec_fast.model.instrument import to_json
+from sec_fast._json import to_json
+from sec_fast.cli.options.reading import reading_options
+from sec_fast.cli.printing.text import print_table, print_warnings, printable
+from sec_fast.io.read import Reading
 from sec_fast.model.run import Run
-from sec_fast.prepare.channels import concentration_name
+from sec_fast.survey.channels import concentration_name
 
 _RESULTS = ("mn", "mw", "mz", "mp")
 _OWN_KEYS = ("file", "format", "sample", *_RESULTS)

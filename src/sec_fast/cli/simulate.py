@@ -9,12 +9,12 @@ import numpy as np
 
 from sec_fast import simulate
 from sec_fast._atomic import write_text
-from sec_fast.cli.common import FILE, parse_numbers, protect_inputs
-from sec_fast.cli.settings import calibration_option
+from sec_fast.cli.options.settings import calibration_option
+from sec_fast.cli.options.types import FILE, parse_numbers, protect_inputs
 from sec_fast.errors import InputError
-from sec_fast.io.results import columns_csv
 from sec_fast.io.source import Layout, Source, load_bytes
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.table import text_table
+from sec_fast.io.writers import columns_csv
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration

@@ -10,26 +10,21 @@ import numpy as np
 from tqdm import tqdm
 
 from sec_fast._atomic import replacing, write_text
-from sec_fast.cli.common import (
-    FOLDER,
-    parse_numbers,
-    plot_or_explain,
-    print_table,
-    print_warnings,
-    protect_inputs,
-)
-from sec_fast.cli.pairing import PairSource, pair_options
-from sec_fast.cli.settings import Command
+from sec_fast._json import to_json
+from sec_fast.cli.options.pairing import PairSource, pair_options
+from sec_fast.cli.options.settings import Command
+from sec_fast.cli.options.types import FOLDER, parse_numbers, protect_inputs
+from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
 from sec_fast.errors import InputError
-from sec_fast.estimation.dual.pair import prepare_pair
 from sec_fast.estimation.objective.cells import PAPER_RANK
-from sec_fast.estimation.objective.grid import require_within_limit
+from sec_fast.estimation.objective.surface import require_within_limit
 from sec_fast.estimation.objective.sweep import DEFAULT_COUNT, Sweep, middle_of, sweep_pair
-from sec_fast.io.results import columns_csv
+from sec_fast.io.writers import columns_csv
 from sec_fast.model.checks import Array
-from sec_fast.model.instrument import calibration_record, to_json
-from sec_fast.plot.style import save_figure
-from sec_fast.plot.sweep import sweep_figure
+from sec_fast.model.instrument_file import calibration_record
+from sec_fast.report.plots.style import save_figure
+from sec_fast.report.plots.sweep import sweep_figure
+from sec_fast.survey.pair import prepare_pair
 
 _FORMAT = 1
 _MOST_CSV_CELLS = 1_000_000  # about the rows of a spreadsheet

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.names import axis_unit, detector_of, is_axis, is_signal, same_name, words
-from sec_fast.io.numbers import cell_text, header_number, is_missing
-from sec_fast.io.table import Column, Table
+from sec_fast.io.tables.numbers import cell_text, header_number, is_missing
+from sec_fast.io.tables.table import Column, Table
 from sec_fast.model.calibration import Calibration
 
 _FLOW_KEY = re.compile(r"(?:pump )?flow(?: ?rate)?(?: (?:ml|[u\u03bc]l) min)?")

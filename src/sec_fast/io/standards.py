@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sec_fast.errors import InputError
-from sec_fast.io.grid import Grid, TextGrid
 from sec_fast.io.names import words
-from sec_fast.io.numbers import (
+from sec_fast.io.source import Layout, Source, load_bytes
+from sec_fast.io.tables.cells import Cells, TextCells
+from sec_fast.io.tables.numbers import (
     Cell,
     ambiguous,
     cell_text,
@@ -19,8 +20,7 @@ from sec_fast.io.numbers import (
     is_number,
     to_number,
 )
-from sec_fast.io.source import Layout, Source, load_bytes
-from sec_fast.io.workbook import Workbook, is_workbook
+from sec_fast.io.tables.workbook import Workbook, is_workbook
 
 _MASSES = ("mp", "mw", "mn")
 _FILE_HEADERS = ("file", "file name", "filename", "path", "file path", "data file")
@@ -77,14 +77,14 @@ def _field(cell: Cell) -> str:
     return first[0] if first[0] in _MASSES and first[2][:1] != "m" else text
 
 
-def _locate(source: Source) -> tuple[Grid, int, list[Cell]]:
+def _locate(source: Source) -> tuple[Cells, int, list[Cell]]:
     """The grid, its first row of data and its header, which a table may leave out."""
-    grids: list[Grid]
+    grids: list[Cells]
     if is_workbook(source.data):
         book = Workbook(source.data)
         grids = [book.grid(name) for name in book.names]
     else:
-        grids = [TextGrid(source.lines, mark) for mark in source.layout.delimiter or "\t;,| "]
+        grids = [TextCells(source.lines, mark) for mark in source.layout.delimiter or "\t;,| "]
     for grid in grids:
         for index in range(min(len(grid), 200)):
             if {"file", "mp"} <= set(map(_field, grid.row(index))):
@@ -106,7 +106,7 @@ def _locate(source: Source) -> tuple[Grid, int, list[Cell]]:
 
 
 def _rows(
-    grid: Grid, start: int, header: list[Cell], folder: Path, decimal: str | None
+    grid: Cells, start: int, header: list[Cell], folder: Path, decimal: str | None
 ) -> list[StandardRow]:
     fields = list(map(_field, header))
     scale = {

@@ -8,13 +8,13 @@ from sec_fast._core._kernels import Matrix, emg_band
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import even_axis, required_step
-from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
+from sec_fast.model.kernel import Kernel
 
 Band = tuple[int, int]
 
 
-def natural_band(broadening: Broadening, elution: Array, step: float, tail: float = 1e-10) -> Band:
+def natural_band(broadening: Kernel, elution: Array, step: float, tail: float = 1e-10) -> Band:
     """The steps before and after the origin that leave out less than `tail` of any column."""
     if broadening.kernel is not None:
         offsets = broadening.kernel[0]
@@ -24,7 +24,7 @@ def natural_band(broadening: Broadening, elution: Array, step: float, tail: floa
     return emg_band(sigma, tau, step, tail, broadening.origin == "mode")
 
 
-def minimal_band(broadening: Broadening, elution: Array, cutoff: float) -> Band:
+def minimal_band(broadening: Kernel, elution: Array, cutoff: float) -> Band:
     """The smallest band with every entry above the cutoff (2001, Eq. 5)."""
     wide = natural_band(broadening, elution, required_step(elution), min(1e-10, cutoff * 1e-3))
     kept = np.flatnonzero(assemble(broadening, elution, wide, cutoff).entries().any(axis=0))
@@ -32,7 +32,7 @@ def minimal_band(broadening: Broadening, elution: Array, cutoff: float) -> Band:
 
 
 def assemble(
-    broadening: Broadening,
+    broadening: Kernel,
     elution: Array,
     band: Band | None = None,
     cutoff: float = 0.0,
@@ -67,13 +67,13 @@ def assemble(
     )
 
 
-def _widths(broadening: Broadening, elution: Array) -> tuple[Array, Array]:
+def _widths(broadening: Kernel, elution: Array) -> tuple[Array, Array]:
     if broadening.sigma_coefficients.size == broadening.tau_coefficients.size == 1:
         return broadening.sigma_coefficients, broadening.tau_coefficients
     return broadening.sigma(elution), broadening.tau(elution)
 
 
-def _resampled_kernel(broadening: Broadening, step: float, band: Band) -> Array:
+def _resampled_kernel(broadening: Kernel, step: float, band: Band) -> Array:
     assert broadening.kernel is not None
     offsets, density = broadening.kernel
     targets = np.arange(-band[0], band[1] + 1) * step

@@ -1,4 +1,4 @@
-"""A characterized instrument, and its JSON file (docs/instrument-file.md)."""
+"""A characterized instrument."""
 
 import json
 import os
@@ -7,15 +7,16 @@ from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from sec_fast._atomic import write_text
+from sec_fast._json import to_json
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
-
-FORMAT = 1
+from sec_fast.model.instrument_file import (
+    fields_from,
+    record_from,
+)
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ class Instrument:
         try:
             if Path(path).stat().st_size > checks.MAX_FILE_BYTES:
                 raise InputError("the file is over the limit of 200 MB")
-            return _from_record(json.loads(Path(path).read_bytes()))
+            return cls(**fields_from(json.loads(Path(path).read_bytes())))
         except InputError as error:
             raise InputError(error.cause, path) from None
         except OSError as error:
@@ -84,82 +85,5 @@ class Instrument:
             raise InputError("not an instrument file: an entry has the wrong type", path) from None
 
 
-def to_json(record: Mapping[str, Any]) -> str:
-    def plain(value: object) -> object:
-        if isinstance(value, np.ndarray | np.generic):
-            return value.tolist()
-        raise InputError(f"a {type(value).__name__} cannot be stored as JSON")
-
-    return json.dumps(record, indent=2, allow_nan=False, default=plain) + "\n"
-
-
-def calibration_record(calibration: Calibration) -> dict[str, Any]:
-    return {
-        "coefficients": calibration.coefficients,
-        "limits": calibration.limits,
-        "residuals": calibration.residuals,
-    }
-
-
-def broadening_record(broadening: Broadening) -> dict[str, Any]:
-    if broadening.kernel is not None:
-        return {"kernel": {"offsets": broadening.kernel[0], "density": broadening.kernel[1]}}
-    return {
-        "sigma": broadening.sigma_coefficients,
-        "tau": broadening.tau_coefficients,
-        "origin": broadening.origin,
-        "limits": broadening.limits,
-        "covariance": broadening.covariance,
-    }
-
-
 def instrument_record(instrument: Instrument) -> dict[str, Any]:
-    cell = instrument.cell
-    return {
-        "format": FORMAT,
-        "unit": instrument.unit,
-        "flow_rate": instrument.flow_rate,
-        "calibration": calibration_record(instrument.calibration),
-        "broadening": broadening_record(instrument.broadening),
-        "interdetector": {
-            "volume": instrument.interdetector,
-            "error": instrument.interdetector_error,
-            "cell": cell and {"sigma": cell[0], "tau": cell[1]},
-        },
-        "warnings": [vars(notice) for notice in instrument.warnings],
-        "provenance": dict(instrument.provenance),
-    }
-
-
-def _from_record(record: dict[str, Any]) -> Instrument:
-    if record["format"] != FORMAT:
-        raise InputError(
-            f"format {record['format']!r} is not {FORMAT}; a newer sec-fast may read it"
-        )
-    unit, curve, shape = record["unit"], record["calibration"], record["broadening"]
-    if "kernel" in shape:
-        table = shape["kernel"]
-        broadening = Broadening.from_kernel(table["offsets"], table["density"], unit)
-    else:
-        broadening = Broadening(
-            shape["sigma"],
-            shape["tau"],
-            shape.get("origin", "mean"),
-            shape.get("limits"),
-            unit,
-            covariance=shape.get("covariance"),
-        )
-    between = record.get("interdetector", {})
-    cell = between.get("cell")
-    return Instrument(
-        Calibration(
-            curve["coefficients"], curve.get("limits"), unit, residuals=curve.get("residuals")
-        ),
-        broadening,
-        between.get("volume", 0.0),
-        interdetector_error=between.get("error", 0.0),
-        cell=cell and (cell["sigma"], cell["tau"]),
-        flow_rate=record.get("flow_rate"),
-        provenance=dict(record.get("provenance", {})),
-        warnings=tuple(Notice(w["code"], w["message"]) for w in record.get("warnings", ())),
-    )
+    return record_from(vars(instrument))

@@ -9,15 +9,15 @@ from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.assembly import Band, assemble, minimal_band, natural_band
 from sec_fast.model.axis import required_step
-from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
+from sec_fast.model.kernel import Kernel
 
 
 class BroadeningMatrix(LinearOperator):
     """G in banded storage. `band` counts its extra rows before and after the axis."""
 
     def __init__(
-        self, broadening: Broadening, elution: Array, band: Band | None, cutoff: float | None
+        self, broadening: Kernel, elution: Array, band: Band | None, cutoff: float | None
     ) -> None:
         share = 0.0 if cutoff is None else checks.number(cutoff, "cutoff")
         if not 0 <= share < 1:

@@ -17,14 +17,14 @@ from sec_fast.estimation.dual.model import (
     COLUMN,
     LN10,
     JointModel,
+    JointSolution,
     Shape,
-    Solution,
     cell_values,
     centre_and_width,
     sigma_and_tau,
 )
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.model.broadening import Broadening
+from sec_fast.survey.pair import Pair
 
 _SHORTEST_CHAIN = 20
 # The calibration's local slope, and so the Poisson shift, is seldom known better than this.
@@ -44,7 +44,7 @@ class Anchor:
 class _Candidate:
     """One standard, fitted as Poisson. `shift` is the part of the delay due to its own width."""
 
-    solution: Solution
+    solution: JointSolution
     errors: Mapping[str, float]
     shift: float
     warnings: tuple[Notice, ...]

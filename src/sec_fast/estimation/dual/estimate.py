@@ -6,16 +6,16 @@ from sec_fast._blas import on_one_thread
 from sec_fast.errors import InputError, Notice
 from sec_fast.estimation.dual.fit import estimate_fit
 from sec_fast.estimation.dual.interdetector import Interdetector
-from sec_fast.estimation.dual.pair import prepare_pair, reference_of
 from sec_fast.model import checks
-from sec_fast.model.between import Between, between_for
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.estimate import Estimate
 from sec_fast.model.instrument import Instrument
-from sec_fast.prepare import Baseline
+from sec_fast.survey.pair import prepare_pair, reference_of
+from sec_fast.survey.steps import Baseline
 
 METHODS = ("fit", "svd", "free")
 _USEFUL_DISPERSITY = (1.005, 1.5)
@@ -95,16 +95,16 @@ def estimate_dual(
 
 def _between_detectors(
     given: float | Interdetector | Instrument, first: Chromatogram, second: Chromatogram
-) -> Between:
+) -> DetectorSpacing:
     """In the chromatograms' unit."""
     reference = reference_of(first, second)
     if isinstance(given, Instrument):
         other = second if reference is first else first
-        return between_for(given, reference, other, reference.unit or given.unit)
+        return spacing_for(given, reference, other, reference.unit or given.unit)
     if isinstance(given, Interdetector):
-        between, rate = Between(given.volume, given.error, given.cell), reference.flow_rate
+        between, rate = DetectorSpacing(given.volume, given.error, given.cell), reference.flow_rate
         return between.converted(given.unit, reference.unit or given.unit, rate)
-    return Between(checks.number(given, "interdetector"))
+    return DetectorSpacing(checks.number(given, "interdetector"))
 
 
 def _dispersity_notices(dispersity: float) -> tuple[Notice, ...]:

@@ -7,17 +7,17 @@ import numpy as np
 from sec_fast.errors import EstimationError, Notice
 from sec_fast.estimation.dual.model import (
     JointModel,
+    JointSolution,
     Shape,
-    Solution,
     Values,
     cell_values,
     true_dispersity,
     true_mean,
 )
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
+from sec_fast.survey.pair import Pair
 
 # Order 3 is always fitted, or the skew of the standard would be taken for that of the column.
 _ORDERS = (3, 4, 6, 8, 10, 12, 15, 18, 21, 24)
@@ -53,7 +53,7 @@ def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | Non
     )
 
 
-def fit_any_peak(model: JointModel, start: Values) -> Solution:
+def fit_any_peak(model: JointModel, start: Values) -> JointSolution:
     """The fit with no assumed shape, in as many terms as the data support."""
     rough = model.fit(Shape(0), start)
     best = _enriched(model, rough, patience=2)
@@ -66,7 +66,7 @@ def fit_any_peak(model: JointModel, start: Values) -> Solution:
     return model.fit(best.shape, best.values)
 
 
-def _enriched(model: JointModel, rough: Solution, patience: int) -> Solution:
+def _enriched(model: JointModel, rough: JointSolution, patience: int) -> JointSolution:
     """Add Hermite functions until `patience` sizes in a row bring nothing."""
     best = latest = model.fit(replace(rough.shape, order=_ORDERS[0]), rough.values)
     failures = 0
@@ -79,7 +79,7 @@ def _enriched(model: JointModel, rough: Solution, patience: int) -> Solution:
     return best
 
 
-def _is_better(model: JointModel, fit: Solution, other: Solution) -> bool:
+def _is_better(model: JointModel, fit: JointSolution, other: JointSolution) -> bool:
     independent = max(_independent_share(model.weighted(each)) for each in (fit, other))
     return model.information(fit, independent) < model.information(other, independent)
 
@@ -97,7 +97,7 @@ def _independent_share(residual: Array) -> float:
     return min(max((1 - correlation) / (1 + correlation), 0.1), 1.0)
 
 
-def widths_of(model: JointModel, solution: Solution, known: Values | None = None) -> Widths:
+def widths_of(model: JointModel, solution: JointSolution, known: Values | None = None) -> Widths:
     """The widths of a fit, given the standard errors of the parameters it took as `known`."""
     values = solution.values
     # The peak may have more structure than the noise lets the fit see, so the errors allow for
@@ -133,7 +133,7 @@ def widths_of(model: JointModel, solution: Solution, known: Values | None = None
     return Widths(sigma, tau, sigma_error, tau_error, float(np.clip(correlation, -0.99, 0.99)))
 
 
-def misfits(model: JointModel, solution: Solution) -> list[float]:
+def misfits(model: JointModel, solution: JointSolution) -> list[float]:
     """Each detector's rms residual across its peak, as a share of the height."""
     return [
         float(np.sqrt(np.mean(residual[trace.signal > 0.05] ** 2)))
@@ -141,7 +141,7 @@ def misfits(model: JointModel, solution: Solution) -> list[float]:
     ]
 
 
-def fit_notices(model: JointModel, solution: Solution) -> tuple[Notice, ...]:
+def fit_notices(model: JointModel, solution: JointSolution) -> tuple[Notice, ...]:
     poor = [
         f"{misfit:.1%} of the {channel.detector} peak's height (noise {trace.noise:.2%})"
         for misfit, trace, channel in zip(

@@ -12,12 +12,12 @@ from sec_fast._core._traces import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.dual.anchor import anchor
 from sec_fast.estimation.dual.model import LN10, centre_and_width
-from sec_fast.estimation.dual.pair import Pair, Trace, prepare_pair, reference_of
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.prepare import Baseline
+from sec_fast.survey.pair import BinnedChannel, Pair, prepare_pair, reference_of
+from sec_fast.survey.steps import Baseline
 
 _WIDEST_DISPERSITY = 1.25  # as measured, the broadening included
 
@@ -162,7 +162,7 @@ def volume_limits(pair: Pair) -> Limits:
     return (by_slope, between_apexes) if power > 0 else (between_apexes, by_slope)
 
 
-def _smoothed_apex(trace: Trace, smoothing: float) -> float:
+def _smoothed_apex(trace: BinnedChannel, smoothing: float) -> float:
     points = smoothing / (trace.step * trace.merged)
     return apex(trace.elution, gaussian_filter1d(trace.signal, points))
 

@@ -16,11 +16,11 @@ from scipy.special import gammaln
 
 from sec_fast._core._traces import apex
 from sec_fast.estimation.covariance import sandwich
-from sec_fast.estimation.dual.pair import Channel, Trace, emg_transfer
 from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
+from sec_fast.survey.pair import BinnedChannel, Channel, emg_transfer
 
 Values = Mapping[str, float]
 Spectra = NDArray[np.complex128]
@@ -32,7 +32,7 @@ LN10 = float(np.log(10))
 _NODES = np.linspace(-8.5, 8.5, 103)
 _HIGHEST_FREQUENCY = 28.0  # times the measured peak's width
 _STEP = 1e-6
-# Between Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
+# DetectorSpacing Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
 _PRICE_OF_TERM = 3.5
 
 
@@ -55,7 +55,7 @@ class Shape:
 
 
 @dataclass(frozen=True)
-class Solution:
+class JointSolution:
     """A fit. `residuals` are in peak heights, and `amounts` are the true peak at `nodes`."""
 
     shape: Shape
@@ -121,7 +121,7 @@ class JointModel:
             values |= {f"gain {k}": 0.0, f"delay {k}": 0.0}
         return values | given
 
-    def fit(self, shape: Shape, start: Values, sought: Sequence[str] = COLUMN) -> Solution:
+    def fit(self, shape: Shape, start: Values, sought: Sequence[str] = COLUMN) -> JointSolution:
         """The best `sought` parameters, true peak and gains; the others stay as they start."""
         free = (*sought, *shape.parameters, *(f"gain {k}" for k in range(1, len(self.traces))))
         origin, scale, low, high = np.array([self._range(name) for name in free]).T
@@ -143,7 +143,7 @@ class JointModel:
         )
         return replace(self.solve(shape, values_at(best.x)), free=free)
 
-    def solve(self, shape: Shape, values: Values) -> Solution:
+    def solve(self, shape: Shape, values: Values) -> JointSolution:
         """The fit at given parameters, with the peak's terms and the baselines projected out."""
         nodes, basis, unbroadened = self._spectra(shape, *(values[n] for n in shape.parameters))
         sigma, tau = map(float, sigma_and_tau(values["variance"], values["skew"]))
@@ -176,20 +176,20 @@ class JointModel:
         assert found is not None
         residuals = np.split(signal - design @ found[0], np.cumsum(sizes)[:-1])
         amounts = basis @ found[0][: basis.shape[1]]
-        return Solution(shape, values, (), tuple(residuals), nodes, amounts, design.shape[1])
+        return JointSolution(shape, values, (), tuple(residuals), nodes, amounts, design.shape[1])
 
-    def weighted(self, solution: Solution) -> Array:
+    def weighted(self, solution: JointSolution) -> Array:
         parts = zip(solution.residuals, self.noise, strict=True)
         return np.concatenate([residual / noise for residual, noise in parts])
 
-    def reweigh(self, solution: Solution) -> None:
+    def reweigh(self, solution: JointSolution) -> None:
         """Weight each detector by what the fit leaves of it: real noise is seldom as estimated."""
         self.noise = [
             max(float(np.sqrt(np.mean(residual**2))), trace.noise / 2)
             for residual, trace in zip(solution.residuals, self.traces, strict=True)
         ]
 
-    def information(self, solution: Solution, independent: float) -> float:
+    def information(self, solution: JointSolution, independent: float) -> float:
         """The deviance plus a price for each term; `independent` is a share of the samples."""
         deviance = sum(
             independent
@@ -199,7 +199,7 @@ class JointModel:
         )
         return float(deviance + (solution.terms + len(solution.free)) * _PRICE_OF_TERM)
 
-    def covariance(self, solution: Solution, known: Values | None = None) -> Array:
+    def covariance(self, solution: JointSolution, known: Values | None = None) -> Array:
         """Of the free parameters; `known` holds the standard errors of parameters held fixed."""
         known = known or {}
         residual = self.weighted(solution)
@@ -252,7 +252,7 @@ class JointModel:
         spectra: Spectra = np.matmul(phases, (responses[:, None] * factors)[..., None] * basis)
         return nodes, basis, spectra
 
-    def _synthesis_matrix(self, trace: Trace) -> Array:
+    def _synthesis_matrix(self, trace: BinnedChannel) -> Array:
         """From a spectrum's real and imaginary parts to the means over a trace's bins."""
         half = self._omega * trace.step / (2 * np.pi)
         binning = np.sinc(half * trace.merged) / np.sinc(np.minimum(half, 0.9))
@@ -276,7 +276,7 @@ class JointModel:
         return np.array(lines).reshape(len(lines), owners.size).T
 
 
-def centre_and_width(trace: Trace) -> tuple[float, float]:
+def centre_and_width(trace: BinnedChannel) -> tuple[float, float]:
     """The mean and standard deviation of a peak, from quantiles so that noise matters little."""
     peak = np.where(trace.signal > 0.05, trace.signal, 0)
     share = (np.cumsum(peak) - peak / 2) / peak.sum()
@@ -284,19 +284,19 @@ def centre_and_width(trace: Trace) -> tuple[float, float]:
     return float(low + median + high) / 3, max(float(high - low) / 2, trace.step * trace.merged)
 
 
-def true_dispersity(solution: Solution, calibration: Calibration) -> float:
+def true_dispersity(solution: JointSolution, calibration: Calibration) -> float:
     log_m = calibration.log_molar_mass(solution.nodes)
     mass = 10 ** np.clip(log_m - np.median(log_m), -6, 6)
     shares = solution.amounts / solution.amounts.sum()
     return float((shares @ mass) * (shares @ (1 / mass)))
 
 
-def true_mean(solution: Solution) -> float:
+def true_mean(solution: JointSolution) -> float:
     mean = float(solution.nodes @ solution.amounts / solution.amounts.sum())
     return min(max(mean, float(solution.nodes[0])), float(solution.nodes[-1]))
 
 
-def true_mode(solution: Solution, calibration: Calibration) -> float:
+def true_mode(solution: JointSolution, calibration: Calibration) -> float:
     """Where dw/dlog M is highest."""
     return apex(solution.nodes, solution.amounts / np.abs(calibration.slope(solution.nodes)))
 

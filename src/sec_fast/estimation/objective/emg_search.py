@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.estimation.objective.cells import PAPER_RANK
 from sec_fast.estimation.objective.dense import Prediction
 from sec_fast.estimation.objective.sizing import Sized, least_sigma, search_in_two_steps
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
+from sec_fast.survey.pair import Pair
 
 # As shares of the height: the noise that shifts J's minimum by several percent, and the misfit
 # that truncating the SVD and the kernel's tails leaves even without noise.

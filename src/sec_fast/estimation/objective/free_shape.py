@@ -9,7 +9,6 @@ from scipy.linalg import null_space, solve_triangular
 from scipy.optimize import nnls
 
 from sec_fast.errors import EstimationError
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.estimation.objective.cells import PAPER_RANK, System
 from sec_fast.estimation.objective.dense import Prediction
 from sec_fast.estimation.objective.emg_search import relative_noise, report
@@ -17,6 +16,7 @@ from sec_fast.estimation.objective.sizing import search_in_two_steps
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
+from sec_fast.survey.pair import Pair
 
 _MOST_STEPS = 15
 # Candidate weights, as multiples of the data's largest curvature. Smaller ones would take the

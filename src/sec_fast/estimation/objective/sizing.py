@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.estimation.objective.cells import PAPER_CUTOFF, System, grid_of
-from sec_fast.estimation.objective.grid import band_holding, mass_weight
+from sec_fast.estimation.objective.surface import band_holding, mass_weight
 from sec_fast.model import checks
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg
+from sec_fast.survey.pair import Pair
 
 # J changes little with the sampling once the peak has this many points.
 MOST_POINTS = 300

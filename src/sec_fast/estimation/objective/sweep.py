@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import Notice
-from sec_fast.estimation.dual.pair import Pair
 from sec_fast.estimation.objective.cells import PAPER_CUTOFF
 from sec_fast.estimation.objective.dense import Prediction
 from sec_fast.estimation.objective.emg_search import fit_warnings
-from sec_fast.estimation.objective.grid import band_holding, objective_grid
 from sec_fast.estimation.objective.sizing import search_in_two_steps
+from sec_fast.estimation.objective.surface import band_holding, objective_grid
 from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.survey.pair import Pair
 
 DEFAULT_COUNT = 101
 

@@ -11,9 +11,9 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.single.peak_fit import Stretch
 from sec_fast.model.checks import Array
-from sec_fast.prepare.noise import point_noise
+from sec_fast.survey.noise import point_noise
+from sec_fast.survey.stretch import Stretch
 
 METHODS = ("width-slope", "variance-slope", "width-variance")
 _CURVATURE_NOISE = 0.01  # smooth until noise is this share of the curvature at the apex

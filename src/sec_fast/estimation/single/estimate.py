@@ -8,16 +8,8 @@ import numpy as np
 
 from sec_fast._blas import on_one_thread
 from sec_fast.errors import EstimationError, InputError, Notice
-from sec_fast.estimation.instrument.standard import Standard
 from sec_fast.estimation.single import correlations as paper
-from sec_fast.estimation.single.peak_fit import (
-    Stretch,
-    require_points,
-    solve,
-    unknown_broadening,
-    vanished,
-)
-from sec_fast.estimation.single.peak_search import Candidate, Survey, survey
+from sec_fast.estimation.single.peak_fit import require_points, solve, unknown_broadening, vanished
 from sec_fast.estimation.single.peak_shape import ShapeFigures, shape_figures
 from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model import checks
@@ -26,11 +18,14 @@ from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.model.estimate import Estimate
+from sec_fast.model.narrow_shapes import poisson_parameter
 from sec_fast.model.run import Run
-from sec_fast.model.shapes import poisson_parameter
+from sec_fast.model.standard import Standard
 from sec_fast.model.units import on_axis_of, with_known_unit
-from sec_fast.prepare.baseline import Line, line_through
-from sec_fast.prepare.resample import on_even_axis
+from sec_fast.survey.baseline import Line, line_through
+from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks, find_narrow_peaks
+from sec_fast.survey.resample import on_even_axis
+from sec_fast.survey.stretch import Stretch
 
 POOR_FIT = 0.02  # rms residual beyond the noise, over the peak's height
 
@@ -147,7 +142,7 @@ def _stated_line(trace: Chromatogram, baseline: object) -> Line | None:
     return line_through(trace.elution, trace.signal, ends)
 
 
-def _with_anchors(run: Survey, window: Limits, peak: Candidate, line: Line | None) -> Stretch:
+def _with_anchors(run: NarrowPeaks, window: Limits, peak: Candidate, line: Line | None) -> Stretch:
     """The points within the window, and those round the anchors of a stated baseline.
 
     Anchors count as data. Pinning the line to them would leave their noise out of the errors, and
@@ -165,9 +160,9 @@ def _with_anchors(run: Survey, window: Limits, peak: Candidate, line: Line | Non
 
 def _locate(
     elution: Array, signal: Array, limits: Limits | None, assumed: _Assumption
-) -> tuple[Survey, Candidate, float]:
+) -> tuple[NarrowPeaks, Candidate, float]:
     """The upright run, the standard's peak in it, and the sign that was applied."""
-    run = survey(elution, signal)
+    run = find_narrow_peaks(elution, signal)
     peaks = [p for p in run.up + run.down if not p.shoulder]
     if limits is not None:
         peaks = [p for p in peaks if limits[0] < p.apex < limits[1]]
@@ -246,7 +241,7 @@ def _by_fit(
     )
 
 
-def _levelled(stretch: Stretch, run: Survey | None) -> Stretch:
+def _levelled(stretch: Stretch, run: NarrowPeaks | None) -> Stretch:
     """The stretch on an even axis, less the baseline of `run` if there is one."""
     require_points(stretch.elution.size, 12)
     axis, signal = on_even_axis(stretch.elution, stretch.signal)

@@ -11,43 +11,15 @@ from scipy.optimize import least_squares
 
 from sec_fast.errors import EstimationError
 from sec_fast.estimation.covariance import sandwich
-from sec_fast.estimation.instrument.global_fit import LocalBroadening
+from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.true_peak import TruePeak
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg
+from sec_fast.survey.stretch import Stretch
 
-_POINTS_PER_WIDTH = 24  # averaging down to this many a half-height width loses nothing
 _MAX_SKEW = 0.997  # of (tau / total width)³, which keeps sigma above 4.5% of tau
 _MIN_WIDTH = 0.02  # of the total width, as a share of the peak's standard deviation
 _Z95 = 1.96
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """The points to fit, and the variance that averaging them in blocks has added."""
-
-    elution: Array
-    signal: Array
-    blur: float = 0.0
-
-    @classmethod
-    def cut(
-        cls, elution: Array, signal: Array, window: Sequence[float], width: float, most: int = 2000
-    ) -> Stretch:
-        """The points inside `window`, averaged down for a peak `width` wide at half height."""
-        first, last = (
-            np.searchsorted(elution, window[0]),
-            np.searchsorted(elution, window[1], "right"),
-        )
-        elution, signal = elution[first:last], signal[first:last]
-        if elution.size < 2:
-            return cls(elution, signal)
-        step = (elution[-1] - elution[0]) / (elution.size - 1)
-        block = min(int(width / step / _POINTS_PER_WIDTH), elution.size // 20)
-        block = max(block, math.ceil(elution.size / most))
-        blocks = elution[: elution.size // block * block].reshape(-1, block)
-        averaged = signal[: blocks.size].reshape(-1, block).mean(axis=1)
-        return cls(blocks.mean(axis=1), averaged, float(blocks.var(axis=1).mean()))
 
 
 @dataclass(frozen=True)
@@ -63,7 +35,7 @@ class Component:
 
 
 @dataclass(frozen=True)
-class Solution:
+class PeakSolution:
     """Fitted components: one row of `parameters`, `covariances` and `peaks` each."""
 
     stretch: Stretch
@@ -192,7 +164,9 @@ def require_points(count: int, needed: int) -> None:
         )
 
 
-def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool = True) -> Solution:
+def solve(
+    stretch: Stretch, components: Sequence[Component], *, baseline: bool = True
+) -> PeakSolution:
     """Fit all components at once, each with an area of its own."""
     elution, count = stretch.elution, len(components)
     require_points(elution.size, 4 * count + 2 * baseline + 4)
@@ -250,7 +224,7 @@ def solve(stretch: Stretch, components: Sequence[Component], *, baseline: bool =
     covariance = sandwich(np.asarray(found.jac), found.fun)
     blocks = np.array([covariance[3 * i : 3 * i + 3, 3 * i : 3 * i + 3] for i in range(count)])
     parts = design(found.x) * found.x[3 * count :] * height
-    return Solution(
+    return PeakSolution(
         stretch,
         origin + found.x[: 3 * count].reshape(count, 3) * units,
         blocks * units[:, :, None] * units[:, None, :],

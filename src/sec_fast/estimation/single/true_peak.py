@@ -9,7 +9,7 @@ import numpy as np
 
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.shapes import log_poisson, log_skewed, poisson_parameter
+from sec_fast.model.narrow_shapes import log_poisson, log_skewed, poisson_parameter
 
 _LN10 = math.log(10)
 _MAX_NODES = 400

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sec_fast.io.export import Export, table_export
 from sec_fast.io.source import Source
-from sec_fast.io.table import Column, text_table
+from sec_fast.io.tables.table import Column, text_table
 
 _HEADER = re.compile(
     r"^(?:time \(min\)|volume \(ml\)) *[,;\t][^\n]*"

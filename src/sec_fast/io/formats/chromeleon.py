@@ -6,7 +6,7 @@ from dataclasses import replace
 from sec_fast.io.export import Export, check_count, lookup, lookup_number, table_export
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.table import text_table
 
 _DATA = re.compile(r"^(?:chromatogram|raw) data:", re.M)
 

@@ -2,7 +2,7 @@
 
 from sec_fast.io.export import Export, table_export
 from sec_fast.io.source import Source
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.table import text_table
 
 
 def recognise(source: Source) -> bool:

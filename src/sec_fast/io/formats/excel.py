@@ -5,8 +5,8 @@ from sec_fast.io.export import Export, table_export
 from sec_fast.io.formats import polymer_char
 from sec_fast.io.names import is_axis
 from sec_fast.io.source import Source
-from sec_fast.io.table import find_table
-from sec_fast.io.workbook import Workbook, is_workbook
+from sec_fast.io.tables.table import find_table
+from sec_fast.io.tables.workbook import Workbook, is_workbook
 
 _MOST_SIGNALS = 12
 

@@ -7,7 +7,7 @@ from sec_fast.errors import InputError
 from sec_fast.io.export import Export, check_count, lookup, lookup_number, traces_of
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.table import text_table
 
 _SECTION = re.compile(r'"?\[(.*)\]')
 _CHROMATOGRAM = re.compile(r"(?:lc |gpc |pda multi )?chromatogram ?\((.*)\)", re.I)

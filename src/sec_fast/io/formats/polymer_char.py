@@ -8,9 +8,9 @@ import numpy as np
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
 from sec_fast.io.names import detector_of, same_name, words
-from sec_fast.io.numbers import cell_text
-from sec_fast.io.table import Column, Table
-from sec_fast.io.workbook import Workbook
+from sec_fast.io.tables.numbers import cell_text
+from sec_fast.io.tables.table import Column, Table
+from sec_fast.io.tables.workbook import Workbook
 from sec_fast.model.calibration import Calibration
 
 _AXIS, _COEFFICIENTS = "Retention Time min", "Calib NS PS coefficients"

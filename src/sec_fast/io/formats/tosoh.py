@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from sec_fast.io.export import Export, table_export
 from sec_fast.io.names import detector_of
-from sec_fast.io.numbers import cell_text
 from sec_fast.io.source import Source
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.numbers import cell_text
+from sec_fast.io.tables.table import text_table
 
 _TITLE = re.compile(r"(.*?)\s*\(chromatogram ([^)]*)\)", re.I)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from sec_fast.errors import InputError
 from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, table_export
-from sec_fast.io.grid import TextGrid, sniff_delimiter
 from sec_fast.io.names import detector_of, is_axis
-from sec_fast.io.numbers import cell_text, is_number
 from sec_fast.io.source import Source
-from sec_fast.io.table import find_table
+from sec_fast.io.tables.cells import TextCells, sniff_delimiter
+from sec_fast.io.tables.numbers import cell_text, is_number
+from sec_fast.io.tables.table import find_table
 
 # Empower exports whichever fields the user ticks, so any one of them marks the format.
 _KEY = re.compile(
@@ -29,9 +29,9 @@ def recognise(source: Source) -> bool:
 
 def parse(source: Source) -> Export:
     delimiter = source.layout.delimiter or sniff_delimiter(source.lines)
-    grid = TextGrid(source.lines, delimiter)
+    grid = TextCells(source.lines, delimiter)
     metadata, start = _header(grid)
-    table = find_table(TextGrid(source.lines[start:], delimiter, start + 1), source.layout.decimal)
+    table = find_table(TextCells(source.lines[start:], delimiter, start + 1), source.layout.decimal)
     export = table_export(table, source.layout.columns, None if table.columns[0].header else "min")
     export.metadata = metadata or export.metadata
     export.sample = lookup(export.metadata, "SampleName", "Sample")
@@ -43,7 +43,7 @@ def parse(source: Source) -> Export:
     return export
 
 
-def _header(grid: TextGrid) -> tuple[dict[str, str], int]:
+def _header(grid: TextCells) -> tuple[dict[str, str], int]:
     """The header's fields, and the index of the row after it."""
     metadata: dict[str, str] = {}
     first = ([*map(cell_text, grid.row(index))] for index in range(min(len(grid), 200)))

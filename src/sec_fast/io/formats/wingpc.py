@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
-from sec_fast.io.grid import sniff_delimiter, split_line
 from sec_fast.io.names import axis_unit, words
-from sec_fast.io.numbers import cell_text, header_number
 from sec_fast.io.source import Source
-from sec_fast.io.table import text_table
+from sec_fast.io.tables.cells import sniff_delimiter, split_line
+from sec_fast.io.tables.numbers import cell_text, header_number
+from sec_fast.io.tables.table import text_table
 from sec_fast.model.calibration import Calibration
-from sec_fast.prepare.baseline import ExactAnchors
+from sec_fast.survey.baseline import ExactAnchors
 
 # A marker further off than this was mistaken for another peak, or is the unset default.
 _LARGEST_DRIFT = 0.1

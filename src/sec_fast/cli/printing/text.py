@@ -1,0 +1,38 @@
+"""Tables and warnings on the terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import click
+
+from sec_fast.errors import Notice
+from sec_fast.report.plots.style import can_plot
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Align the first column left and the others right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for label, *cells in rows:
+        right = [cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True)]
+        click.echo("  ".join([label.ljust(widths[0]), *right]).rstrip())
+
+
+def with_error(value: Any, error: Any) -> str:
+    return "" if value is None else f"{value:.4f}" + (f" ± {error:.4f}" if error else "")
+
+
+def print_warnings(warnings: Iterable[Notice]) -> None:
+    for notice in dict.fromkeys(warnings):
+        click.echo(f"Warning: {notice}")
+
+
+def plot_or_explain() -> bool:
+    """Whether plots can be drawn; if not, tell the user why there is none."""
+    if not can_plot():
+        click.echo("No plot: matplotlib is missing (pip install 'sec-fast[plot]').", err=True)
+    return can_plot()
+
+
+def printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,1 @@
+"""From a surveyed run to its distribution, with and without the broadening."""

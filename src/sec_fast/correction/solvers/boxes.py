@@ -1,0 +1,78 @@
+"""The coarse grid that a correction is solved on, and the noise that counts there.
+
+The column has erased all detail much finer than sigma, so averaging the data into boxes of about
+sigma / 3 loses nothing, and makes the cost independent of the sampling rate.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sec_fast.model.axis import even_axis
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array, read_only
+from sec_fast.survey.resample import box_means, box_variance
+from sec_fast.survey.steps import Survey
+
+_POINTS_PER_SIGMA = 3
+_FEWEST_POINTS = 40
+
+
+@dataclass(frozen=True)
+class BoxGrid:
+    """Boxes `start` to `stop` of the trace, each the mean of `factor` of its points."""
+
+    origin: float
+    fine_step: float
+    factor: int
+    start: int
+    stop: int
+
+    @property
+    def step(self) -> float:
+        return self.fine_step * self.factor
+
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
+    @cached_property
+    def elution(self) -> Array:
+        first = self.origin + self.fine_step * (self.factor - 1) / 2
+        return read_only(first + self.step * np.arange(float(self.start), self.stop))
+
+    @property
+    def added_variance(self) -> float:
+        return box_variance(self.factor, self.fine_step)
+
+    @property
+    def points(self) -> slice:
+        return slice(self.start * self.factor, self.stop * self.factor)
+
+    def between(self, start: int, stop: int) -> "BoxGrid":
+        return BoxGrid(self.origin, self.fine_step, self.factor, start, stop)
+
+    def means(self, signal: Array) -> Array:
+        return box_means(signal[self.points], self.factor)
+
+
+def grid_within_limits(trace: Survey, broadening: Broadening, most_points: int) -> BoxGrid:
+    count = trace.window.stop - trace.window.start
+    across = even_axis(*trace.limits, 5)
+    sigma = broadening.sigma(across)
+    # An almost pure decay has a sharp front, but its inverse needs no finer grid for that.
+    finest = float(np.maximum(sigma, np.abs(broadening.tau(across)) / 4).min())
+    factor = min(int(finest / _POINTS_PER_SIGMA / trace.step + 1e-6), count // _FEWEST_POINTS)
+    factor = max(factor, math.ceil(count / most_points), 1)
+    start, stop = -(-trace.window.start // factor), trace.window.stop // factor
+    return BoxGrid(float(trace.elution[0]), trace.step, factor, start, stop)
+
+
+def noise_on_grid(trace: Survey, grid: BoxGrid, width: float) -> float:
+    """The white noise on the grid that matches the real noise at the kernel's scale."""
+    noise = trace.noise_of_means(grid.factor)
+    boxes = max(round(width / grid.step), 1)
+    slow = trace.slow_noise(boxes * grid.factor)
+    return noise if slow is None else max(noise, slow * math.sqrt(boxes))

@@ -1,0 +1,18 @@
+"""What the assembly of G needs to know of a broadening."""
+
+from typing import Protocol
+
+from numpy.typing import ArrayLike
+
+from sec_fast.model.checks import Array
+
+
+class Kernel(Protocol):
+    sigma_coefficients: Array
+    tau_coefficients: Array
+    origin: str
+    kernel: tuple[Array, Array] | None
+
+    def sigma(self, elution: ArrayLike) -> Array: ...
+
+    def tau(self, elution: ArrayLike) -> Array: ...

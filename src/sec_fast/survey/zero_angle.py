@@ -1,0 +1,91 @@
+"""Multi-angle light scattering, extrapolated to 0°."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from sec_fast.errors import EstimationError, InputError
+from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.run import Run
+from sec_fast.survey.channels import concentration_name, with_channels
+from sec_fast.survey.steps import Baseline, survey
+
+
+def extrapolate_to_zero_angle(
+    signals: Mapping[float, Chromatogram],
+    *,
+    limits: Limits | None = None,
+    baseline: Baseline = "auto",
+) -> Chromatogram:
+    """The baseline-free LS signal at 0°, from `signals` keyed by their angle in degrees.
+
+    1/R is extrapolated linearly in sin²(θ/2), as in the 2012 paper. The detectors must be
+    normalised to one another. The result is on the axis of the lowest angle.
+    """
+    angles, traces = _checked(signals)
+    lowest = survey(traces[0], limits=limits, baseline=baseline)
+    prepared = [lowest, *(survey(t, limits=lowest.limits, baseline=baseline) for t in traces[1:])]
+    elution = lowest.elution
+    ratios = np.array([np.interp(elution, p.elution, p.signal) for p in prepared])
+    height = np.abs(ratios).max()
+    ratios /= height
+    noise = max(max(p.noise for p in prepared) / height, 1e-9)
+    inside = within_limits(elution, lowest.limits)
+    q = np.sin(np.radians(angles) / 2) ** 2
+
+    # 1/R = (1 + b q) / R0 is fitted as R = R0 - b q R, which never divides by noise. Where the
+    # signal sinks into the noise, b gives way to its value for the whole peak.
+    whole = ratios[:, inside].sum(axis=1, keepdims=True)
+    overall = float(np.divide(*_slope_terms(whole, q))[0])
+    if not 1 + overall * q[-1] > 0.5:
+        raise EstimationError(
+            "the scattering rises steeply with the angle; check the angles, and that the "
+            "detectors are normalised to one another"
+        )
+    covariance, variance = _slope_terms(ratios, q)
+    doubt = (30 * noise) ** 2 * np.var(q) * q.size
+    slope = np.where(inside, (covariance + doubt * overall) / (variance + doubt), overall)
+    shape = 1 / np.maximum(1 + slope * q[:, None], 0.5)
+    signal = (shape * ratios).sum(axis=0) / (shape**2).sum(axis=0)
+    first = traces[0]
+    signal = np.interp(first.elution, elution, signal) * height
+    return Chromatogram(
+        first.elution, signal, "LS", first.unit, name="LS 0°", flow_rate=first.flow_rate
+    )
+
+
+def with_zero_angle(run: Run, angles: Mapping[str, float]) -> Run:
+    """The run with the channels named in `angles` replaced by their extrapolation, "LS"."""
+    if len(set(angles.values())) < len(angles):
+        raise InputError("an angle is given twice")
+    signal = extrapolate_to_zero_angle({angle: run[name] for name, angle in angles.items()})
+    others = {name: run[name] for name in run if name not in (*angles, "LS")}
+    if concentration_name(run) not in (None, *others):
+        raise InputError("the concentration channel has no angle; name the others")
+    return with_channels(run, {"LS": signal, **others})
+
+
+def _slope_terms(ratios: Array, q: Array) -> tuple[Array, Array]:
+    """Numerator and denominator of b in the regression of R on -q R, for each column."""
+    scaled = q[:, None] * ratios
+    scaled -= scaled.mean(axis=0)
+    return -(scaled * ratios).sum(axis=0), (scaled**2).sum(axis=0)
+
+
+def _checked(signals: Mapping[float, Chromatogram]) -> tuple[Array, list[Chromatogram]]:
+    if not isinstance(signals, Mapping) or len(signals) < 2:
+        raise InputError("signals must map two or more angles, in degrees, to chromatograms")
+    by_angle = {checks.number(angle, "an angle"): trace for angle, trace in signals.items()}
+    if len(by_angle) < len(signals):
+        raise InputError("an angle is given twice")
+    for angle, trace in by_angle.items():
+        if not 0 <= angle < 180:
+            raise InputError(f"angles are in degrees, from 0 to below 180, not {angle:g}")
+        checks.instance_of(trace, Chromatogram, f"the signal at {angle:g}°")
+    if len({trace.unit for trace in by_angle.values()}) > 1:
+        raise InputError("mixed units: the angles' chromatograms must share one axis unit")
+    angles = sorted(by_angle)
+    return np.array(angles), [by_angle[angle] for angle in angles]

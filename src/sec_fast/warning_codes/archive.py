@@ -1,0 +1,4 @@
+"""Warning codes: archive."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

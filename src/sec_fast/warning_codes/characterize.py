@@ -1,0 +1,4 @@
+"""Warning codes: characterize."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

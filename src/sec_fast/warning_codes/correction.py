@@ -1,0 +1,4 @@
+"""Warning codes: correction."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

@@ -1,0 +1,4 @@
+"""Warning codes: detectors."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

@@ -1,0 +1,4 @@
+"""Warning codes: kernels."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

@@ -1,0 +1,4 @@
+"""Warning codes: readers."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

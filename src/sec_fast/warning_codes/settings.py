@@ -1,0 +1,4 @@
+"""Warning codes: settings."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}

@@ -1,0 +1,4 @@
+"""Warning codes: survey."""
+
+REVIEW: dict[str, str] = {}
+REMARKS: dict[str, str] = {}
