@@ -1,8 +1,10 @@
 """The steps of preparation, in order."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
@@ -11,6 +13,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.survey.baseline import ExactAnchors, Line, line_through
+from sec_fast.survey.findings import Feature, Reading
 from sec_fast.survey.glitches import without_glitches
 from sec_fast.survey.noise import noise_of_means, point_noise, until_upset
 from sec_fast.survey.resample import box_means, on_even_axis
@@ -33,6 +36,25 @@ class Survey:
     baseline: Line
     polarity: int
     warnings: tuple[Notice, ...]
+    raw: Array
+    features: tuple[Feature, ...]
+    readings: tuple[Reading, ...]
+
+    def baseline_variations(self, elution: Array) -> Array:
+        """Independent changes of the baseline by one standard error, one a row."""
+        first, second = self.baseline.anchors
+        rising = (elution - first) / (second - first)
+        sizes = self.noise * np.sqrt(self.step / np.array(self.baseline.spans))
+        return np.array([sizes[0] * (1 - rising), sizes[1] * rising])
+
+    def errors(self, calibration: Calibration) -> dict[str, dict[str, float]]:
+        """For "limits" and "baseline", the standard error of the logarithm of each average."""
+        x, y = self.elution[self.window], self.signal[self.window]
+        powers = calibration.molar_mass(x) ** np.arange(-1, 3)[:, None]
+        mn, mw, mz = np.diff(powers @ self.baseline_variations(x).T / (powers @ y)[:, None], axis=0)
+        changes = {"mn": mn, "mw": mw, "mz": mz, "mp": 0 * mn, "dispersity": mw - mn}
+        baseline = {name: float(np.linalg.norm(change)) for name, change in changes.items()}
+        return {"limits": dict.fromkeys(baseline, 0.0), "baseline": baseline}
 
     @property
     def step(self) -> float:
@@ -66,8 +88,10 @@ def survey(
     chromatogram: Chromatogram,
     *,
     calibration: Calibration | None = None,
+    kernel_width: Callable[[ArrayLike], Array] | None = None,
     limits: Limits | None = None,
     baseline: Baseline = "auto",
+    marker: float | None = None,
 ) -> Survey:
     """Find what is not given. A calibration, in the trace's unit, helps to tell solvent peaks."""
     checks.instance_of(chromatogram, Chromatogram, "chromatogram")
@@ -108,7 +132,9 @@ def survey(
     ):
         raise InputError(f"no peak rises above the noise between {limits[0]:g} and {limits[1]:g}")
     limits = max(limits[0], float(elution[0])), min(limits[1], float(elution[-1]))
-    return Survey(elution, signal, limits, window, line, polarity, warnings)
+    apex, area = float(elution[window][inside.argmax()]), inside.sum() * (elution[1] - elution[0])
+    polymer = Feature("polymer", limits, apex, float(height), float(area))
+    return Survey(elution, signal, limits, window, line, polarity, warnings, raw, (polymer,), ())
 
 
 _NEGATIVE_PEAK = (
