@@ -3,18 +3,17 @@
 from typing import overload
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import ndimage
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.checks import read_only
 from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.survey.channels import with_channels
+from sec_fast.survey.marker_peak import find_marker
 
-_SIGNAL_TO_NOISE = 8.0
-# Of the peaks that reach this share of the highest in the window, the nearest is the marker.
-_STRONG = 0.3
+# In the metadata of a run that has been aligned: where its marker now lies.
+ALIGNED_AT = "flow_marker_at"
+_TOLERANCE = 0.05
 
 
 @overload
@@ -42,78 +41,75 @@ def align_flow_marker(
     position
         Where the marker eluted when the column was calibrated, in the axis's unit.
     observed
-        Where it elutes in this run. By default the apex of the nearest strong peak, of either
-        sign, within `tolerance` (a share of `position`).
+        Where it elutes in this run. By default it is sought within `tolerance` (a share of
+        `position`). Where it is in doubt, a Run gets a warning and a Chromatogram is refused.
     """
     for name, value in (("the flow marker's position", position), ("observed", observed)):
         if value is not None and not 0 < value < np.inf:
             raise InputError(f"{name} must be a positive number, got {value}")
     if not 0 < tolerance < 0.5:
         raise InputError(f"tolerance must lie between 0 and 0.5, got {tolerance}")
-    if observed is None:
-        observed = _find(data.concentration if isinstance(data, Run) else data, position, tolerance)
-    factor = position / observed
+    trace = data.concentration if isinstance(data, Run) else data
+    if observed is not None:
+        factor, notice = position / observed, _applied(observed, position)
+    else:
+        factor, notice = marker_correction(trace, position, tolerance=tolerance)
+    if notice.code == "flow-marker-missing":
+        raise InputError(
+            f"no flow marker peak was found within {tolerance:.0%} of {position:g} "
+            f"{trace.unit or ''}".rstrip()
+            + "; check --flow-marker against the chromatogram"
+        )
     if not isinstance(data, Run):
-        return _stretched(data, factor)
-    notice = Notice(
-        "flow-marker",
-        f"The flow marker was seen at {observed:.5g} and belongs at {position:g}; "
-        f"the axis is scaled by {factor:.5f}.",
-    )
-    channels = {name: _stretched(channel, factor) for name, channel in data.items()}
-    return with_channels(data, channels, [notice])
+        if notice.needs_review:
+            raise InputError(f"{notice.message} Give the marker's elution as observed=.")
+        return stretched(data, factor)
+    run = with_channels(data, {name: stretched(data[name], factor) for name in data}, [notice])
+    run.metadata[ALIGNED_AT] = position
+    return run
 
 
-def _stretched(chromatogram: Chromatogram, factor: float) -> Chromatogram:
+def marker_correction(
+    chromatogram: Chromatogram,
+    position: float,
+    kernel_width: float | None = None,
+    tolerance: float = _TOLERANCE,
+) -> tuple[float, Notice]:
+    """The factor for the axis, and what was seen. It is 1 where no peak looks like the marker."""
+    seen = find_marker(chromatogram, position, tolerance, kernel_width)
+    if seen is None:
+        message = (
+            f"No flow marker was found within {tolerance:.0%} of {position:.5g}, so a drift of "
+            "the pump is not corrected. Each 0.1% of flow moves the masses by 1 to 2%."
+        )
+        return 1.0, Notice("flow-marker-missing", message)
+    if not seen.credible:
+        message = (
+            f"No peak near {position:.5g} looks like a flow marker: the likeliest, at "
+            f"{seen.apex:.5g}, has the shape or the neighbours of another kind of peak. The axis "
+            "is left as it is; check that the sample holds the marker."
+        )
+        return 1.0, Notice("flow-marker-doubtful", message)
+    if seen.rival is not None:
+        message = (
+            f"The flow marker is taken to be the peak at {seen.apex:.5g}, but may be the one at "
+            f"{seen.rival:.5g}. That would move the axis by {seen.apex / seen.rival - 1:+.2%}, "
+            "and the masses by 10 to 20 times as much."
+        )
+        return position / seen.apex, Notice("flow-marker-doubtful", message)
+    return position / seen.apex, _applied(seen.apex, position)
+
+
+def stretched(chromatogram: Chromatogram, factor: float) -> Chromatogram:
+    if factor == 1:
+        return chromatogram
     elution = read_only(chromatogram.elution * factor)
     return derived(chromatogram, chromatogram.signal, elution=elution)
 
 
-def _find(chromatogram: Chromatogram, position: float, tolerance: float) -> float:
-    distance = np.abs(chromatogram.elution / position - 1)
-    near = distance <= 3 * tolerance
-    elution, signal = chromatogram.elution[near], chromatogram.signal[near]
-    apexes: list[tuple[float, float]] = []
-    if (distance <= tolerance).sum() >= 5:
-        smooth = ndimage.gaussian_filter1d(signal, max(0.7, len(signal) / 300), mode="nearest")
-        # Second differences at a lag see filtered noise too, and the median skips the peaks.
-        lag = max(1, len(signal) // 100)
-        second = signal[2 * lag :] - 2 * signal[lag:-lag] + signal[: -2 * lag]
-        noise = max(0.6 * float(np.median(np.abs(second))), 1e-3 * float(np.ptp(signal)))
-        for sign in (1.0, -1.0):
-            height = sign * (smooth - np.median(smooth))
-            tops = 1 + np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:]))
-            for top in tops[(distance[near][tops] <= tolerance) & (height[tops] > 4 * noise)]:
-                rise = min(height[top], _prominence(height, top))
-                if rise > _SIGNAL_TO_NOISE * noise:
-                    apexes.append((_apex(elution, height, top, rise), rise))
-    if not apexes:
-        raise InputError(
-            f"no flow marker peak was found within {tolerance:.0%} of {position:g} "
-            f"{chromatogram.unit or ''}".rstrip()
-            + "; check --flow-marker against the chromatogram"
-        )
-    highest = max(rise for _, rise in apexes)
-    strong = [apex for apex, rise in apexes if rise >= _STRONG * highest]
-    return min(strong, key=lambda apex: abs(apex - position))
-
-
-def _prominence(height: NDArray[np.float64], top: int) -> float:
-    """How far the signal falls on both sides before it next rises above this maximum."""
-    valleys = []
-    for side in (height[top::-1], height[top:]):
-        higher = np.flatnonzero(side > side[0])
-        valleys.append(side[: higher[0] if len(higher) else None].min())
-    return float(height[top] - max(valleys))
-
-
-def _apex(
-    elution: NDArray[np.float64], height: NDArray[np.float64], top: int, rise: float
-) -> float:
-    """The vertex of a parabola through the top tenth of the peak."""
-    runs, _ = ndimage.label(height >= height[top] - 0.1 * rise)
-    cap = np.union1d(np.flatnonzero(runs == runs[top]), [top - 1, top + 1])
-    offset = elution[cap] - elution[top]
-    _, slope, curvature = np.polynomial.polynomial.polyfit(offset, height[cap], 2)
-    shift = -slope / (2 * curvature) if curvature < 0 else 0.0
-    return float(elution[top] + np.clip(shift, offset[0], offset[-1]))
+def _applied(observed: float, position: float) -> Notice:
+    return Notice(
+        "flow-marker",
+        f"The flow marker was seen at {observed:.5g} and belongs at {position:.5g}; "
+        f"the axis is scaled by {position / observed:.5f}.",
+    )

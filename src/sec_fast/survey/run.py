@@ -1,0 +1,202 @@
+"""The one look at a run that every later step takes: axis, marker, blank, baseline and signal."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sec_fast.errors import InputError, Notice
+from sec_fast.model import checks
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Limits
+from sec_fast.model.chromatogram import Chromatogram, derived
+from sec_fast.model.instrument import Instrument
+from sec_fast.model.run import Run
+from sec_fast.model.units import axis_factor, on_axis_of, with_known_unit
+from sec_fast.survey.blank import blank_for, blank_notice, without_blank
+from sec_fast.survey.flow_marker import ALIGNED_AT, marker_correction, stretched
+from sec_fast.survey.signal_checks import check_signal, refuse_if_undersampled
+from sec_fast.survey.steps import Baseline, Survey, survey
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settled:
+    """A concentration signal, less any blank, and what is known about it, all on one axis.
+
+    The flow marker, at `marker`, has scaled the file's axis by `stretch`. `flow_error` is the
+    relative error of the flow that is left, or None if it is unknown. `limits` and `baseline` are
+    those given or stored, and `blank_span` is what a blank covers.
+    """
+
+    chromatogram: Chromatogram
+    calibration: Calibration | None
+    apex_calibration: Calibration | None
+    broadening: Broadening | None
+    flow_error: float | None
+    marker: float | None
+    stretch: float
+    limits: Limits | None
+    baseline: Baseline
+    blank: Chromatogram | Run | None
+    blank_span: Limits | None
+    warnings: tuple[Notice, ...]
+
+    def beside(self, other: Chromatogram) -> Chromatogram:
+        """Another channel of the same run, on this axis and less its own blank, if there is one."""
+        main = self.chromatogram
+        factor = axis_factor(main, other.unit, other.flow_rate) if other.unit else 1.0
+        other = stretched(other, factor * self.stretch)
+        other = derived(other, other.signal, unit=main.unit, flow_rate=main.flow_rate)
+        if isinstance(self.blank, Run):
+            return without_blank(other, blank_for(other, self.blank, None))
+        return other
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyedRun(Settled):
+    """With the survey of its trace. `warnings` holds the trace's too."""
+
+    trace: Survey
+
+
+def survey_run(
+    source: Chromatogram | Run,
+    *,
+    instrument: Instrument | None = None,
+    calibration: Calibration | None = None,
+    broadening: Broadening | None = None,
+    limits: Limits | None = None,
+    baseline: Baseline = "auto",
+    blank: Chromatogram | Run | None = None,
+) -> SurveyedRun:
+    """`settle`, then `look_at`."""
+    return look_at(
+        settle(
+            source,
+            instrument=instrument,
+            calibration=calibration,
+            broadening=broadening,
+            limits=limits,
+            baseline=baseline,
+            blank=blank,
+        )
+    )
+
+
+def look_at(settled: Settled) -> SurveyedRun:
+    """Explain the trace, and check its signal."""
+    chromatogram, width = settled.chromatogram, width_of(settled.broadening)
+    try:
+        trace = survey(
+            chromatogram,
+            calibration=settled.apex_calibration,
+            limits=settled.limits,
+            baseline=settled.baseline,
+        )
+    except InputError:
+        refuse_if_undersampled(chromatogram)
+        raise
+    warnings = settled.warnings + check_signal(chromatogram, trace, width) + trace.warnings
+    if settled.blank_span is not None:
+        warnings += (blank_notice(settled.blank_span, trace.limits),)
+    return SurveyedRun(**vars(settled) | {"warnings": warnings}, trace=trace)
+
+
+def settle(
+    source: Chromatogram | Run,
+    *,
+    instrument: Instrument | None = None,
+    calibration: Calibration | None = None,
+    broadening: Broadening | None = None,
+    limits: Limits | None = None,
+    baseline: Baseline = "auto",
+    blank: Chromatogram | Run | None = None,
+) -> Settled:
+    """What is given comes first, then the instrument's values, then those that a Run stores."""
+    for name, value, kind in (
+        ("calibration", calibration, Calibration),
+        ("broadening", broadening, Broadening),
+    ):
+        if value is not None:
+            checks.instance_of(value, kind, name)
+    notices: tuple[Notice, ...] = ()
+    marker = None
+    if isinstance(source, Run):
+        stored = []
+        if calibration is None and instrument is None and source.calibration is not None:
+            calibration = source.calibration
+            stored.append("calibration")
+        if limits is None and source.limits is not None:
+            limits = source.limits
+            stored.append("limits")
+        if isinstance(baseline, str) and baseline == "auto" and source.baseline is not None:
+            baseline = source.baseline
+            stored.append("baseline")
+        notices, marker = source.warnings, source.metadata.get(ALIGNED_AT)
+        if stored:
+            notices += (Notice("stored-values", f"Taken from the file: its {', '.join(stored)}."),)
+        source = source.concentration
+    checks.instance_of(source, Chromatogram, "chromatogram")
+    if known := instrument or broadening or calibration:
+        source, assumed = with_known_unit(source, known.unit)
+        notices += assumed
+    if instrument is not None and source.flow_rate is None and instrument.flow_rate is not None:
+        source = derived(source, source.signal, flow_rate=instrument.flow_rate)
+    apex = calibration = calibration and on_axis_of(source, calibration)
+    broadening = broadening and on_axis_of(source, broadening)
+    stretch, flow_error = 1.0, None
+    if instrument is not None:
+        rate = instrument.flow_rate
+        broadening = broadening or on_axis_of(source, instrument.broadening, rate)
+        notices += _instrument_notices(instrument, source)
+    if instrument is not None and calibration is None:
+        apex = calibration = on_axis_of(source, instrument.calibration, rate)
+        if (own := getattr(instrument, "apex_calibration", None)) is not None:
+            apex = on_axis_of(source, own, rate)
+        flow_error = getattr(instrument, "flow_error", None)
+        if marker is None and (place := getattr(instrument, "flow_marker", None)) is not None:
+            marker = place * axis_factor(source, instrument.unit, rate)
+            stretch, seen = marker_correction(source, marker, width_of(broadening)(marker))
+            source, notices = stretched(source, stretch), (*notices, seen)
+            flow_error = None if seen.needs_review else flow_error
+    span = None
+    if blank is not None:
+        matching = blank_for(source, blank, marker)
+        source = without_blank(source, matching)
+        span = float(matching.elution[0]), float(matching.elution[-1])
+    return Settled(
+        chromatogram=source,
+        calibration=calibration,
+        apex_calibration=apex,
+        broadening=broadening,
+        flow_error=flow_error,
+        marker=marker,
+        stretch=stretch,
+        limits=limits,
+        baseline=baseline,
+        blank=blank,
+        blank_span=span,
+        warnings=notices,
+    )
+
+
+def width_of(broadening: Broadening | None) -> Any:
+    """The kernel's standard deviation as a function of elution, or None."""
+    return broadening and (lambda x: np.hypot(broadening.sigma(x), broadening.tau(x)))
+
+
+def _instrument_notices(instrument: Instrument, chromatogram: Chromatogram) -> tuple[Notice, ...]:
+    notices = [
+        Notice(notice.code, f"From the instrument: {notice.message}")
+        for notice in instrument.warnings
+        if notice.needs_review
+    ]
+    own, standards = chromatogram.flow_rate, instrument.flow_rate
+    if own and standards and abs(own / standards - 1) > 1e-3:
+        message = (
+            f"This run is at {own:g} mL/min and the standards were at {standards:g}, so both are "
+            "compared by volume. The broadening changes a little with the flow rate."
+        )
+        notices.append(Notice("flow-rate-converted", message))
+    return tuple(notices)
