@@ -91,8 +91,10 @@ def look_at(settled: Settled) -> SurveyedRun:
         trace = survey(
             chromatogram,
             calibration=settled.apex_calibration,
+            kernel_width=width,
             limits=settled.limits,
             baseline=settled.baseline,
+            marker=settled.marker,
         )
     except InputError:
         refuse_if_undersampled(chromatogram)
