@@ -93,6 +93,30 @@ def load_bytes(path: str) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}", file=path) from None
 
 
+def stream_bytes(stream: object, name: str) -> bytes:
+    """The rest of an open file. Text comes as marked UTF-8, so that nothing decodes it wrongly."""
+    if not callable(read := getattr(stream, "read", None)):
+        raise InputError(
+            f"path must name a file or be an open one, not a {type(stream).__name__}; "
+            "wrap bytes in io.BytesIO"
+        )
+    pieces, size = [], 0
+    try:
+        while piece := read(1 << 20):
+            if isinstance(piece, str):
+                start = b"" if pieces else codecs.BOM_UTF8
+                piece = start + piece.lstrip("\ufeff").encode("utf-8", "replace")
+            pieces.append(piece)
+            if (size := size + len(piece)) > MAX_FILE_BYTES:
+                break
+    except UnicodeError:
+        raise InputError("the text is in another encoding; open it with mode 'rb'", name) from None
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"cannot be read: {error}", name) from None
+    check_size(size, "the start of the file", name)
+    return b"".join(pieces)
+
+
 def check_size(size: int, what: str, path: str | None = None) -> None:
     if size > MAX_FILE_BYTES:
         raise InputError(

@@ -1,12 +1,18 @@
 """Everything that one exported file holds."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from sec_fast.errors import InputError, Notice
+from sec_fast.model.axis import unit_factor
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
+from sec_fast.model.optics import Optics
+from sec_fast.model.stored_method import StoredBaseline, StoredConversion, StoredPeak
 
 
 class _UnknownChannel(InputError, KeyError):
@@ -16,7 +22,11 @@ class _UnknownChannel(InputError, KeyError):
 class Run(Mapping[str, Chromatogram]):
     """Channel names mapped to chromatograms, each on its own axis.
 
-    `calibration`, `limits` and `baseline` are those stored in the file, or None.
+    `calibration`, `limits` and `baseline` are those stored in the file, or None. `stored_results`
+    holds the vendor's mn, mw, mz and mp for those limits, and `stored_peaks` each of its peaks.
+    `conversion` tells if the calibration is already converted by Mark-Houwink constants, and
+    `flow_marker` where the marker lies if the axis is already corrected by it. `optics` holds the
+    constants of a light-scattering detector.
     """
 
     def __init__(
@@ -30,6 +40,12 @@ class Run(Mapping[str, Chromatogram]):
         baseline: Limits | None = None,
         flow_rate: float | None = None,
         warnings: Iterable[Notice] = (),
+        stored_results: Mapping[str, float] | None = None,
+        stored_peaks: Iterable[StoredPeak] = (),
+        conversion: StoredConversion | None = None,
+        flow_marker: float | None = None,
+        optics: Optics | None = None,
+        acquired: datetime | InputError | None = None,
     ) -> None:
         self._channels = dict(channels)
         self._concentration = concentration
@@ -39,6 +55,20 @@ class Run(Mapping[str, Chromatogram]):
         self.baseline = baseline
         self.flow_rate = flow_rate
         self.warnings = tuple(warnings)
+        self.stored_results = dict(stored_results) if stored_results else None
+        self.stored_peaks = tuple(stored_peaks)
+        self.conversion = conversion
+        self.flow_marker = flow_marker
+        self.optics = optics
+        self._acquired = acquired
+
+    @property
+    def acquired(self) -> datetime:
+        """When the run was made, by the lab's clock. InputError if the file leaves that open."""
+        if isinstance(self._acquired, datetime):
+            return self._acquired
+        cause = self._acquired.cause if self._acquired else "the file states no date of acquisition"
+        raise InputError(cause, self.metadata.get("file"))
 
     @property
     def concentration(self) -> Chromatogram:
@@ -50,6 +80,39 @@ class Run(Mapping[str, Chromatogram]):
                 if channel.detector == detector:
                     return channel
         raise InputError(f"no concentration detector (DR or UV) among {self._names()}")
+
+    def _with_channels(
+        self, channels: Mapping[str, Chromatogram], warnings: Iterable[Notice] = (), **changes: Any
+    ) -> "Run":
+        """A copy with other channels, further warnings, and any attributes changed."""
+        run = copy(self)
+        run._channels, run.metadata = dict(channels), dict(self.metadata)
+        run.warnings = (*self.warnings, *warnings)
+        vars(run).update(changes)
+        return run
+
+    def _in_unit(self, unit: str) -> "Run":
+        """The run and its stored method on an axis in `unit`, by its own flow rate."""
+        run = self._with_channels({name: trace.to_unit(unit) for name, trace in self.items()})
+        own = next(iter(self.values())).unit or unit
+        if (factor := unit_factor(own, unit, self.flow_rate)) == 1 and own == unit:
+            return run
+
+        def scaled(ends: Limits) -> Limits:
+            if isinstance(ends, StoredBaseline):
+                return ends.scaled(factor)
+            return ends[0] * factor, ends[1] * factor
+
+        run.calibration = self.calibration and self.calibration.to_unit(unit, self.flow_rate)
+        run.limits = self.limits and scaled(self.limits)
+        run.baseline = self.baseline and scaled(self.baseline)
+        run.stored_peaks = tuple(replace(p, limits=scaled(p.limits)) for p in self.stored_peaks)
+        run.flow_marker = self.flow_marker and self.flow_marker * factor
+        run.optics = self.optics and self.optics.stretched(factor)
+        if self.conversion is not None:
+            original = self.conversion.original.to_unit(unit, self.flow_rate)
+            run.conversion = replace(self.conversion, original=original)
+        return run
 
     def __getitem__(self, name: str) -> Chromatogram:
         if name not in self._channels:

@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from sec_fast.io.export import Export, traces_of
+from sec_fast.io.columns import traces_of
+from sec_fast.io.export import Export
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
 from sec_fast.io.tables.table import text_table

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sec_fast.errors import InputError
-from sec_fast.io.export import Export, Trace, check_count
+from sec_fast.io.export import Export, Trace
+from sec_fast.io.header import check_count
 from sec_fast.io.names import axis_unit, detector_of
 from sec_fast.io.source import Source, check_points
 

@@ -3,8 +3,9 @@
 import re
 from dataclasses import replace
 
-from sec_fast.io.export import Export, table_export
+from sec_fast.io.export import Export
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.table import Column, text_table
 
 _HEADER = re.compile(

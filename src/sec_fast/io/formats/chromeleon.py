@@ -3,9 +3,11 @@
 import re
 from dataclasses import replace
 
-from sec_fast.io.export import Export, check_count, lookup, lookup_number, table_export
+from sec_fast.io.export import Export
+from sec_fast.io.header import check_count, lookup, lookup_number
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.table import text_table
 
 _DATA = re.compile(r"^(?:chromatogram|raw) data:", re.M)

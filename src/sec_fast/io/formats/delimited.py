@@ -1,7 +1,8 @@
 """Any table of elution values and signals. ChemStation and OpenLab write one without a header."""
 
-from sec_fast.io.export import Export, table_export
+from sec_fast.io.export import Export
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.table import text_table
 
 

@@ -1,10 +1,11 @@
 """Excel workbooks: a table on any sheet, and Polymer Char's GPC One export."""
 
 from sec_fast.errors import InputError
-from sec_fast.io.export import Export, table_export
+from sec_fast.io.export import Export
 from sec_fast.io.formats import polymer_char
 from sec_fast.io.names import is_axis
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.table import find_table
 from sec_fast.io.tables.workbook import Workbook, is_workbook
 

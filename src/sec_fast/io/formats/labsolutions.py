@@ -4,7 +4,9 @@ import re
 from dataclasses import replace
 
 from sec_fast.errors import InputError
-from sec_fast.io.export import Export, check_count, lookup, lookup_number, traces_of
+from sec_fast.io.columns import traces_of
+from sec_fast.io.export import Export
+from sec_fast.io.header import check_count, lookup, lookup_number
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
 from sec_fast.io.tables.table import text_table

@@ -6,7 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
+from sec_fast.io.columns import traces_of
+from sec_fast.io.export import Export
+from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.names import detector_of, same_name, words
 from sec_fast.io.tables.numbers import cell_text
 from sec_fast.io.tables.table import Column, Table

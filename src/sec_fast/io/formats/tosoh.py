@@ -3,9 +3,10 @@
 import re
 from dataclasses import replace
 
-from sec_fast.io.export import Export, table_export
+from sec_fast.io.export import Export
 from sec_fast.io.names import detector_of
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.numbers import cell_text
 from sec_fast.io.tables.table import text_table
 

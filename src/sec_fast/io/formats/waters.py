@@ -4,9 +4,11 @@ import re
 from dataclasses import replace
 
 from sec_fast.errors import InputError
-from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, table_export
+from sec_fast.io.export import Export
+from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.names import detector_of, is_axis
 from sec_fast.io.source import Source
+from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.cells import TextCells, sniff_delimiter
 from sec_fast.io.tables.numbers import cell_text, is_number
 from sec_fast.io.tables.table import find_table

@@ -4,14 +4,16 @@ import re
 from dataclasses import replace
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.io.export import Export, lookup, lookup_number, stated_flow_rate, traces_of
+from sec_fast.io.columns import traces_of
+from sec_fast.io.export import Export
+from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.names import axis_unit, words
 from sec_fast.io.source import Source
 from sec_fast.io.tables.cells import sniff_delimiter, split_line
 from sec_fast.io.tables.numbers import cell_text, header_number
 from sec_fast.io.tables.table import text_table
 from sec_fast.model.calibration import Calibration
-from sec_fast.survey.baseline import ExactAnchors
+from sec_fast.model.stored_method import StoredBaseline
 
 # A marker further off than this was mistaken for another peak, or is the unset default.
 _LARGEST_DRIFT = 0.1
@@ -44,7 +46,7 @@ def parse(source: Source) -> Export:
         return export
     _apply_flow_marker(export)
     if baseline := _interval(metadata, "Baseline from"):
-        export.baseline = ExactAnchors(baseline)
+        export.baseline = StoredBaseline(baseline, drops_negative=True)
     export.limits = _interval(metadata, "Integration from")
     try:
         export.calibration = _calibration(metadata)

@@ -1,0 +1,43 @@
+"""The keys and values above a file's numbers."""
+
+import re
+from collections.abc import Mapping
+
+from sec_fast.errors import InputError
+from sec_fast.io.names import same_name, words
+from sec_fast.io.tables.numbers import header_number
+
+_FLOW_KEY = re.compile(r"(?:pump )?flow(?: ?rate)?(?: (?:ml|[u\u03bc]l) min)?")
+
+
+def lookup(metadata: Mapping[str, str], *keys: str) -> str | None:
+    """The value of the first of these keys, whatever its case and punctuation."""
+    return next((v for key in keys for k, v in metadata.items() if same_name(k, key)), None)
+
+
+def lookup_number(metadata: Mapping[str, str], *keys: str) -> float | None:
+    """The number that a value starts with, as in '0.500 ml/min'."""
+    cells = (lookup(metadata, *keys) or "").split()
+    return header_number(cells[0]) if cells else None
+
+
+def stated_flow_rate(metadata: Mapping[str, str]) -> float | None:
+    """The flow rate in mL/min, where a header gives one."""
+    for key, value in metadata.items():
+        if _FLOW_KEY.fullmatch(words(key)):
+            number = re.match(r"[\d.,]+(?:[eE][-+]?\d+)?", value)
+            rate = header_number(number[0]) if number else None
+            unit = words(f"{key} {value}")
+            if rate and "ml min" in unit:
+                return rate
+            if rate and re.search(r"\b[u\u03bc]l min", unit):
+                return rate / 1000
+    return None
+
+
+def check_count(stated: float | None, found: int, what: str = "the header") -> None:
+    if stated is not None and stated != found:
+        raise InputError(
+            f"{what} states {stated:,.0f} points but {found:,} are there: the file is cut off or "
+            "was edited; export it again"
+        )
