@@ -2,38 +2,16 @@ include = include_directories('include')
 private_include = include_directories('.', 'include')
 libm = meson.get_compiler('c').find_library('m', required: false)
 
-# Compiled once for each instruction set.
-kernel_sources = files(
-  'kernels/bin.c',
-  'kernels/cholesky.c',
-  'kernels/emg.c',
-  'kernels/moments.c',
-  'kernels/products.c',
-  'kernels/slope.c',
-  'kernels/stack.c',
-)
-api_sources = files(
-  'derivative.c',
-  'dispatch.c',
-  'emg.c',
-  'masses.c',
-  'matrix.c',
-  'nonnegative.c',
-  'smoother.c',
-  'status.c',
-  'undersampled.c',
-)
-subdir('objective')
-# For the Python package alone.
-trace_sources = files(
-  'traces/baseline.c',
-  'traces/distribution.c',
-  'traces/evidence.c',
-  'traces/noise.c',
-  'traces/peaks.c',
-  'traces/polynomial.c',
-  'traces/resample.c',
-)
+# Each folder adds to these lists. Kernels are compiled once for each instruction set.
+sources = []
+kernel_sources = []
+subdir('platform')
+subdir('kernels')
+subdir('numerics')
+subdir('api')
+if get_option('python') and not meson.is_subproject()
+  subdir('python')
+endif
 
 # Strict C11 would otherwise forbid fused multiply-adds.
 core_args = ['-ffp-contract=fast', '-fno-math-errno']

@@ -10,7 +10,9 @@
 
 #include <stddef.h>
 
-#if defined(SEC_FAST_EXPORT) && defined(__GNUC__)
+#if defined(SEC_FAST_EXPORT) && defined(_WIN32)
+#define SEC_FAST_API __declspec(dllexport)
+#elif defined(SEC_FAST_EXPORT) && defined(__GNUC__)
 #define SEC_FAST_API __attribute__((visibility("default")))
 #else
 #define SEC_FAST_API

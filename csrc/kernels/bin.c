@@ -1,21 +1,11 @@
-/* Sharing a list of chains between the points of an axis. */
 #include <float.h>
 
-#include "internal.h"
-#include "simd.h"
+#include "kernels/bin.h"
+#include "platform/simd.h"
+#include "sec_fast.h"
 
 #define EACH(lane) UNROLLED for (int lane = 0; lane < LANES; lane++)
 #define NEWTON_STEPS 8
-
-INLINE vec gather(const double *values, uvec at) {
-#if LANES == 8
-    return _mm512_i64gather_pd((__m512i)at, values, 8);
-#else
-    vec gathered = {0};
-    EACH(lane) gathered[lane] = values[at[lane]];
-    return gathered;
-#endif
-}
 
 /* x = 2^e m with m within a factor sqrt(2) of 1, and ln m = 2 atanh((m - 1) / (m + 1)), whose
  * series is cut at 1e-16. Zero gives about -308, which is off every axis. */

@@ -1,7 +1,7 @@
 /* Banded LDL^T of chosen rows and columns. Column j of the factor holds L D below the diagonal,
  * from row j - j % LANES on, so that the same rows of all columns share their lanes. */
-#include "internal.h"
-#include "simd.h"
+#include "kernels/cholesky.h"
+#include "platform/simd.h"
 
 #define GROUP 4
 #define EACH(k) UNROLLED for (int k = 0; k < GROUP; k++)
@@ -9,8 +9,8 @@
 INLINE size_t origin_of(size_t j) { return j & ~(size_t)(LANES - 1); }
 
 /* Copy out column a of the chosen system, from its diagonal down. Returns its length. */
-INLINE size_t gather(const struct banded_system *s, const size_t *chosen, size_t count, size_t a,
-                     double *column) {
+INLINE size_t copy_column(const struct banded_system *s, const size_t *chosen, size_t count, size_t a,
+                          double *column) {
     const size_t j = chosen[a];
     const double *normal = s->normal + j * s->width;
     size_t length = count - a < s->width ? count - a : s->width;
@@ -40,7 +40,7 @@ int KERNEL(solve_chosen)(const struct banded_system *system, const size_t *chose
         const size_t origin = origin_of(j);
         double *column = factor + j * stride;
         for (size_t i = 0; i < stride; i += LANES) store(column + i, splat(0));
-        const size_t end = j + gather(system, chosen, count, j, column + (j - origin));
+        const size_t end = j + copy_column(system, chosen, count, j, column + (j - origin));
         for (size_t row = origin; row < end; row += GROUP * LANES) {
             const size_t lowest = row > j ? row : j;
             vec sum[GROUP] = {{0}};

@@ -1,5 +1,6 @@
 /* The EMG at given points, and along the columns of G. */
-#include "special.h"
+#include "kernels/emg.h"
+#include "kernels/special.h"
 
 #define GROUP (LANES == 8 ? 4 : 3)
 

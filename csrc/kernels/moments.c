@@ -1,5 +1,6 @@
 /* Sums over a whole signal: its moments in M (powers -1 to 2), and whether it is finite. */
-#include "special.h"
+#include "kernels/moments.h"
+#include "kernels/special.h"
 
 void KERNEL(moments)(const double *signal, const double *log_m, size_t n, double *sums) {
     vec total[4] = {{0}};

@@ -4,7 +4,8 @@
  *
  * These cancel as t = tau / sigma vanishes. There f = p sum t^k He_k(w), in Hermite polynomials.
  */
-#include "special.h"
+#include "kernels/emg.h"
+#include "kernels/special.h"
 
 #define TERMS 16
 

@@ -1,9 +1,8 @@
 /* exp, erfcx and the EMG on a few vectors at once: one alone would wait on its own results. */
 #pragma once
 
-#include "coefficients.h"
-#include "internal.h"
-#include "simd.h"
+#include "kernels/coefficients.h"
+#include "platform/simd.h"
 
 #define MAX_GROUP 4
 #define EACH(k) UNROLLED for (int k = 0; k < group; k++)

@@ -1,6 +1,6 @@
 /* G X and G^T Y for many signals: a panel of G stays in the first-level cache while they all pass. */
-#include "internal.h"
-#include "simd.h"
+#include "kernels/products.h"
+#include "platform/simd.h"
 
 #define VECTORS 2
 #define HEIGHT (VECTORS * LANES)
@@ -40,9 +40,9 @@ INLINE void multiply(struct tile t, const double *in, double *out, int signals) 
         sum[s][r] = splat(0);
         /* The results go to lines that nothing has touched yet. */
         if (t.at >= 0 && t.at + HEIGHT <= t.out_length)
-            __builtin_prefetch(out + s * t.out_length + t.at + r * LANES + LANES - 1, 1);
+            prefetch_to_write(out + s * t.out_length + t.at + r * LANES + LANES - 1);
     }
-    _Pragma("GCC unroll 4") for (ptrdiff_t k = 0; k < t.depth; k++) {
+    UNROLLED_BY_4 for (ptrdiff_t k = 0; k < t.depth; k++) {
         vec g[VECTORS];
         UNROLLED for (int r = 0; r < VECTORS; r++) g[r] = load(t.panel + k * HEIGHT + r * LANES);
         UNROLLED for (int s = 0; s < signals; s++) {
@@ -74,12 +74,12 @@ INLINE void multiply_across(struct tile t, const double *in, ptrdiff_t count, pt
     /* Rows lie too far apart for the processor to foresee. */
     if (whole && t.at >= 0 && t.at + LANES <= t.out_length)
         UNROLLED for (int r = 0; r < LANES; r++) UNROLLED for (int v = 1; v <= vectors; v++)
-            __builtin_prefetch(out + (t.at + r) * count + s + v * LANES - 1, 1, 2);
+            prefetch_to_write(out + (t.at + r) * count + s + v * LANES - 1);
     for (ptrdiff_t k = 0; k < t.depth; k++, in += count) {
         vec x[ACROSS];
         if (whole && k + 3 < t.depth)
             UNROLLED for (int v = 1; v <= vectors; v++)
-                __builtin_prefetch(in + 3 * count + s + v * LANES - 1);
+                prefetch(in + 3 * count + s + v * LANES - 1);
         UNROLLED for (int v = 0; v < vectors; v++)
             x[v] = whole ? load(in + s + v * LANES) : load_within(in, s, count);
         UNROLLED for (int r = 0; r < LANES; r++) {

@@ -1,7 +1,8 @@
 libsec_fast = library(
   'sec_fast',
-  api_sources,
-  c_args: core_args + ['-DSEC_FAST_EXPORT'],
+  sources,
+  c_args: core_args,
+  c_shared_args: '-DSEC_FAST_EXPORT',
   include_directories: private_include,
   link_whole: kernels,
   dependencies: libm,

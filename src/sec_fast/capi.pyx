@@ -13,36 +13,7 @@ ORIGIN_MODE, SAME_AXIS = <int>SEC_FAST_ORIGIN_MODE, <int>SEC_FAST_SAME_AXIS
 D_SIGMA, D_TAU = <int>SEC_FAST_D_SIGMA, <int>SEC_FAST_D_TAU
 
 # Declaring the functions of capi.pxd as external makes the C functions themselves their bodies.
-cdef extern from "sec_fast.h" nogil:
-    const char *sec_fast_version()
-    const char *sec_fast_simd()
-    const char *sec_fast_status_message(int)
-    int sec_fast_emg(const double *, size_t, double, double, double *)
-    int sec_fast_emg_mode(double, double, double *)
-    int sec_fast_matrix_band(
-        const double *, const double *, size_t, double, double, int, size_t *, size_t *)
-    int sec_fast_matrix_create(
-        const double *, const double *, size_t, size_t, double, size_t, size_t, double, int,
-        sec_fast_matrix **)
-    int sec_fast_matrix_create_tabulated(
-        const double *, size_t, size_t, size_t, int, sec_fast_matrix **)
-    void sec_fast_matrix_destroy(sec_fast_matrix *)
-    int sec_fast_matrix_shape(const sec_fast_matrix *, size_t *, size_t *)
-    int sec_fast_matrix_apply(const sec_fast_matrix *, const double *, size_t, double *)
-    int sec_fast_matrix_apply_transposed(const sec_fast_matrix *, const double *, size_t, double *)
-    int sec_fast_calibrate(const double *, size_t, double, double, double, double, size_t, double *)
-    int sec_fast_bin(
-        const double *, const double *, size_t, const double *, size_t, double *, double *)
-    int sec_fast_averages(const double *, const double *, size_t, double *, double *, double *)
-    int sec_fast_smoother_create(const sec_fast_matrix *, double, sec_fast_smoother **)
-    void sec_fast_smoother_destroy(sec_fast_smoother *)
-    int sec_fast_smoother_workspace(const sec_fast_smoother *, size_t *)
-    int sec_fast_smoother_apply(
-        const sec_fast_smoother *, const double *, size_t, double *, void *, size_t)
-    int sec_fast_objective_workspace(size_t, size_t, size_t, size_t, size_t *)
-    int sec_fast_objective(
-        const double *, const double *, const double *, size_t, double, size_t, size_t, double,
-        size_t, const double *, size_t, const double *, size_t, double *, void *, size_t)
+include "capi_functions.pxi"
 
 
 cdef object capsule_of(name):

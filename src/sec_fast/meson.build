@@ -4,7 +4,7 @@ package = py.get_install_dir() / 'sec_fast'
 
 core = static_library(
   'sec_fast_core',
-  api_sources + trace_sources,
+  sources,
   c_args: core_args,
   include_directories: private_include,
   link_whole: kernels,
@@ -13,14 +13,32 @@ core = static_library(
   pic: true,
 )
 
-bindings = {'_kernels': '_core', '_objective': '_core', '_text': '_core', '_traces': '_core', 'capi': ''}
-not_installed = ['meson.build']
+# capi.pxd is the one declaration of the C API in Cython. The bindings take theirs from it.
+foreach output, wanted : {'capi_functions.pxi': 'functions', 'sec_fast_h.pxd': 'all'}
+  configure_file(
+    input: 'capi.pxd',
+    output: output,
+    command: [py, files('../../csrc/tools/cython_externs.py'), '@INPUT@', wanted],
+    capture: true,
+  )
+endforeach
+
+bindings = {
+  '_kernels': '_core',
+  '_objective': '_core',
+  '_solver': '_core',
+  '_survey': '_core',
+  '_text': '_core',
+  'capi': '',
+}
+not_installed = ['meson.build', '_core/_kernels.pxd', '_core/doubles.pxi']
 foreach name, folder : bindings
   not_installed += folder / name + '.pyx'
   py.extension_module(
     name,
     folder / name + '.pyx',
     include_directories: private_include,
+    cython_args: ['-I', meson.current_build_dir()],
     link_with: core,
     dependencies: libm,
     override_options: ['warning_level=0'],

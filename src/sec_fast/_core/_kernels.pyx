@@ -7,55 +7,34 @@ from cpython.buffer cimport (
 from libc.stdlib cimport free, malloc
 from libc.string cimport strcmp
 
+from sec_fast_h cimport *
+
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError
 
 
-cdef extern from "internal.h" nogil:
-    enum:
-        SEC_FAST_OUT_OF_MEMORY
-        SEC_FAST_NOT_CONVERGED
-        SEC_FAST_ORIGIN_MODE
-        SEC_FAST_SAME_AXIS
-        SEC_FAST_D_SIGMA
-        SEC_FAST_D_TAU
-    ctypedef struct sec_fast_matrix:
+cdef extern from "numerics/matrix.h" nogil:
+    struct stored_matrix "sec_fast_matrix":
         size_t columns, rows, width, first_row
-    ctypedef struct sec_fast_smoother
+    void secf_matrix_entries(const sec_fast_matrix *, double *)
+
+cdef extern from "numerics/products.h" nogil:
+    int secf_apply_columns(const sec_fast_matrix *, int, const double *, size_t, double *)
+    int secf_all_finite(const double *, size_t)
+
+cdef extern from "numerics/normal.h" nogil:
+    int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
+
+cdef extern from "numerics/penalty.h" nogil:
+    void secf_curvature_penalty(const double *, size_t, double *)
+
+cdef extern from "numerics/nonnegative.h" nogil:
     struct banded_system:
         const double *normal
         const double *penalty
         size_t size, width
         double weight, slack
-
-    const char *sec_fast_version()
-    const char *sec_fast_simd()
-    const char *sec_fast_status_message(int)
-    int sec_fast_emg(const double *, size_t, double, double, double *)
-    int sec_fast_emg_mode(double, double, double *)
-    int sec_fast_matrix_band(
-        const double *, const double *, size_t, double, double, int, size_t *, size_t *)
-    int sec_fast_matrix_create(
-        const double *, const double *, size_t, size_t, double, size_t, size_t, double, int,
-        sec_fast_matrix **)
-    int sec_fast_matrix_create_tabulated(
-        const double *, size_t, size_t, size_t, int, sec_fast_matrix **)
-    void sec_fast_matrix_destroy(sec_fast_matrix *)
-    int sec_fast_matrix_apply(const sec_fast_matrix *, const double *, size_t, double *)
-    int sec_fast_matrix_apply_transposed(const sec_fast_matrix *, const double *, size_t, double *)
-    int sec_fast_smoother_create(const sec_fast_matrix *, double, sec_fast_smoother **)
-    void sec_fast_smoother_destroy(sec_fast_smoother *)
-    int sec_fast_smoother_workspace(const sec_fast_smoother *, size_t *)
-    int sec_fast_smoother_apply(
-        const sec_fast_smoother *, const double *, size_t, double *, void *, size_t)
-    int sec_fast_bin(
-        const double *, const double *, size_t, const double *, size_t, double *, double *)
-    void secf_matrix_entries(const sec_fast_matrix *, double *)
-    int secf_apply_columns(const sec_fast_matrix *, int, const double *, size_t, double *)
-    int secf_all_finite(const double *, size_t)
-    int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
-    void secf_curvature_penalty(const double *, size_t, double *)
     size_t secf_solver_bytes(size_t, size_t)
     int secf_solve_on_support(const banded_system *, const double *, double *, double *, void *)
     int secf_solve_nonnegative(const banded_system *, const double *, double *, void *)
@@ -202,9 +181,11 @@ cdef object run_stack(
     return out
 
 
-cdef class Matrix:
-    cdef sec_fast_matrix *plan
+cdef inline stored_matrix *stored(Matrix matrix) noexcept:
+    return <stored_matrix *>matrix.plan
 
+
+cdef class Matrix:
     def __init__(self):
         raise TypeError("use Matrix.of_emg or Matrix.of_kernel")
 
@@ -238,17 +219,17 @@ cdef class Matrix:
 
     @property
     def shape(self):
-        return self.plan.rows, self.plan.columns
+        return stored(self).rows, stored(self).columns
 
     def apply(self, signals, out=None):
         return run_stack(
-            <stack_function>sec_fast_matrix_apply, self.plan, signals, out, self.plan.columns,
-            self.plan.rows)
+            <stack_function>sec_fast_matrix_apply, self.plan, signals, out, stored(self).columns,
+            stored(self).rows)
 
     def apply_transposed(self, signals, out=None):
         return run_stack(
             <stack_function>sec_fast_matrix_apply_transposed, self.plan, signals, out,
-            self.plan.rows, self.plan.columns)
+            stored(self).rows, stored(self).columns)
 
     def apply_columns(self, const double[:, ::1] signals not None, bint transposed):
         rows, columns = self.shape[::-1] if transposed else self.shape
@@ -263,14 +244,14 @@ cdef class Matrix:
         return out
 
     def entries(self):
-        entries = np.empty((self.plan.columns, self.plan.width))
+        entries = np.empty((stored(self).columns, stored(self).width))
         cdef double[:, ::1] view = entries
         secf_matrix_entries(self.plan, &view[0, 0])
         return entries
 
     def toarray(self):
         rows, columns = self.shape
-        width, first = self.plan.width, self.plan.first_row
+        width, first = stored(self).width, stored(self).first_row
         if 8 * columns * (columns + width) > 2**32:
             raise InputError(f"a dense {rows} x {columns} matrix is over the limit of 4 GiB")
         full = np.zeros((columns + width - 1, columns))
@@ -280,12 +261,12 @@ cdef class Matrix:
 
     def normal(self, const double[::1] row_weights=None):
         cdef const double *weights = NULL
-        cdef size_t width = min(self.plan.width, self.plan.columns)
+        cdef size_t width = min(stored(self).width, stored(self).columns)
         cdef int status
         if row_weights is not None:
-            same_length(row_weights.shape[0], self.plan.rows)
+            same_length(row_weights.shape[0], stored(self).rows)
             weights = &row_weights[0]
-        normal = np.empty((self.plan.columns, width))
+        normal = np.empty((stored(self).columns, width))
         cdef double[:, ::1] view = normal
         with nogil:
             status = secf_normal(self.plan, weights, width, &view[0, 0])

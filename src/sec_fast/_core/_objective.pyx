@@ -1,14 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
 """The objective J over a grid, with the GIL released."""
 
-from sec_fast._core._kernels import check
-
-
-cdef extern from "sec_fast.h" nogil:
-    int sec_fast_objective_workspace(size_t, size_t, size_t, size_t, size_t *)
-    int sec_fast_objective(
-        const double *, const double *, const double *, size_t, double, size_t, size_t, double,
-        size_t, const double *, size_t, const double *, size_t, double *, void *, size_t)
+from sec_fast._core._kernels cimport check
+from sec_fast_h cimport sec_fast_objective, sec_fast_objective_workspace
 
 
 def workspace_bytes(size_t points, size_t before, size_t after, size_t rank):

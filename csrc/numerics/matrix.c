@@ -1,0 +1,52 @@
+#include "numerics/matrix.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static size_t stored_bytes(const sec_fast_matrix *g) {
+    return (g->uniform ? BLOCK : g->columns) * g->stride * sizeof(double);
+}
+
+static int allocate_like(sec_fast_matrix shape, sec_fast_matrix **matrix) {
+    sec_fast_matrix *g = malloc(sizeof shape + 63 + stored_bytes(&shape));
+    if (!g) return SEC_FAST_OUT_OF_MEMORY;
+    char *end = (char *)(g + 1);
+    *g = shape;
+    g->data = (double *)(end + -(uintptr_t)end % 64);
+    *matrix = g;
+    return SEC_FAST_OK;
+}
+
+int secf_matrix_allocate(size_t points, size_t before, size_t after, int uniform, int flags,
+                         sec_fast_matrix **matrix) {
+    if (!points) return SEC_FAST_INVALID_ARGUMENT;
+    const double width = (double)before + (double)after + 1;
+    if (8 * width * (double)points > MAX_MATRIX_BYTES ||
+        8 * (width + 16) * ((double)points + BLOCK) > (double)PTRDIFF_MAX)
+        return SEC_FAST_TOO_LARGE;
+    const int square = flags & SEC_FAST_SAME_AXIS;
+    return allocate_like((sec_fast_matrix){.columns = points,
+                                           .rows = square ? points : points + before + after,
+                                           .width = before + after + 1,
+                                           .first_row = square ? before : 0,
+                                           .stride = round_up(before + after + BLOCK, BLOCK),
+                                           .uniform = uniform},
+                         matrix);
+}
+
+int secf_matrix_copy(const sec_fast_matrix *matrix, sec_fast_matrix **copy) {
+    const int status = allocate_like(*matrix, copy);
+    if (!status) memcpy((*copy)->data, matrix->data, stored_bytes(matrix));
+    return status;
+}
+
+void secf_repeat_first_column(sec_fast_matrix *g) {
+    memset(g->data + g->stride, 0, (BLOCK - 1) * g->stride * sizeof(double));
+    for (size_t j = 1; j < BLOCK; j++)
+        memcpy(stored_column(g, j) + j, g->data, g->width * sizeof(double));
+}
+
+void secf_matrix_entries(const sec_fast_matrix *g, double *entries) {
+    for (size_t j = 0; j < g->columns; j++)
+        memcpy(entries + j * g->width, stored_column(g, j) + j % BLOCK, g->width * sizeof(double));
+}

@@ -1,2 +1,0 @@
-kernel_sources += files('cells.c')
-api_sources += files('api.c')

@@ -1,0 +1,146 @@
+/* One vector type for every processor, through the vector extensions of GCC and Clang. */
+#pragma once
+
+#include <math.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "platform/compiler.h"
+
+#if defined(__AVX512F__)
+#define LANES 8
+#elif defined(__AVX2__)
+#define LANES 4
+#else
+#define LANES 2
+#endif
+#if LANES > 2
+#include <immintrin.h>
+#endif
+
+typedef double vec __attribute__((vector_size(LANES * 8), may_alias));
+typedef int64_t ivec __attribute__((vector_size(LANES * 8), may_alias));
+typedef uint64_t uvec __attribute__((vector_size(LANES * 8), may_alias));
+
+/* Subtracting +0 changes no value, so this compiles to a bare broadcast. */
+INLINE vec splat(double x) { return x - (vec){0}; }
+
+INLINE vec load(const double *p) {
+    vec v;
+    memcpy(&v, p, sizeof v);
+    return v;
+}
+
+INLINE void store(double *p, vec v) { memcpy(p, &v, sizeof v); }
+
+INLINE vec lane_numbers(void) {
+    static const double numbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return load(numbers);
+}
+
+/* a where a comparison's mask is set, else b. */
+INLINE vec blend(ivec mask, vec a, vec b) { return (vec)((mask & (ivec)a) | (~mask & (ivec)b)); }
+
+INLINE vec vabs(vec a) { return (vec)((ivec)a & INT64_MAX); }
+
+/* Both give b where either is NaN. */
+INLINE vec vmax(vec a, vec b) {
+#if LANES == 8
+    return _mm512_max_pd(a, b);
+#elif LANES == 4
+    return _mm256_max_pd(a, b);
+#else
+    return blend(a > b, a, b);
+#endif
+}
+
+INLINE vec vmin(vec a, vec b) {
+#if LANES == 8
+    return _mm512_min_pd(a, b);
+#elif LANES == 4
+    return _mm256_min_pd(a, b);
+#else
+    return blend(a < b, a, b);
+#endif
+}
+
+INLINE int all_below(vec a, vec b) {
+#if LANES == 8
+    return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) == 0xff;
+#elif LANES == 4
+    return _mm256_movemask_pd((vec)(a < b)) == 0xf;
+#else
+    return a[0] < b[0] && a[1] < b[1];
+#endif
+}
+
+INLINE double sum_lanes(vec a) {
+#if LANES == 8
+    return _mm512_reduce_add_pd(a);
+#elif LANES == 4
+    return (a[0] + a[2]) + (a[1] + a[3]);
+#else
+    return a[0] + a[1];
+#endif
+}
+
+/* Entries at..at+LANES-1 of an array of n; those outside it read as zero and are not written. */
+INLINE vec load_within(const double *p, ptrdiff_t at, ptrdiff_t n) {
+    if (at >= 0 && at + LANES <= n) return load(p + at);
+    double part[LANES] = {0};
+    for (ptrdiff_t i = at < 0 ? -at : 0; i < LANES && at + i < n; i++) part[i] = p[at + i];
+    return load(part);
+}
+
+INLINE void store_within(double *p, ptrdiff_t at, ptrdiff_t n, vec v) {
+    if (at >= 0 && at + LANES <= n) {
+        store(p + at, v);
+        return;
+    }
+    double part[LANES];
+    store(part, v);
+    for (ptrdiff_t i = at < 0 ? -at : 0; i < LANES && at + i < n; i++) p[at + i] = part[i];
+}
+
+INLINE int any_lane(ivec mask) {
+#if LANES == 8
+    return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
+#elif LANES == 4
+    return _mm256_movemask_pd((vec)mask) != 0;
+#else
+    return (mask[0] | mask[1]) != 0;
+#endif
+}
+
+INLINE vec vsqrt(vec a) {
+#if LANES == 8
+    return _mm512_sqrt_pd(a);
+#elif LANES == 4
+    return _mm256_sqrt_pd(a);
+#else
+    return (vec){sqrt(a[0]), sqrt(a[1])};
+#endif
+}
+
+/* For a positive normal number. With AVX-512, two Newton steps from the 14-bit estimate are
+ * quicker than a square root and a division. */
+INLINE vec inverse_root(vec a) {
+#if LANES == 8
+    vec y = _mm512_rsqrt14_pd(a);
+    UNROLLED for (int round = 0; round < 2; round++) y += 0.5 * y * (1.0 - a * y * y);
+    return y;
+#else
+    return 1.0 / vsqrt(a);
+#endif
+}
+
+INLINE vec gather(const double *values, uvec at) {
+#if LANES == 8
+    return _mm512_i64gather_pd((__m512i)at, values, 8);
+#else
+    vec gathered = {0};
+    UNROLLED for (int lane = 0; lane < LANES; lane++) gathered[lane] = values[at[lane]];
+    return gathered;
+#endif
+}

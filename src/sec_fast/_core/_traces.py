@@ -1,0 +1,33 @@
+"""The earlier name of `_survey` and `_solver`."""
+
+from sec_fast._core._solver import (
+    apex,
+    distribution,
+    polynomial,
+    solve_by_evidence,
+    support,
+    width_at_half_height,
+)
+from sec_fast._core._survey import (
+    closeness_to_baseline,
+    drift,
+    moving_mean,
+    refine,
+    trimmed_rms,
+    turning_points,
+)
+
+__all__ = [
+    "apex",
+    "closeness_to_baseline",
+    "distribution",
+    "drift",
+    "moving_mean",
+    "polynomial",
+    "refine",
+    "solve_by_evidence",
+    "support",
+    "trimmed_rms",
+    "turning_points",
+    "width_at_half_height",
+]
