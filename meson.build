@@ -1,11 +1,18 @@
 project(
   'sec_fast',
   'c',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.2',
   default_options: ['c_std=c11', 'buildtype=release', 'default_library=both', 'warning_level=2'],
 )
+
+if meson.get_compiler('c').get_id() == 'msvc'
+  error(
+    'MSVC cannot build sec_fast, whose kernels use the vector types of GCC and Clang. '
+    + 'Install a wheel, or build with MinGW-w64: see docs/install.md.',
+  )
+endif
 
 subdir('csrc')
 if get_option('python') and not meson.is_subproject()
