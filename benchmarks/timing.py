@@ -2,8 +2,11 @@ import time
 import timeit
 
 
-def best_times(calls, rounds, seconds=0.005):
-    """The least time of each call. They take turns, so that a busy moment slows them all alike."""
+def best_times(calls, rounds, seconds=0.005, clock=time.process_time):
+    """The least time of each call. They take turns, so that a busy moment slows them all alike.
+
+    Work in other threads or processes needs `clock=time.perf_counter`.
+    """
     repeats = {}
     for name, call in calls.items():
         start = time.perf_counter()
@@ -12,5 +15,6 @@ def best_times(calls, rounds, seconds=0.005):
     best = dict.fromkeys(calls, float("inf"))
     for _ in range(rounds):
         for name, call in calls.items():
-            best[name] = min(best[name], timeit.timeit(call, number=repeats[name]) / repeats[name])
+            took = timeit.timeit(call, timer=clock, number=repeats[name])
+            best[name] = min(best[name], took / repeats[name])
     return best

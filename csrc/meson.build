@@ -19,9 +19,14 @@ core_args += '-DSEC_FAST_VERSION="@0@"'.format(meson.project_version())
 variants = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64' and not get_option('portable')
   core_args += '-DSEC_FAST_X86'
+  wide = ['-mfma']
+  # There GCC spills wide vectors to a stack that is aligned to only 16 bytes.
+  if host_machine.system() == 'windows' and meson.get_compiler('c').get_id() == 'gcc'
+    wide += '-Wa,-muse-unaligned-vector-move'
+  endif
   variants += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mfma'],
+    'avx2': ['-mavx2'] + wide,
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl'] + wide,
   }
 endif
 
