@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sec_fast.errors import EstimationError, InputError
 from sec_fast.model import checks
@@ -12,6 +13,8 @@ from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.run import Run
 from sec_fast.survey.channels import concentration_name, with_channels
 from sec_fast.survey.steps import Baseline, survey
+
+_QUARTILE = 0.3186  # of the size of normal noise, in standard deviations
 
 
 def extrapolate_to_zero_angle(
@@ -30,31 +33,59 @@ def extrapolate_to_zero_angle(
     prepared = [lowest, *(survey(t, limits=lowest.limits, baseline=baseline) for t in traces[1:])]
     elution = lowest.elution
     ratios = np.array([np.interp(elution, p.elution, p.signal) for p in prepared])
-    height = np.abs(ratios).max()
-    ratios /= height
-    noise = max(max(p.noise for p in prepared) / height, 1e-9)
     inside = within_limits(elution, lowest.limits)
-    q = np.sin(np.radians(angles) / 2) ** 2
+    signal = at_zero_angle(angles, ratios, inside, max(p.noise for p in prepared))
+    first = traces[0]
+    signal = np.interp(first.elution, elution, signal)
+    return Chromatogram(
+        first.elution, signal, "LS", first.unit, name="LS 0°", flow_rate=first.flow_rate
+    )
 
-    # 1/R = (1 + b q) / R0 is fitted as R = R0 - b q R, which never divides by noise. Where the
-    # signal sinks into the noise, b gives way to its value for the whole peak.
-    whole = ratios[:, inside].sum(axis=1, keepdims=True)
-    overall = float(np.divide(*_slope_terms(whole, q))[0])
-    if not 1 + overall * q[-1] > 0.5:
+
+def at_zero_angle(
+    angles: Array, ratios: Array, inside: NDArray[np.bool_] | None = None, noise: float = 0.0
+) -> Array:
+    """From a baseline-free row of `ratios` for each angle. `inside` marks the polymer, if known.
+
+    1/R = (1 + b q) / R0 is fitted as R = R0 - b q R, which never divides by noise. Where the
+    signal sinks into the noise, b gives way to its value for the whole peak. The result is linear
+    there, so what is left of the baselines can still be subtracted afterwards.
+    """
+    q = np.sin(np.radians(angles) / 2) ** 2
+    height = float(np.abs(ratios).max())
+    if np.ptp(q) == 0 or height == 0:
+        return np.asarray(ratios.mean(axis=0))
+    ratios, noise = ratios / height, noise / height
+    if inside is None:
+        # Most of a run is baseline. Dust shows at low angles, and polymer at all.
+        noise = float(np.quantile(np.abs(ratios), 0.25, axis=1).max()) / _QUARTILE
+        weakest = ratios.min(axis=0)
+        inside = weakest > max(10 * noise, 0.02 * weakest.max())
+    overall = 0.0
+    if inside.any():
+        whole = ratios[:, inside].sum(axis=1, keepdims=True)
+        overall = float(np.divide(*_slope_terms(whole, q))[0])
+    if not 1 + overall * q.max() > 0.5:
         raise EstimationError(
             "the scattering rises steeply with the angle; check the angles, and that the "
             "detectors are normalised to one another"
         )
     covariance, variance = _slope_terms(ratios, q)
-    doubt = (30 * noise) ** 2 * np.var(q) * q.size
-    slope = np.where(inside, (covariance + doubt * overall) / (variance + doubt), overall)
-    shape = 1 / np.maximum(1 + slope * q[:, None], 0.5)
-    signal = (shape * ratios).sum(axis=0) / (shape**2).sum(axis=0)
-    first = traces[0]
-    signal = np.interp(first.elution, elution, signal) * height
-    return Chromatogram(
-        first.elution, signal, "LS", first.unit, name="LS 0°", flow_rate=first.flow_rate
-    )
+    doubt = (30 * max(noise, 1e-9)) ** 2 * np.var(q) * q.size
+    own = (covariance + doubt * overall) / (variance + doubt)
+    shape = 1 / np.maximum(1 + np.where(inside, own, overall) * q[:, None], 0.5)
+    return np.asarray(height * (shape * ratios).sum(axis=0) / (shape**2).sum(axis=0))
+
+
+def roughly_levelled(elution: Array, signal: Array) -> Array:
+    """Less the line through the closer half of its points, which a survey later puts right."""
+    near = signal <= np.median(signal)
+    for _ in range(6):
+        x, y = elution[near] - elution[near].mean(), signal[near]
+        slope = float(x @ y) / (float(x @ x) or 1.0)
+        left: Array = signal - y.mean() - slope * (elution - elution[near].mean())
+        near = np.abs(left) <= np.median(np.abs(left))
+    return left
 
 
 def with_zero_angle(run: Run, angles: Mapping[str, float]) -> Run:

@@ -1,0 +1,60 @@
+"""The baselines, peaks and results of an ASTRA experiment, all on the light scattering's clock."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from sec_fast.io.formats.afe8.database import Database
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.optics import StoredPeak
+
+REFRACTION_SERIES = "differentialrefractiveindexdata"
+_AVERAGES = {12120.0: "mn", 12121.0: "mw", 12122.0: "mz", 12343.0: "mp"}
+
+
+@dataclass(frozen=True)
+class DrawnLine:
+    minutes: Limits
+    levels: tuple[float, float]
+
+    def __call__(self, minutes: Array) -> Array:
+        (x1, x2), (y1, y2) = self.minutes, self.levels
+        return y1 + (y2 - y1) / (x2 - x1) * (minutes - x1)
+
+
+def was_processed(database: Database) -> bool:
+    """If not, its baselines, peaks and sample name are those of the template."""
+    return database.first("WDefineBaselinesProcedure").number("m_bHasBeenRun") == 1
+
+
+def baselines(database: Database) -> dict[str, DrawnLine]:
+    """By the series' name without spaces, as "detector2"."""
+    lines = {}
+    for row in database.rows("WBaseline"):
+        x1, x2, y1, y2 = (row.number(f"m_d{name}") for name in ("X1", "X2", "Y1", "Y2"))
+        if x1 is not None and x2 is not None and y1 is not None and y2 is not None and x1 != x2:
+            (x1, y1), (x2, y2) = sorted([(x1, y1), (x2, y2)])
+            name = row.text("m_sSeriesName").replace(" ", "").lower()
+            lines[name] = DrawnLine((x1, x2), (y1, y2))
+    return lines
+
+
+def peaks(database: Database, delay: float) -> tuple[StoredPeak, ...]:
+    """In order of elution, `delay` minutes later. Ranges below number 1 are no peaks."""
+    results: dict[float | None, dict[str, float]] = defaultdict(dict)
+    for row in database.rows("WResultData"):
+        name, value = _AVERAGES.get(row.number("m_nDataName") or 0), row.positive("m_dValue")
+        if name and value and not row.number("m_bUnableToCalculate"):
+            results[row.number("m_nPeak")].setdefault(name, value)
+    found = []
+    for row in database.rows("WPeakRange"):
+        number, start, end = (row.number(f"range{name}") for name in ("Number", "Start", "End"))
+        if number and number >= 1 and start is not None and end is not None and start != end:
+            limits = min(start, end) + delay, max(start, end) + delay
+            found.append(StoredPeak(limits, row.number("m_dDNDC") or None, results[number]))
+    return tuple(sorted(found, key=lambda peak: peak.limits))
+
+
+def ignores_angle(database: Database) -> bool:
+    """Whether every peak is fitted with degree 0, which takes the mean of the detectors."""
+    rows = [row for row in database.rows("WPeakRange") if (row.number("rangeNumber") or 0) >= 1]
+    return {row.number("m_nLSFitDegree") for row in rows} == {0}
