@@ -6,22 +6,9 @@ from dataclasses import dataclass, field, replace
 
 from sec_fast.errors import InputError
 from sec_fast.model import checks
-from sec_fast.model.checks import Limits
 
 _AVOGADRO = 6.02214076e23
 _LARGEST_DNDC = 1.0  # mL/g; conjugated polymers reach about 0.4
-
-
-@dataclass(frozen=True)
-class StoredPeak:
-    """A peak as its operator drew it, on the concentration detector's axis.
-
-    `results` holds the vendor's averages by our names: mn, mw, mz, mp.
-    """
-
-    limits: Limits
-    dndc: float | None = None
-    results: Mapping[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,9 +16,9 @@ class Optics:
     """For a Rayleigh ratio in 1/cm beside a refractometer in RIU. Anything unknown is None.
 
     `wavelength` is in nm, in vacuum, and `dndc` in mL/g. `angles` maps each calibrated channel to
-    its angle in the solvent, in degrees. `interdetector` and `cell` are as `correct` takes them.
-    They and the `peaks` are in the unit of the run's axis. `levelled` names the channels from
-    which the operator's baseline is already subtracted.
+    its angle in the solvent, in degrees. `interdetector` and `cell` are as `correct` takes them,
+    in the unit of the run's axis. `dndc_of_peaks` goes with the run's `stored_peaks`. `levelled`
+    names the channels from which the operator's baseline is already subtracted.
     """
 
     wavelength: float | None = None
@@ -40,7 +27,7 @@ class Optics:
     angles: Mapping[str, float] = field(default_factory=dict)
     interdetector: float | None = None
     cell: tuple[float, float] | None = None
-    peaks: tuple[StoredPeak, ...] = ()
+    dndc_of_peaks: tuple[float | None, ...] = ()
     levelled: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -62,14 +49,10 @@ class Optics:
 
     def stretched(self, factor: float) -> "Optics":
         """The same for a run whose axis is multiplied by `factor`."""
-        peaks = (
-            replace(p, limits=(p.limits[0] * factor, p.limits[1] * factor)) for p in self.peaks
-        )
         return replace(
             self,
             interdetector=self.interdetector and self.interdetector * factor,
             cell=self.cell and (self.cell[0] * factor, self.cell[1] * factor),
-            peaks=tuple(peaks),
         )
 
 

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import brentq
 
 from sec_fast._blas import on_one_thread
-from sec_fast._core._traces import apex
+from sec_fast._core._solver import apex
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.dual.anchor import anchor
 from sec_fast.estimation.dual.model import LN10, centre_and_width

@@ -14,7 +14,7 @@ from scipy.linalg import lstsq
 from scipy.optimize import least_squares
 from scipy.special import gammaln
 
-from sec_fast._core._traces import apex
+from sec_fast._core._solver import apex
 from sec_fast.estimation.covariance import sandwich
 from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening

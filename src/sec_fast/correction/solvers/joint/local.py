@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from sec_fast._core._traces import apex
+from sec_fast._core._solver import apex
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration

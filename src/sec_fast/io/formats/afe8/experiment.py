@@ -10,6 +10,7 @@ from sec_fast.io.formats.afe8 import constants, method, signals
 from sec_fast.io.formats.afe8.database import Database, damaged
 from sec_fast.io.formats.afe8.signals import Readings
 from sec_fast.model.optics import Optics
+from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.survey.zero_angle import at_zero_angle, roughly_levelled
 
 _UNPROCESSED = Notice(
@@ -29,6 +30,7 @@ def export_of(database: Database) -> Export:
         metadata=_metadata(database),
         sample=(processed and sample.text("m_sName")) or None,
         flow_rate=database.first("WGenericPumpProfile").positive("m_dFlowRate"),
+        acquired=database.first("WExperimentData").text("m_CollectionTime") or None,
         warnings=[] if processed else [_UNPROCESSED],
     )
     if scattering is not None:
@@ -36,8 +38,7 @@ def export_of(database: Database) -> Export:
         optics = _add_scattering(export, database, scattering, lines)
         if refraction is not None:
             optics = _with_plumbing(export, database, scattering, refraction, optics)
-        dndcs = [peak.dndc for peak in optics.peaks] + [sample.number("m_dDNDC")]
-        dndc = next((value for value in dndcs if value and abs(value) <= 1), None)
+        dndc = next(filter(None, [*optics.dndc_of_peaks, method.dndc_in(sample)]), None)
         export.optics = replace(optics, dndc=dndc)
     export.traces += _other_traces(database, export.warnings)
     if not export.traces:
@@ -116,13 +117,14 @@ def _with_plumbing(
         return optics
     delay, (first, last) = (stored or 0.0) / rate, refraction.minutes[[0, -1]].tolist()
     if line := method.baselines(database).get(method.REFRACTION_SERIES):
-        export.baseline = max(line.minutes[0] + delay, first), min(line.minutes[1] + delay, last)
-    peaks = tuple(p for p in method.peaks(database, delay) if first < sum(p.limits) / 2 < last)
+        export.baseline = StoredBaseline((x + delay for x in line.minutes), levels=line.levels)
+    found = [p for p in method.peaks(database, delay) if first < sum(p[0].limits) / 2 < last]
+    export.peaks = peaks = tuple(peak for peak, _ in found)
     if peaks:
         export.limits = peaks[0].limits[0], max(peak.limits[1] for peak in peaks)
     if len(peaks) == 1:
         export.results = dict(peaks[0].results)
-    return replace(optics, peaks=peaks)
+    return replace(optics, dndc_of_peaks=tuple(dndc for _, dndc in found))
 
 
 def _other_traces(database: Database, notices: list[Notice]) -> list[Trace]:

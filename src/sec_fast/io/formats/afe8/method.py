@@ -3,9 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from sec_fast.io.formats.afe8.database import Database
+from sec_fast.io.formats.afe8.database import Database, Row
 from sec_fast.model.checks import Array, Limits
-from sec_fast.model.optics import StoredPeak
+from sec_fast.model.stored_method import StoredPeak
 
 REFRACTION_SERIES = "differentialrefractiveindexdata"
 _AVERAGES = {12120.0: "mn", 12121.0: "mw", 12122.0: "mz", 12343.0: "mp"}
@@ -38,8 +38,8 @@ def baselines(database: Database) -> dict[str, DrawnLine]:
     return lines
 
 
-def peaks(database: Database, delay: float) -> tuple[StoredPeak, ...]:
-    """In order of elution, `delay` minutes later. Ranges below number 1 are no peaks."""
+def peaks(database: Database, delay: float) -> list[tuple[StoredPeak, float | None]]:
+    """Each with its dn/dc, `delay` minutes later. Ranges below number 1 are no peaks."""
     results: dict[float | None, dict[str, float]] = defaultdict(dict)
     for row in database.rows("WResultData"):
         name, value = _AVERAGES.get(row.number("m_nDataName") or 0), row.positive("m_dValue")
@@ -50,8 +50,13 @@ def peaks(database: Database, delay: float) -> tuple[StoredPeak, ...]:
         number, start, end = (row.number(f"range{name}") for name in ("Number", "Start", "End"))
         if number and number >= 1 and start is not None and end is not None and start != end:
             limits = min(start, end) + delay, max(start, end) + delay
-            found.append(StoredPeak(limits, row.number("m_dDNDC") or None, results[number]))
-    return tuple(sorted(found, key=lambda peak: peak.limits))
+            found.append((StoredPeak(limits, results[number]), dndc_in(row)))
+    return sorted(found, key=lambda each: each[0].limits)
+
+
+def dndc_in(row: Row) -> float | None:
+    value = row.number("m_dDNDC")
+    return value if value and abs(value) <= 1 else None
 
 
 def ignores_angle(database: Database) -> bool:
