@@ -199,7 +199,7 @@ def test_the_instrument_file_keeps_everything(tmp_path):
     ("text", "cause"),
     [
         ('{"format": 1,\n oops', "line 2: not valid JSON"),
-        ('{"format": 2}', "newer"),
+        ('{"format": 3}', "newer"),
         ('{"format": 1}', "missing"),
         ("[1]", "not an instrument file"),
         (

@@ -21,7 +21,13 @@ class Broadening:
 
     `origin` is the point of the EMG that stays at a chain's calibrated elution: "mode" goes with a
     calibration through raw peak apexes. Outside `limits`, sigma and tau hold their end values.
-    `covariance` is that of sigma's coefficients followed by tau's; intervals use it.
+
+    `slow` is (share, decay): that share trails the same Gaussian with a second, slow exponential.
+    `remainder` is (offsets, weights): each weight is the share of a whole copy of the kernel that
+    comes so much later, as an echo does. Both are common to the column, and move no origin.
+
+    `covariance` is that of sigma's coefficients followed by tau's; intervals use it. As given, and
+    in `full_covariance`, it may go on with any share and decay, then any remainder's relative size.
     """
 
     sigma_coefficients: Array
@@ -31,6 +37,10 @@ class Broadening:
     unit: str
     covariance: Array | None
     kernel: tuple[Array, Array] | None
+    # The first release's pickles lack these.
+    slow: tuple[float, float] | None = None
+    remainder: tuple[Array, Array] | None = None
+    _extended_covariance: Array | None = None
 
     def __init__(
         self,
@@ -41,10 +51,14 @@ class Broadening:
         unit: str = "mL",
         *,
         covariance: ArrayLike | None = None,
+        slow: tuple[float, float] | None = None,
+        remainder: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
         sigmas, taus = checks.vector(sigma, "sigma"), checks.vector(tau, "tau")
         if not (1 <= sigmas.size <= 16 and 1 <= taus.size <= 16):
             raise InputError("sigma and tau each need a number or up to 16 ascending coefficients")
+        size, more = sigmas.size + taus.size, 2 * (slow is not None) + (remainder is not None)
+        full = _covariance(covariance, size, more)
         checks.set_fields(
             self,
             sigma_coefficients=sigmas,
@@ -52,8 +66,11 @@ class Broadening:
             origin=checks.one_of(origin, ("mean", "mode"), "origin"),
             limits=None if limits is None else checks.interval(limits, "the broadening's limits"),
             unit=unit_name(unit),
-            covariance=_covariance(covariance, sigmas.size + taus.size),
+            covariance=None if full is None else full[:size, :size],
             kernel=None,
+            slow=None if slow is None else _slow(slow),
+            remainder=None if remainder is None else _remainder(remainder),
+            _extended_covariance=full if more else None,
         )
         if not sigmas[1:].any():
             checks.positive(sigmas[0], "sigma")
@@ -79,6 +96,11 @@ class Broadening:
         result = cls(np.sqrt(variance - tau**2), tau, unit=unit)
         checks.set_fields(result, kernel=(x, g))
         return result
+
+    @property
+    def full_covariance(self) -> Array | None:
+        """The covariance of all parameters."""
+        return self.covariance if self._extended_covariance is None else self._extended_covariance
 
     def sigma(self, elution: ArrayLike) -> Array:
         """The Gaussian's standard deviation."""
@@ -106,13 +128,31 @@ class Broadening:
 
     def mean_offset(self, elution: ArrayLike) -> Array:
         """How much later than its origin the broadened peak's mean comes."""
+        offset = np.zeros(np.shape(elution))
         if self.origin == "mode":
-            return -emg_mode(self.sigma(elution), self.tau(elution))
-        offset = 0.0
+            offset -= emg_mode(self.sigma(elution), self.tau(elution))
         if self.kernel is not None:
             x, g = self.kernel
-            offset = float(np.average(x, weights=g * np.gradient(x)))
-        return np.full(np.shape(elution), offset)[()]
+            offset += np.average(x, weights=g * np.gradient(x))
+        if self.slow is not None:
+            offset += self.slow[0] * (self.slow[1] - self.tau(elution))
+        if self.remainder is not None:
+            offset += self.remainder[0] @ self.remainder[1]
+        return offset[()]
+
+    def variations(self) -> list[tuple["Broadening", float]]:
+        """A nearby broadening along each independent direction of the covariance, and its scale.
+
+        The change that it makes to a result, times the scale, is that of one standard error.
+        """
+        if (covariance := self.full_covariance) is None:
+            return []
+        errors = np.sqrt(np.diag(covariance))
+        errors[errors == 0] = 1
+        variances, directions = np.linalg.eigh(covariance / np.outer(errors, errors))
+        kept = variances > 1e-14 * variances[-1]
+        steps = (directions[:, kept] * np.sqrt(variances[kept])).T * errors
+        return [self._varied(step) for step in steps[::-1]]
 
     def matrix(
         self, elution: ArrayLike, band: tuple[int, int] | None = None, cutoff: float | None = None
@@ -138,14 +178,19 @@ class Broadening:
             polynomial.stretched(np.full(coefficients.size, factor), factor)
             for coefficients in (self.sigma_coefficients, self.tau_coefficients)
         )
-        both = np.concatenate([for_sigma, for_tau])
+        every = np.concatenate(
+            [for_sigma, for_tau, [1, factor] * bool(self.slow), [1] * bool(self.remainder)]
+        )
+        covariance = self.full_covariance
         return Broadening(
             self.sigma_coefficients * for_sigma,
             self.tau_coefficients * for_tau,
             self.origin,
             self.limits and (self.limits[0] * factor, self.limits[1] * factor),
             unit,
-            covariance=None if self.covariance is None else self.covariance * np.outer(both, both),
+            covariance=None if covariance is None else covariance * np.outer(every, every),
+            slow=self.slow and (self.slow[0], self.slow[1] * factor),
+            remainder=self.remainder and (self.remainder[0] * factor, self.remainder[1]),
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -164,16 +209,45 @@ class Broadening:
         )
         if self.kernel is not None:
             return f"Broadening(tabulated, like sigma={sigma}, tau={tau}, unit={self.unit!r})"
+        tails = f", slow=({self.slow[0]:.4g}, {self.slow[1]:.4g})" if self.slow else ""
+        tails += f", remainder of {self.remainder[1].sum():.1%}" if self.remainder else ""
         return (
             f"Broadening(sigma={sigma}, tau={tau}, origin={self.origin!r}, "
-            f"limits={self.limits}, unit={self.unit!r})"
+            f"limits={self.limits}, unit={self.unit!r}{tails})"
         )
 
     def _key(self) -> tuple[object, ...]:
-        arrays = [self.sigma_coefficients, self.tau_coefficients, *(self.kernel or ())]
-        if self.covariance is not None:
-            arrays.append(self.covariance)
-        return self.origin, self.limits, self.unit, *(array.tobytes() for array in arrays)
+        arrays = [self.sigma_coefficients, self.tau_coefficients]
+        arrays += self.kernel or self.remainder or ()
+        if self.full_covariance is not None:
+            arrays.append(self.full_covariance)
+        return self.origin, self.limits, self.unit, self.slow, *(a.tobytes() for a in arrays)
+
+    def _varied(self, step: Array) -> tuple["Broadening", float]:
+        sigmas, taus = self.sigma_coefficients, self.tau_coefficients
+        by_sigma, by_tau, rest = np.split(step, [sigmas.size, sigmas.size + taus.size])
+        # A step this small keeps every width positive, and the response linear.
+        x = np.linspace(*self.limits, 9) if self.limits else np.zeros(1)
+        sizes = [np.abs(polynomial.evaluate(sigmas, x)).min()]
+        changes = [np.abs(polynomial.evaluate(by_sigma, x)).max()]
+        if self.slow:
+            sizes += [min(self.slow[0], 1 - self.slow[0]), self.slow[1]]
+        if self.remainder:
+            sizes.append(1 - self.remainder[1].sum())
+        changes += np.abs(rest).tolist()
+        scale = 20 * max([1.0, *(c / s for c, s in zip(changes, sizes, strict=True) if s > 0)])
+        rest = rest / scale
+        varied = object.__new__(Broadening)
+        changed = {
+            "sigma_coefficients": checks.read_only(sigmas + by_sigma / scale),
+            "tau_coefficients": checks.read_only(taus + by_tau / scale),
+            "slow": self.slow and (self.slow[0] + float(rest[0]), self.slow[1] + float(rest[1])),
+            "remainder": self.remainder and (self.remainder[0], self.remainder[1] * (1 + rest[-1])),
+            "covariance": None,
+            "_extended_covariance": None,
+        }
+        checks.set_fields(varied, **vars(self) | changed)
+        return varied, float(scale)
 
     def _error(self, elution: ArrayLike, part: slice) -> Array:
         x = checks.finite_array(elution, "elution")
@@ -187,13 +261,36 @@ class Broadening:
         return np.sqrt(variance)
 
 
-def _covariance(values: ArrayLike | None, size: int) -> Array | None:
+def _slow(values: tuple[float, float]) -> tuple[float, float]:
+    share, decay = checks.two_numbers(values, "slow, which is (share, decay),")
+    if not 0 <= share < 1:
+        raise InputError(f"the slow tail's share must be at least 0 and below 1, not {share:g}")
+    return share, checks.positive(decay, "the slow tail's decay")
+
+
+def _remainder(values: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array]:
+    if not isinstance(values, tuple | list) or len(values) != 2:
+        raise InputError("remainder must be (offsets, weights)")
+    offsets = checks.vector(values[0], "the remainder's offsets")
+    weights = checks.vector(values[1], "the remainder's weights")
+    if offsets.size != weights.size or not offsets.size or weights.min() < 0 or weights.sum() >= 1:
+        raise InputError(
+            "a remainder needs a weight for each offset, none negative and their sum below 1"
+        )
+    return offsets, weights
+
+
+def _covariance(values: ArrayLike | None, size: int, more: int) -> Array | None:
+    """The matrix for all parameters; the `more` that follow sigma and tau may be left out."""
     if values is None:
         return None
     matrix = checks.finite_array(values, "covariance")
-    if matrix.shape != (size, size) or (np.diag(matrix) < 0).any():
+    if matrix.shape not in ((size, size), (size + more,) * 2) or (np.diag(matrix) < 0).any():
         raise InputError(
             f"covariance must be {size} x {size}, for sigma's coefficients and then tau's, "
-            "with no negative variance"
+            + f"or {size + more} x {size + more} with the tails', " * bool(more)
+            + "with no negative variance"
         )
-    return checks.read_only((matrix + matrix.T) / 2)
+    full = np.zeros((size + more, size + more))
+    full[: len(matrix), : len(matrix)] = (matrix + matrix.T) / 2
+    return checks.read_only(full)

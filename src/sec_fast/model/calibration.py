@@ -17,12 +17,16 @@ class Calibration:
 
     Outside `limits` it continues along its end tangents, and results say how much of the sample
     lies there. After `fit`, `residuals` holds each standard's log10 M minus the curve.
+
+    `errors` is the curve's covariance as a table (elution, rows): each row is an independent change
+    in log10 M of one standard error, at those ascending elutions. None means that it is unknown.
     """
 
     coefficients: Array
     limits: Limits | None
     unit: str
     residuals: Array | None
+    errors: tuple[Array, Array] | None = None  # the first release's pickles lack it
 
     def __init__(
         self,
@@ -31,6 +35,7 @@ class Calibration:
         unit: str = "mL",
         *,
         residuals: ArrayLike | None = None,
+        errors: tuple[ArrayLike, ArrayLike] | None = None,
     ) -> None:
         checks.set_fields(
             self,
@@ -38,6 +43,7 @@ class Calibration:
             limits=None if limits is None else checks.interval(limits, "the calibration's limits"),
             unit=unit_name(unit),
             residuals=None if residuals is None else checks.vector(residuals, "residuals"),
+            errors=None if errors is None else _error_table(errors),
         )
         if not 2 <= self.coefficients.size <= 16:
             raise InputError("a calibration needs 2 to 16 coefficients, in ascending powers")
@@ -62,7 +68,8 @@ class Calibration:
     ) -> "Calibration":
         """The least-squares curve through standards, with their range as its limits.
 
-        `weights` are inverse standard deviations of log10 M.
+        `weights` are inverse standard deviations of log10 M. The scatter about the curve gives its
+        `errors`, if two or more standards are to spare.
         """
         x, log_m = checks.vector(elution, "elution"), _log_mass(molar_mass)
         w = np.ones(x.size) if weights is None else checks.vector(weights, "weights")
@@ -75,7 +82,9 @@ class Calibration:
                 f"at different elutions, not {distinct}"
             )
         curve = np.polynomial.Polynomial.fit(x, log_m, degree, w=w).convert()
-        return cls(curve.coef, (x.min(), x.max()), unit, residuals=log_m - curve(x))
+        residuals = log_m - curve(x)
+        errors = _fit_errors(x, w, residuals, degree)
+        return cls(curve.coef, (x.min(), x.max()), unit, residuals=residuals, errors=errors)
 
     def log_molar_mass(self, elution: ArrayLike) -> Array:
         """log10 M."""
@@ -93,6 +102,15 @@ class Calibration:
         """d log10 M / d elution, which is negative."""
         x = checks.finite_array(elution, "elution")
         return polynomial.evaluate(polynomial.derivative(self.coefficients), x, self.limits)[()]
+
+    def variations(self, elution: ArrayLike) -> Array | None:
+        """Rows of independent one-standard-error changes in log10 M, or None if unknown."""
+        if self.errors is None:
+            return None
+        x, (places, rows) = checks.finite_array(elution, "elution"), self.errors
+        left = np.searchsorted(places[1:-1], x)  # the end pieces continue as lines
+        share = (x - places[left]) / (places[left + 1] - places[left])
+        return np.asarray(rows[:, left] * (1 - share) + rows[:, left + 1] * share)
 
     def elution(self, molar_mass: ArrayLike) -> Array:
         """Where each molar mass elutes."""
@@ -118,7 +136,8 @@ class Calibration:
         k_to, a_to = _mark_houwink(sample, "the sample")
         coefficients = self.coefficients * (1 + a_from)
         coefficients[0] += np.log10(k_from / k_to)
-        return Calibration(coefficients / (1 + a_to), self.limits, self.unit)
+        errors = self.errors and (self.errors[0], self.errors[1] * (1 + a_from) / (1 + a_to))
+        return Calibration(coefficients / (1 + a_to), self.limits, self.unit, errors=errors)
 
     def to_unit(self, unit: str, flow_rate: float | None = None) -> "Calibration":
         """The same curve on an axis in `unit`; `flow_rate` is in mL/min."""
@@ -127,7 +146,8 @@ class Calibration:
             return self
         limits = self.limits and (self.limits[0] * factor, self.limits[1] * factor)
         coefficients = polynomial.stretched(self.coefficients, factor)
-        return Calibration(coefficients, limits, unit, residuals=self.residuals)
+        errors = self.errors and (self.errors[0] * factor, self.errors[1])
+        return Calibration(coefficients, limits, unit, residuals=self.residuals, errors=errors)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Calibration) and self._key() == other._key()
@@ -166,6 +186,35 @@ def require_falling(calibration: Calibration, elution: Array) -> Array:
             "(constant first), or keep the limits to where it holds"
         )
     return slope
+
+
+def _fit_errors(
+    elution: Array, weights: Array, residuals: Array, degree: int
+) -> tuple[Array, Array] | None:
+    if (spare := int(np.count_nonzero(weights)) - degree - 1) < 2:
+        return None
+    middle, half = (elution.max() + elution.min()) / 2, np.ptp(elution) / 2
+    # The short end pieces carry the tangents on beyond the standards.
+    reduced = np.concatenate([[-1], np.linspace(-0.999, 0.999, 8 * degree - 6), [1]])
+    design = np.vander((elution - middle) / half, degree + 1) * weights[:, None]
+    _, singular, right = np.linalg.svd(design, full_matrices=False)
+    # Few residuals tell the scatter poorly: this is Student's t over the normal at 95%.
+    scatter = np.linalg.norm(residuals * weights) / spare**0.5 * (1 + 1.2 / spare + 2.4 / spare**2)
+    rows = scatter / singular[:, None] * right @ np.vander(reduced, degree + 1).T
+    return middle + half * reduced, rows
+
+
+def _error_table(table: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array]:
+    if not isinstance(table, tuple | list) or len(table) != 2:
+        raise InputError("the calibration's errors must be (elution, rows)")
+    places = checks.vector(table[0], "the elution of the calibration's errors")
+    rows = np.array(checks.finite_array(table[1], "the calibration's errors"), ndmin=2)
+    if places.size < 2 or (np.diff(places) <= 0).any() or rows.shape[1:] != places.shape:
+        raise InputError(
+            "the calibration's errors need two or more ascending elutions, and in each row a "
+            "value for each"
+        )
+    return places, checks.read_only(rows)
 
 
 def _log_mass(molar_mass: ArrayLike) -> Array:
