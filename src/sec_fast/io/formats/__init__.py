@@ -4,6 +4,7 @@ from typing import Protocol
 
 from sec_fast.io.export import Export
 from sec_fast.io.formats import (
+    afe8,
     agilent,
     andi,
     astra,
@@ -27,6 +28,7 @@ class Format(Protocol):
 
 # The first format that recognises a file reads it.
 FORMATS: dict[str, Format] = {
+    "ASTRA afe8": afe8,
     "ANDI netCDF": andi,
     "Excel": excel,
     "WinGPC ASCII": wingpc,

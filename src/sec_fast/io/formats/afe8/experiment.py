@@ -119,7 +119,7 @@ def _with_plumbing(
     if line := method.baselines(database).get(method.REFRACTION_SERIES):
         export.baseline = StoredBaseline((x + delay for x in line.minutes), levels=line.levels)
     found = [p for p in method.peaks(database, delay) if first < sum(p[0].limits) / 2 < last]
-    export.peaks = peaks = tuple(peak for peak, _ in found)
+    export.peaks = peaks = [peak for peak, _ in found]
     if peaks:
         export.limits = peaks[0].limits[0], max(peak.limits[1] for peak in peaks)
     if len(peaks) == 1:
