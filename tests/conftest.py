@@ -8,6 +8,7 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 
+import sec_fast
 from sec_fast.cli.main import main
 
 settings.register_profile(
@@ -21,6 +22,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 VARIANTS = ("baseline", "avx2", "avx512")
+
+
+def pytest_terminal_summary(terminalreporter):
+    if missing := VARIANTS[VARIANTS.index(sec_fast.simd()) + 1 :]:
+        names = " and ".join(name.upper().replace("X5", "X-5") for name in missing)
+        terminalreporter.write_line(f"The {names} kernels did not run here.", yellow=True)
 
 
 @pytest.fixture(scope="session")

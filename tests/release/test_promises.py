@@ -12,6 +12,8 @@ import sec_fast as sf
 from tests.release.freeze import GIVEN, command_line, python_names
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/names.json"))
+# Defaults that gave wrong results. A value that a caller states means what it did.
+NOW_CHOSEN_FROM_THE_DATA = {("sec_fast.characterize", "degree")}
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -32,7 +34,9 @@ def test_names_and_arguments_remain(stored):
             new_place, new_kind, *new_default = now.pop(argument)
             assert new_kind == kind, (name, argument)
             assert new_place == place or "KEYWORD_ONLY" in kind or "VAR" in kind, (name, argument)
-            if default:
+            if (name, argument) in NOW_CHOSEN_FROM_THE_DATA:
+                assert new_default in ([None], default)
+            elif default:
                 assert new_default == default or (new_default and default == ["..."]), name
         assert all(len(added) == 3 or "VAR" in added[1] for added in now.values()), name
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sec_fast._core._traces import drift
+from sec_fast._core._survey import drift
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits, one_of, positive
 

@@ -18,13 +18,4 @@ def with_channels(
     run: Run, channels: Mapping[str, Chromatogram], warnings: Iterable[Notice] = ()
 ) -> Run:
     """A copy of `run` whose channels are replaced by others of the same names."""
-    return Run(
-        channels,
-        concentration=concentration_name(run),
-        metadata=run.metadata,
-        calibration=run.calibration,
-        limits=run.limits,
-        baseline=run.baseline,
-        flow_rate=run.flow_rate,
-        warnings=(*run.warnings, *warnings),
-    )
+    return run._with_channels(channels, warnings)

@@ -8,7 +8,6 @@ from sec_fast.errors import InputError, Notice
 from sec_fast.model.checks import read_only
 from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
-from sec_fast.survey.channels import with_channels
 from sec_fast.survey.marker_peak import find_marker
 
 # In the metadata of a run that has been aligned: where its marker now lies.
@@ -64,7 +63,9 @@ def align_flow_marker(
         if notice.needs_review:
             raise InputError(f"{notice.message} Give the marker's elution as observed=.")
         return stretched(data, factor)
-    run = with_channels(data, {name: stretched(data[name], factor) for name in data}, [notice])
+    channels = {name: stretched(channel, factor) for name, channel in data.items()}
+    optics = data.optics and data.optics.stretched(factor)
+    run = data._with_channels(channels, [notice], flow_marker=position, optics=optics)
     run.metadata[ALIGNED_AT] = position
     return run
 

@@ -123,7 +123,7 @@ def settle(
         if value is not None:
             checks.instance_of(value, kind, name)
     notices: tuple[Notice, ...] = ()
-    marker = None
+    marker, aligned = None, False
     if isinstance(source, Run):
         stored = []
         if calibration is None and instrument is None and source.calibration is not None:
@@ -135,12 +135,14 @@ def settle(
         if isinstance(baseline, str) and baseline == "auto" and source.baseline is not None:
             baseline = source.baseline
             stored.append("baseline")
-        notices, marker = source.warnings, source.metadata.get(ALIGNED_AT)
+        notices, marker = source.warnings, source.flow_marker
+        aligned = ALIGNED_AT in source.metadata
         if stored:
             notices += (Notice("stored-values", f"Taken from the file: its {', '.join(stored)}."),)
         source = source.concentration
     checks.instance_of(source, Chromatogram, "chromatogram")
-    if known := instrument or broadening or calibration:
+    known = instrument or broadening or calibration
+    if known and not any(notice.code == "unit-unknown" for notice in notices):
         source, assumed = with_known_unit(source, known.unit)
         notices += assumed
     if instrument is not None and source.flow_rate is None and instrument.flow_rate is not None:
@@ -154,11 +156,11 @@ def settle(
         notices += _instrument_notices(instrument, source)
     if instrument is not None and calibration is None:
         apex = calibration = on_axis_of(source, instrument.calibration, rate)
-        if (own := getattr(instrument, "apex_calibration", None)) is not None:
-            apex = on_axis_of(source, own, rate)
-        flow_error = getattr(instrument, "flow_error", None)
-        if marker is None and (place := getattr(instrument, "flow_marker", None)) is not None:
-            marker = place * axis_factor(source, instrument.unit, rate)
+        if instrument.apex_calibration is not None:
+            apex = on_axis_of(source, instrument.apex_calibration, rate)
+        flow_error = instrument.flow_error
+        if instrument.flow_marker is not None and not aligned:
+            marker = instrument.flow_marker * axis_factor(source, instrument.unit, rate)
             stretch, seen = marker_correction(source, marker, width_of(broadening)(marker))
             source, notices = stretched(source, stretch), (*notices, seen)
             flow_error = None if seen.needs_review else flow_error

@@ -43,6 +43,10 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "delimiter": {"metavar": "D", "help": "tab, space, comma, semicolon or a character."},
     "encoding": {"metavar": "NAME", "help": "The text's code page, such as cp1250."},
+    "date-order": {
+        "type": click.Choice(["dmy", "mdy", "ymd"]),
+        "help": "How to read a date such as 02/03/20, if the file does not show it.",
+    },
 }
 
 
