@@ -1,6 +1,8 @@
-/* From a concentration signal to its distribution, in ascending order of mass. */
+/* From a concentration signal to its averages and its distribution. */
 #include "kernels/moments.h"
 #include "python/solver/solver.h"
+
+#define RUN 256
 
 /* Noise is left signed, as it then cancels; but not where extreme masses magnify it. */
 static int distorts(const double *with_sign, const double *positive) {
@@ -10,29 +12,51 @@ static int distorts(const double *with_sign, const double *positive) {
            with_sign[3] * with_sign[1] < with_sign[2] * with_sign[2];
 }
 
-int secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
-                      double total, double step, double *curves, double *averages) {
+int secf_averages(const double *signal, const double *log_m, size_t n, struct averages *found) {
+    double sums[4], positive[4], top = 0;
+    int falls = 1;
+    for (size_t i = 1; i < n; i++) falls &= log_m[i] < log_m[i - 1];
+    if (!falls) return 0;
+    for (size_t i = 0; i < n; i += 1 + n / 16) top = fabs(signal[i]) > top ? fabs(signal[i]) : top;
+    /* On this scale no gain can overflow a sum. */
+    const double scale = top > 1e-300 ? 1 / top : 1;
+    for (int k = 0; k < 4; k++) sums[k] = positive[k] = 0;
+    for (size_t start = 0; start < n; start += RUN) {
+        const size_t count = n - start < RUN ? n - start : RUN;
+        double heights[RUN], part[4];
+        int negative = 0;
+        for (size_t i = 0; i < count; i++) {
+            heights[i] = signal[start + i] * scale;
+            negative |= heights[i] < 0;
+        }
+        DISPATCH(moments)(heights, log_m + start, count, part);
+        for (int k = 0; k < 4; k++) sums[k] += part[k];
+        if (negative) {
+            for (size_t i = 0; i < count; i++) heights[i] = heights[i] > 0 ? heights[i] : 0;
+            DISPATCH(moments)(heights, log_m + start, count, part);
+        }
+        for (int k = 0; k < 4; k++) positive[k] += part[k];
+    }
+    found->clipped = positive[1] != sums[1] && distorts(sums, positive);
+    const double *used = found->clipped ? positive : sums;
+    found->total = (sums[1] > 0 ? used[1] : sums[1]) / scale;
+    found->mn = used[1] / used[0], found->mw = used[2] / used[1], found->mz = used[3] / used[2];
+    found->negative = 1 - fmin(sums[0] / positive[0], sums[2] / positive[2]);
+    return 1;
+}
+
+void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
+                       double total, double step, double *curves) {
     double *ascending = curves, *shares = curves + n, *density = curves + 2 * n;
-    double *cumulative = curves + 3 * n, sums[4], positive[4];
-    int negative = 0;
+    double *cumulative = curves + 3 * n, below = cumulative[0] = 0;
     for (size_t i = 0; i < n; i++) {
         ascending[i] = log_m[n - 1 - i];
         shares[i] = signal[n - 1 - i] / total;
-        density[i] = shares[i] > 0 ? shares[i] : 0;
-        negative |= shares[i] < 0;
+        density[i] = shares[i] / (-step * slope[n - 1 - i]);
     }
-    DISPATCH(moments)(shares, ascending, n, sums);
-    if (negative) DISPATCH(moments)(density, ascending, n, positive);
-    const int clipped = negative && distorts(sums, positive);
-    for (size_t i = 0; clipped && i < n; i++) shares[i] = density[i] / positive[1];
-    const double *used = clipped ? positive : sums;
-    for (int k = 0; k < 3; k++) averages[k] = used[k + 1] / used[k];
-    for (size_t i = 0; i < n; i++) density[i] = shares[i] / (-step * slope[n - 1 - i]);
-    double below = cumulative[0] = 0;
     for (size_t i = 1; i < n; i++) {
         below += shares[i - 1] + shares[i];
         cumulative[i] = below > cumulative[i - 1] ? below : cumulative[i - 1];
     }
     for (size_t i = 1; i < n; i++) cumulative[i] = cumulative[i] < below ? cumulative[i] / below : 1;
-    return clipped;
 }

@@ -3,5 +3,6 @@ sources += files(
   'distribution.c',
   'evidence.c',
   'polynomial.c',
+  'response.c',
 )
-kernel_sources += files()
+kernel_sources += files('response_kernels.c')

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stddef.h>
 
+#include "kernels/cholesky.h"
+
 double secf_apex(const double *x, const double *y, size_t n);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);
@@ -20,7 +22,19 @@ int secf_solve_by_evidence(const double *normal, size_t size, size_t width, cons
                            double noise, double kernel_width, double slack, double *x,
                            double *penalty, double *weight);
 
-/* curves is 4 x n: log M, the shares, dw/dlog M and the cumulative share. averages gets Mn, Mw and
- * Mz. Returns whether negative slices had to count as zero. */
-int secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
-                      double total, double step, double *curves, double *averages);
+/* Replace each of `count` rows by the system's inverse times it, on the entries where `support` is
+ * positive, or on all if it is NULL. `diagonal`, unless NULL, gets that inverse's. */
+int secf_respond(const struct banded_system *system, const double *support, double *rows,
+                 size_t count, double *diagonal);
+
+/* `clipped` says that negative slices had to count as zero, and `negative` is the most that they
+ * take from the sums behind Mn and Mw, as a share. `total` is the sum of what counted. */
+struct averages {
+    double total, mn, mw, mz, negative;
+    int clipped;
+};
+/* Returns 0 unless log M falls all along. */
+int secf_averages(const double *signal, const double *log_m, size_t n, struct averages *found);
+/* curves is 4 x n, by ascending mass: log M, the shares, dw/dlog M and the cumulative share. */
+void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
+                       double total, double step, double *curves);

@@ -22,7 +22,23 @@ def solve_by_evidence(
 ) -> tuple[_Array, float, _Array]:
     """The smooth non-negative solution, and the weight and penalty that were chosen for it."""
 
-def distribution(
-    signal: _Array, log_m: _Array, slope: _Array, total: float, step: float
-) -> tuple[_Array, list[float], bool]:
-    """Rows of log M, shares, dw/dlog M and cumulative; Mn, Mw, Mz; whether negatives were cut."""
+def respond(
+    normal: _Array,
+    penalty: _Array,
+    weight: float,
+    support: _Array | None,
+    rows: _Array,
+    with_diagonal: bool = False,
+) -> tuple[_Array, _Array]:
+    """H⁻¹ times each row, and H⁻¹'s diagonal if asked for, where `support` is positive or None."""
+
+def averages(
+    signal: _Array, log_m: _Array
+) -> tuple[float, float, float, float, bool, float] | None:
+    """The sum, Mn, Mw, Mz, whether negative slices were cut, and their share in Mn or Mw.
+
+    None unless log M falls all along.
+    """
+
+def distribution(signal: _Array, log_m: _Array, slope: _Array, total: float, step: float) -> _Array:
+    """Rows of log M, shares, dw/dlog M and the cumulative share, by ascending mass."""

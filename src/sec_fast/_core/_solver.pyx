@@ -18,8 +18,18 @@ cdef extern from "python/solver/solver.h" nogil:
     int secf_solve_by_evidence(
         const double *, size_t, size_t, const double *, double, double, double, double *, double *,
         double *)
-    int secf_distribution(
-        const double *, const double *, const double *, size_t, double, double, double *, double *)
+    struct banded_system:
+        const double *normal
+        const double *penalty
+        size_t size, width
+        double weight, slack
+    int secf_respond(const banded_system *, const double *, double *, size_t, double *)
+    struct Averages "averages":
+        double total, mn, mw, mz, negative
+        bint clipped
+    bint secf_averages(const double *, const double *, size_t, Averages *)
+    void secf_distribution(
+        const double *, const double *, const double *, size_t, double, double, double *)
 
 
 def apex(elution, signal):
@@ -63,10 +73,35 @@ def solve_by_evidence(normal, rhs, double noise, double kernel_width, double sla
     return solution, weight, penalty
 
 
+def respond(normal, penalty, double weight, support, rows, bint with_diagonal=False):
+    cdef Doubles p = doubles(penalty, 3), kept
+    cdef size_t size = p.size // 3
+    cdef Doubles band = doubles(normal, size)
+    cdef banded_system system = banded_system(band.at, p.at, size, band.size // size, weight, 0)
+    solved = array(rows, "d", order="C")
+    diagonal = empty(size if with_diagonal else 0)
+    cdef Doubles z = doubles(solved), d = doubles(diagonal)
+    cdef const double *chosen = NULL
+    if support is not None:
+        kept = doubles(support, size)
+        chosen = kept.at
+    cdef int status
+    with nogil:
+        status = secf_respond(&system, chosen, z.at, z.size // size, d.at if with_diagonal else NULL)
+    check(status)
+    return solved, diagonal
+
+
+def averages(signal, log_m):
+    cdef Doubles y = doubles(signal, 1), m = doubles(log_m, y.size)
+    cdef Averages found
+    if not secf_averages(y.at, m.at, y.size, &found):
+        return None
+    return found.total, found.mn, found.mw, found.mz, found.clipped, found.negative
+
+
 def distribution(signal, log_m, slope, double total, double step):
     cdef Doubles y = doubles(signal, 1), m = doubles(log_m, y.size), s = doubles(slope, y.size)
-    cdef double[3] averages = [0, 0, 0]
     curves = empty((4, y.size))
-    cdef bint clipped = secf_distribution(
-        y.at, m.at, s.at, y.size, total, step, doubles(curves).at, averages)
-    return curves, averages, clipped
+    secf_distribution(y.at, m.at, s.at, y.size, total, step, doubles(curves).at)
+    return curves

@@ -1,9 +1,12 @@
 """Removing the broadening from a chromatogram."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 
 from sec_fast.correction.distribution import require_concentration
-from sec_fast.correction.one_detector import as_correction
+from sec_fast.correction.one_detector import correction_of
+from sec_fast.correction.peaks import checked_peaks
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.correction.solvers.smooth import invert_smooth
 from sec_fast.correction.solvers.svd import invert_svd
@@ -17,18 +20,19 @@ from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Correction
 from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.instrument import Instrument
-from sec_fast.model.units import on_axis_of, with_known_unit
-from sec_fast.survey.steps import Baseline, survey
+from sec_fast.model.run import Run
+from sec_fast.survey.run import look_at, settle
+from sec_fast.survey.steps import Baseline, Survey
 
 METHODS = ("smooth", "svd")
 
 
 def correct(
-    chromatogram: Chromatogram,
+    chromatogram: Chromatogram | Run,
     broadening: Broadening | Instrument,
     calibration: Calibration | None = None,
     *,
-    mass_sensitive: Chromatogram | None = None,
+    mass_sensitive: Chromatogram | str | None = None,
     gain: float | None = None,
     alpha: float | None = None,
     limits: Limits | None = None,
@@ -36,47 +40,57 @@ def correct(
     method: str = "smooth",
     rank: int | tuple[int, int] | None = None,
     interdetector: float | None = None,
+    blank: Chromatogram | Run | None = None,
+    peaks: Iterable[Limits] | None = None,
+    cell: tuple[float, float] | None = None,
+    dndc: float | None = None,
 ) -> Correction:
     """Remove the band broadening from a chromatogram, and give its distribution before and after.
 
     An `Instrument` in place of `broadening` also supplies the calibration and the inter-detector
-    terms. `limits` is (low, high), or None to find the polymer's peak. `baseline` is "auto", None
-    if it is already subtracted, or two elution values to draw a straight line between.
+    terms, and a `Run`'s stored method and constants fill what is still not given. `limits` is
+    (low, high), or None to find the polymer's peak. `baseline` is "auto", None if it is already
+    subtracted, or two elution values to draw a straight line between. `blank` is subtracted first,
+    and each (low, high) in `peaks` is reported apart.
 
     The method "smooth" is non-negative and chooses its own smoothing. "svd" is the truncated SVD
     of Vega and Meira (2001), of the given `rank` or of one chosen from the noise.
 
-    With a `mass_sensitive` signal, `gain` * M**a * concentration, no calibration is needed; `alpha`
-    is a viscometer's Mark-Houwink exponent, and `interdetector` is how much later the concentration
-    detector sees the sample. `rank` may then be a pair, one for each signal. A calibration sets
-    the masses only if no `gain` is given.
+    With a `mass_sensitive` signal, `gain` * M**a * concentration, no calibration is needed. It may
+    be the name of a Run's channel. `alpha` is a viscometer's Mark-Houwink exponent, `interdetector`
+    is how much later the concentration detector sees the sample, and `cell` the (sigma, tau) that
+    only that detector adds. `rank` may then be a pair, one for each signal. A calibration sets the
+    masses only if neither `gain` nor `dndc` is given.
     """
-    checks.instance_of(chromatogram, Chromatogram, "chromatogram")
     method = checks.one_of(method, METHODS, "method")
     if rank is not None and method != "svd":
         raise InputError('rank belongs to method="svd"; "smooth" chooses its own smoothing')
-    instrument = None
-    if isinstance(broadening, Instrument):
-        instrument, broadening = broadening, broadening.broadening
-        if calibration is None and (mass_sensitive is None or gain is None):
-            calibration = instrument.calibration
-    checks.instance_of(broadening, Broadening, "broadening")
-    flow_rate = chromatogram.flow_rate or (instrument.flow_rate if instrument else None)
-    chromatogram, notices = with_known_unit(chromatogram, broadening.unit)
-    broadening = on_axis_of(chromatogram, broadening, flow_rate)
-    if calibration is not None:
-        checks.instance_of(calibration, Calibration, "calibration")
-        calibration = on_axis_of(chromatogram, calibration, flow_rate)
+    given = checked_peaks(peaks)
+    instrument = broadening if isinstance(broadening, Instrument) else None
+    if instrument is None:
+        checks.instance_of(broadening, Broadening, "broadening")
+    settled = settle(
+        chromatogram,
+        instrument=instrument,
+        calibration=calibration,
+        broadening=None if isinstance(broadening, Instrument) else broadening,
+        limits=limits,
+        baseline=baseline,
+        blank=blank,
+    )
+    assert settled.broadening is not None
     if mass_sensitive is not None:
         checks.instance_of(mass_sensitive, Chromatogram, "mass_sensitive")
-        between = spacing_for(instrument, chromatogram, mass_sensitive, broadening.unit)
+        between = spacing_for(
+            instrument, settled.chromatogram, mass_sensitive, settled.broadening.unit
+        )
         if interdetector is not None:
             between = DetectorSpacing(interdetector, cell=between.cell)
         result = correct_pair(
-            chromatogram,
+            settled.chromatogram,
             mass_sensitive,
-            broadening,
-            calibration,
+            settled.broadening,
+            settled.calibration if gain is None or calibration else None,
             between,
             gain=gain,
             alpha=alpha,
@@ -85,14 +99,20 @@ def correct(
             method=method,
             rank=rank,
         )
-        return replace(result, warnings=notices + result.warnings)
-    if calibration is not None:
-        require_concentration(chromatogram)
-    trace = survey(chromatogram, calibration=calibration, limits=limits, baseline=baseline)
-    inverse: Inverse
+        return replace(result, warnings=settled.warnings + result.warnings)
+    if cell is not None or dndc is not None:
+        raise InputError("cell and dndc belong to a molar mass detector; give mass_sensitive=")
+    if settled.calibration is not None:
+        require_concentration(settled.chromatogram)
+    run = look_at(settled)
+    kept = None if rank is None else checks.whole_number(rank, "rank")
+    invert = partial(_invert, settled.broadening, method, kept, settled.limits is None)
+    return correction_of(run, invert(run.trace), given, invert)
+
+
+def _invert(
+    broadening: Broadening, method: str, rank: int | None, widen: bool, trace: Survey
+) -> Inverse:
     if method == "smooth":
-        inverse = invert_smooth(trace, broadening)
-    else:
-        kept = None if rank is None else checks.whole_number(rank, "rank")
-        inverse = invert_svd(trace, broadening, kept, widen=limits is None)
-    return as_correction(chromatogram, trace, inverse, broadening, calibration, notices)
+        return invert_smooth(trace, broadening)
+    return invert_svd(trace, broadening, rank, widen=widen)

@@ -2,17 +2,18 @@
 
 import numpy as np
 
-from sec_fast._core._traces import width_at_half_height
+from sec_fast._core._solver import width_at_half_height
+from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.errors import Notice
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Limits
 from sec_fast.model.emg import emg
 
 
-def diagnose(
-    elution: Array, measured: Array, fitted: Array, noise: float, broadening: Broadening
-) -> tuple[Notice, ...]:
-    """For signals of unit height between the limits."""
+def diagnose(inverse: Inverse, limits: Limits) -> tuple[Notice, ...]:
+    inside = inverse.grid.boxes_within(limits)
+    elution, measured = inverse.grid.elution[inside], inverse.data[inside]
+    fitted, noise, broadening = inverse.fitted[inside], inverse.noise, inverse.broadening
     notices = []
     apex = float(elution[measured.argmax()])
     peak = width_at_half_height(measured) * float(elution[1] - elution[0])

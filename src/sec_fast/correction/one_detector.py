@@ -1,83 +1,117 @@
 """From the solution for one signal to its Correction."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from sec_fast.correction.diagnosis import diagnose
+from sec_fast.correction.evaluation import (
+    as_input,
+    corrected_of,
+    points_within,
+    shown_of,
+    uncorrected_of,
+)
+from sec_fast.correction.kernel_doubt import kernel_doubts
+from sec_fast.correction.peaks import peaks_of
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.correction.solvers.smooth import SmoothInverse
 from sec_fast.correction.solvers.svd import SvdInverse
-from sec_fast.correction.uncertainty import Repeats
 from sec_fast.errors import Notice
 from sec_fast.model.axis import within_limits
-from sec_fast.model.broadening import Broadening
-from sec_fast.model.calibration import Calibration
-from sec_fast.model.checks import Array
-from sec_fast.model.chromatogram import Chromatogram, derived
+from sec_fast.model.checks import Array, Limits, read_only
+from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Correction
-from sec_fast.model.distribution import distribution_of
-from sec_fast.survey.resample import on_own_axis, refine
+from sec_fast.model.deferred import Later, amended
+from sec_fast.survey.run import SurveyedRun
 from sec_fast.survey.steps import Survey
 
 
-def as_correction(
-    chromatogram: Chromatogram,
-    trace: Survey,
+def correction_of(
+    run: SurveyedRun,
     inverse: Inverse,
-    broadening: Broadening,
-    calibration: Calibration | None,
-    notices: tuple[Notice, ...],
+    peaks: tuple[Limits, ...] | None = None,
+    invert: Callable[[Survey], Inverse] | None = None,
 ) -> Correction:
-    smooth = isinstance(inverse, SmoothInverse)
-    signal = _on_trace(trace, inverse, inverse.solution, non_negative=smooth)
-    x = inverse.grid.elution
-    inside = within_limits(x, trace.limits) & (inverse.data != 0)
-    notices += trace.warnings
-    notices += diagnose(
-        x[inside], inverse.data[inside], inverse.fitted[inside], inverse.noise, broadening
-    )
+    """`invert` solves the run again with other limits, should a given peak lie beyond them."""
+    trace = run.trace
+    span = inverse.span_of(trace.limits)
+    shown = shown_of(run) | {"peaks": Later(peaks_of, run, peaks, inverse, invert)}
+    if peaks is not None:
+        shown["peaks"]()
+    notices = run.warnings + diagnose(inverse, trace.limits)
     corrected = uncorrected = None
-    if calibration is not None:
-        elution = trace.elution[trace.window]
-        uncorrected = distribution_of(elution, trace.signal[trace.window], calibration)
-        corrected = distribution_of(elution, signal[trace.window], calibration)
-        by_code = {notice.code: notice for notice in uncorrected.warnings + corrected.warnings}
-        notices += tuple(by_code.values())
-
-    def as_input(values: Array) -> Chromatogram:
-        return derived(chromatogram, on_own_axis(chromatogram, trace.elution, values))
-
+    if run.calibration is not None:
+        uncorrected = uncorrected_of(run, run.warnings, **shown)
+        corrected = corrected_of(run, inverse, span, notices, **shown)
+        own = corrected.warnings[len(notices) :]
+        notices = _with_new_codes(
+            corrected.warnings, own, uncorrected.warnings[len(run.warnings) :]
+        )
+        if len(notices) > len(corrected.warnings):
+            corrected = amended(corrected, warnings=notices)
     return Correction(
-        chromatogram=as_input(signal),
+        chromatogram=Later(_corrected_curve, run, inverse, span),
         corrected=corrected,
         uncorrected=uncorrected,
-        calibration=calibration,
-        measured=as_input(trace.signal),
-        fitted=as_input(_on_trace(trace, inverse, inverse.fitted, non_negative=False)),
-        limits=trace.limits,
-        noise=trace.noise,
-        method="smooth" if smooth else "svd",
+        calibration=run.calibration,
+        measured=Later(as_input, run, trace.signal),
+        fitted=Later(_fitted_curve, run, inverse),
+        noise=Later(getattr, trace, "noise"),
+        method="svd" if isinstance(inverse, SvdInverse) else "smooth",
         weight=inverse.trace_weight if isinstance(inverse, SmoothInverse) else None,
         rank=inverse.rank if isinstance(inverse, SvdInverse) else None,
         warnings=notices,
-        _find_spread=Repeats(
-            inverse, broadening, calibration, trace.baseline, trace.limits, chromatogram.elution
-        ),
+        _band=Later(band_of, run, inverse, span),
+        **shown,
     )
 
 
-def _on_trace(trace: Survey, inverse: Inverse, values: Array, *, non_negative: bool) -> Array:
-    """Values on the coarse grid, interpolated to the trace's points and zero outside its limits."""
-    grid = inverse.grid
-    if non_negative and grid.factor > 1:
-        # The square root is the smoother curve near zero, and its square cannot dip below it.
-        fine = refine(np.sqrt(values), grid.factor) ** 2
-        fine *= grid.factor * values.sum() / (fine.sum() or 1.0)
-    else:
-        fine = refine(values, grid.factor)
-    start, stop = (
-        max(grid.points.start, trace.window.start),
-        min(grid.points.stop, trace.window.stop),
-    )
-    signal = np.zeros(trace.signal.size)
-    signal[start:stop] = inverse.scale * fine[start - grid.points.start : stop - grid.points.start]
-    return signal
+def band_of(run: SurveyedRun, inverse: Inverse, span: Limits) -> dict[str, Array]:
+    """For each source, the corrected curve's standard error on the run's axis."""
+    x = inverse.grid.elution
+    wander = run.trace.baseline_variations(x) / inverse.scale
+    moved, variance = inverse.response(np.concatenate([wander, kernel_doubts(inverse)]))
+    moved *= moved
+    errors = {
+        "noise": np.sqrt(variance),
+        "baseline": np.sqrt(moved[: len(wander)].sum(axis=0)),
+        "broadening": np.sqrt(moved[len(wander) :].sum(axis=0)),
+    }
+    at = run.chromatogram.elution
+    inside = within_limits(at, span)
+    band = {source: np.zeros(at.size) for source in errors}
+    for source, error in errors.items():
+        band[source][inside] = inverse.scale * np.interp(at[inside], x, error)
+    return {source: read_only(error) for source, error in band.items()}
+
+
+def _with_new_codes(
+    notices: tuple[Notice, ...], own: tuple[Notice, ...], others: tuple[Notice, ...]
+) -> tuple[Notice, ...]:
+    codes = {notice.code for notice in own}
+    return notices + tuple(notice for notice in others if notice.code not in codes)
+
+
+def _corrected_curve(run: SurveyedRun, inverse: Inverse, span: Limits) -> Chromatogram:
+    window, signal = points_within(run.trace, span), np.zeros(run.trace.signal.size)
+    signal[window] = inverse.sharp(window)
+    return as_input(run, signal)
+
+
+def _fitted_curve(run: SurveyedRun, inverse: Inverse) -> Chromatogram:
+    window, signal = run.trace.window, np.zeros(run.trace.signal.size)
+    signal[window] = inverse.on_points(inverse.fitted, window)
+    return as_input(run, signal)
+
+
+def as_correction(chromatogram, trace, inverse, broadening, calibration, notices):  # type: ignore
+    """The earlier form of `correction_of`."""
+    from sec_fast.correction.uncertainty import Repeats
+    from sec_fast.survey.run import settle
+
+    settled = settle(chromatogram, calibration=calibration, broadening=broadening)
+    run = SurveyedRun(**vars(settled) | {"warnings": notices + trace.warnings}, trace=trace)
+    x = chromatogram.elution
+    repeats = Repeats(inverse, broadening, calibration, trace.baseline, trace.limits, x)
+    return amended(correction_of(run, inverse), _find_spread=repeats)

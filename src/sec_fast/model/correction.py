@@ -1,21 +1,22 @@
 """The result of correcting one chromatogram."""
 
-from collections.abc import Callable, Mapping
+# ruff: noqa: RUF009  (Deferred is a descriptor)
+
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
-from statistics import NormalDist
-from typing import Literal, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import within_limits
-from sec_fast.model.calibration import Calibration
-from sec_fast.model.checks import Array, Limits
+from sec_fast.model.budget import AVERAGES, Sources, chosen, coverage_factor
+from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.model.distribution import AVERAGES, Distribution
-from sec_fast.model.local_molar_mass import LocalMolarMass
+from sec_fast.model.deferred import Deferred, amended
+from sec_fast.model.distribution import Distribution, Peak
+from sec_fast.model.result import Result
 
 
 @dataclass(frozen=True)
@@ -27,36 +28,33 @@ class Spread:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Correction:
+class Correction(Result):
     """A corrected chromatogram, with its distribution beside the uncorrected one.
 
     `chromatogram` (corrected), `measured` (upright, less its baseline) and `fitted` (the corrected
     one broadened again) share the input's axis. `residual` is measured minus fitted between the
-    `limits`, and zero outside. `noise` is the baseline's standard deviation. `weight` is the
-    smoothing that "smooth" chose, and `rank` that of "svd". Without a calibration, `corrected` and
-    `uncorrected` are None.
+    `limits`, and zero outside; `misfit` is its rms there, as a share of the peak's height. `noise`
+    is the baseline's standard deviation. `weight` is the smoothing that "smooth" chose, and `rank`
+    that of "svd". Without a calibration, `corrected` and `uncorrected` are None.
 
     With a molar mass detector, `mass_sensitive` holds that signal's curves on the same axis, `gain`
     its K, and `local_molar_mass` the uncorrected Mw(V) and Mn(V).
     """
 
-    chromatogram: Chromatogram
+    chromatogram: Deferred[Chromatogram] = Deferred()
     corrected: Distribution | None
     uncorrected: Distribution | None
-    calibration: Calibration | None
-    measured: Chromatogram
-    fitted: Chromatogram
-    limits: Limits
-    noise: float
+    measured: Deferred[Chromatogram] = Deferred()
+    fitted: Deferred[Chromatogram] = Deferred()
+    noise: Deferred[float] = Deferred()
     method: str
     weight: float | None = None
     rank: int | None = None
+    peaks: Deferred[tuple[Peak, ...]] = Deferred(())
     mass_sensitive: "Correction | None" = None
-    gain: float | None = None
-    local_molar_mass: LocalMolarMass | None = None
-    warnings: tuple[Notice, ...] = ()
-    # Called on first use, as it repeats the correction many times. It must survive pickling.
-    _find_spread: Callable[[], Spread]
+    # For each source, the corrected curve's standard error at each point.
+    _band: Deferred[Mapping[str, Array]] = Deferred()
+    _find_spread: Any = None
 
     @property
     def residual(self) -> Array:
@@ -68,40 +66,61 @@ class Correction:
     def misfit(self) -> float:
         """The rms residual between the limits, as a share of the peak's height."""
         x = self.measured.elution
-        inside = within_limits(x, self.limits)
-        shares = self.residual[inside] / self.measured.signal[inside].max()
-        return float(np.sqrt(np.mean(shares**2)))
+        inside = slice(x.searchsorted(self.limits[0]), x.searchsorted(self.limits[1], "right"))
+        measured = self.measured.signal[inside]
+        shares = (measured - self.fitted.signal[inside]) / measured.max()
+        return float(np.sqrt(shares.dot(shares) / shares.size))
+
+    def budget(self, name: str) -> dict[str, float]:
+        """The relative standard error that each source gives a corrected average."""
+        return self._calibrated(f"a budget for {name}").budget(name)
 
     @overload
     def interval(  # type: ignore[overload-overlap]
-        self, name: Literal["curve"], level: float = 0.95
+        self, name: Literal["curve"], level: float = 0.95, sources: Sources = None
     ) -> tuple[Array, Array]: ...
     @overload
-    def interval(self, name: str, level: float = 0.95) -> tuple[float, float]: ...
-    def interval(self, name: str, level: float = 0.95) -> tuple[float, float] | tuple[Array, Array]:
+    def interval(
+        self, name: str, level: float = 0.95, sources: Sources = None
+    ) -> tuple[float, float]: ...
+    def interval(
+        self, name: str, level: float = 0.95, sources: Sources = None
+    ) -> tuple[float, float] | tuple[Array, Array]:
         """(low, high) for "mn", "mw", "mz", "mp" or "dispersity"; two arrays for "curve".
 
-        It covers the noise and the broadening's uncertainty, not errors of the calibration. Of
-        several peaks, "mp" is for the one that is tallest in `chromatogram`.
+        It covers every known source of error, or the named `sources`. Of several peaks, "mp" is
+        for the one that is tallest in `chromatogram`.
         """
         name = checks.one_of(name, (*AVERAGES, "curve"), "the interval's name")
-        if not 0 < checks.number(level, "level") < 1:
-            raise InputError(f"level must lie between 0 and 1, not {level:g}")
-        reach = NormalDist().inv_cdf(0.5 + level / 2)
-        if name == "curve":
-            signal, half = self.chromatogram.signal, reach * self._spread.curve
-            return np.maximum(
-                signal - half, 0 if self.method == "smooth" else -np.inf
-            ), signal + half
-        if self.corrected is None:
-            raise InputError(f"an interval for {name} needs a calibration")
-        value = getattr(self.corrected, name)
-        factor = float(np.exp(reach * self._spread.averages[name]))
-        return max(value / factor, 1.0 if name == "dispersity" else 0.0), value * factor
+        if self._find_spread is not None and self.corrected is not None and name != "curve":
+            errors = {"noise": self._find_spread().averages}
+            return amended(self.corrected, _errors=errors).interval(name, level, sources)
+        if name != "curve":
+            return self._calibrated(f"an interval for {name}").interval(name, level, sources)
+        reach, signal = coverage_factor(level), self.chromatogram.signal
+        half = np.zeros(signal.size)
+        for error in chosen(self._band, sources):
+            half = np.hypot(half, error)
+        half *= reach
+        return np.maximum(signal - half, 0 if self.method == "smooth" else -np.inf), signal + half
 
-    @cached_property
-    def _spread(self) -> Spread:
-        return self._find_spread()
+    def share_below(self, mass: float) -> float | None:
+        """The corrected share under `mass`, or None if it was not measured."""
+        return self._calibrated("a share").share_below(mass)
+
+    def to_dict(self) -> dict[str, Any]:
+        """One flat row, for pandas: corrected averages with 95% intervals, then the uncorrected."""
+        row: dict[str, Any] = {}
+        if self.corrected is not None:
+            row = self.corrected._figures()
+        if self.uncorrected is not None:
+            row |= {f"{name}_uncorrected": getattr(self.uncorrected, name) for name in AVERAGES}
+        return row | {"misfit": self.misfit} | self._row()
+
+    def _calibrated(self, wanted: str) -> Distribution:
+        if self.corrected is None:
+            raise InputError(f"{wanted} needs a calibration")
+        return self.corrected
 
     def __repr__(self) -> str:
         return (

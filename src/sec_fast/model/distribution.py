@@ -1,25 +1,52 @@
-"""A molar mass distribution and its averages."""
+"""A molar mass distribution, its averages and its peaks."""
 
-from dataclasses import dataclass, field
+# ruff: noqa: RUF009  (Deferred is a descriptor)
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from sec_fast._core import _traces
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import InputError
 from sec_fast.model import checks
-from sec_fast.model.calibration import Calibration, require_falling
-from sec_fast.model.checks import Array
-
-AVERAGES = ("mn", "mw", "mz", "mp", "dispersity")
+from sec_fast.model.budget import AVERAGES as AVERAGES
+from sec_fast.model.budget import Errors, Sources, chosen, interval_about
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.deferred import Deferred
+from sec_fast.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class Peak:
+    """A feature of the trace, whose `role` is "polymer", "system", "solvent" or "marker".
+
+    `share` is its area over that of all the polymer: after correction, if there was one, and
+    before it in `uncorrected_share`. Only a polymer peak has distributions.
+    """
+
+    role: str
+    limits: Limits
+    share: float
+    uncorrected_share: float
+    uncorrected: "Distribution | None" = None
+    corrected: "Distribution | None" = None
+
+
+class Reach(NamedTuple):
+    """The least mass that was measured, and those where a limit cuts the sample, or 0 and inf."""
+
+    least: float
+    uncut: Limits
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Distribution(Result):
     """The mass distribution over ascending `log_m`, with its averages in g/mol.
 
     `dw_dlogm` has unit area and `cumulative` rises from 0 to 1. `mp` is the molar mass at the
-    chromatogram's apex. `outside_calibration` is the share of the mass beyond the calibration's
-    limits.
+    chromatogram's apex. `outside_calibration` is the share of the mass known to lie beyond the
+    limits of the `calibration` that gave these figures.
     """
 
     mn: float
@@ -27,12 +54,21 @@ class Distribution:
     mz: float
     mp: float
     dispersity: float
-    log_m: Array
-    dw_dlogm: Array
-    cumulative: Array
+    log_m: Deferred[Array] = Deferred()
+    dw_dlogm: Deferred[Array] = Deferred()
+    cumulative: Deferred[Array] = Deferred()
     outside_calibration: float
-    warnings: tuple[Notice, ...]
-    _shares: Array = field(repr=False)
+    peaks: Deferred[tuple[Peak, ...]] = Deferred(())
+    mass_sensitive: Chromatogram | None = None
+    _shares: Deferred[Array] = Deferred()
+    _reach: Deferred[Reach] = Deferred()
+    _errors: Deferred[Errors] = Deferred()
+
+    @property
+    def share_outside_calibration(self) -> float | None:
+        """`outside_calibration`, or None where the calibration states no range."""
+        ranged = self.calibration is not None and self.calibration.limits is not None
+        return self.outside_calibration if ranged else None
 
     def mv(self, alpha: float) -> float:
         """The viscosity average for the Mark-Houwink exponent `alpha`."""
@@ -40,76 +76,59 @@ class Distribution:
         return float((self._shares @ 10 ** (exponent * self.log_m)) ** (1 / exponent))
 
     def share(self, low: float = 0.0, high: float = np.inf) -> float:
-        """The share of the mass between two molar masses."""
+        """The share of the mass between two molar masses, of all that lies within the limits.
+
+        A range that lies wholly beyond a limit that cuts the sample is refused.
+        """
         if not 0 <= low <= high:
             raise InputError(f"share needs 0 <= low <= high, not {low:g} and {high:g}")
+        least, most = self._reach.uncut
+        if low < high and (high < least or low > most):
+            side, edge = ("under", least) if high < least else ("over", most)
+            raise InputError(
+                f"the share {side} {edge:,.0f} g/mol was not measured: a limit cuts the sample "
+                "there; widen the limits"
+            )
         with np.errstate(divide="ignore"):
             below = np.interp(np.log10([low, high]), self.log_m, self.cumulative)
         return float(below[1] - below[0])
 
+    def share_below(self, mass: float) -> float | None:
+        """The share under `mass`; None, for not measured, if limits or calibration end above it."""
+        mass = checks.positive(mass, "mass")
+        return self.share(high=mass) if mass > self._reach.least else None
+
+    def budget(self, name: str) -> dict[str, float]:
+        """The relative standard error that each known source gives an average."""
+        name = checks.one_of(name, AVERAGES, "the average's name")
+        return {source: errors[name] for source, errors in self._errors.items()}
+
+    def interval(
+        self, name: str, level: float = 0.95, sources: Sources = None
+    ) -> tuple[float, float]:
+        """(low, high) for "mn", "mw", "mz", "mp" or "dispersity", from all or the named sources.
+
+        Of several peaks, "mp" is for the tallest.
+        """
+        name = checks.one_of(name, AVERAGES, "the interval's name")
+        low, high = interval_about(getattr(self, name), chosen(self.budget(name), sources), level)
+        return (max(low, min(self.dispersity, 1.0)) if name == "dispersity" else low), high
+
+    def to_dict(self) -> dict[str, Any]:
+        """One flat row, for pandas: the averages with their 95% intervals, limits and warnings."""
+        return self._figures() | self._row()
+
+    def _figures(self) -> dict[str, Any]:
+        row: dict[str, Any] = {name: getattr(self, name) for name in AVERAGES}
+        for name in AVERAGES:
+            row[f"{name}_low"], row[f"{name}_high"] = self.interval(name)
+        return row | {"outside_calibration": self.share_outside_calibration}
+
     def __repr__(self) -> str:
+        flag = ", needs_review=True" if self.needs_review else ""
         return (
             f"Distribution(mn={self.mn:.6g}, mw={self.mw:.6g}, mz={self.mz:.6g}, "
-            f"mp={self.mp:.6g}, dispersity={self.dispersity:.4f})"
+            f"mp={self.mp:.6g}, dispersity={self.dispersity:.4f}{flag})"
         )
 
 
-def distribution_of(
-    elution: Array, signal: Array, calibration: Calibration, warnings: tuple[Notice, ...] = ()
-) -> Distribution:
-    """The distribution of an upright, baseline-free concentration signal on an even axis."""
-    slope = require_falling(calibration, elution)
-    log_m = calibration.log_molar_mass(elution)
-    if log_m[0] > 30 or log_m[-1] < -30:
-        raise InputError(
-            f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
-            "check its unit and the order of its coefficients (constant first)"
-        )
-    total = float(signal.sum())
-    if total <= 0:
-        raise InputError("no peak: the signal has no positive area between the limits")
-    step = float(elution[-1] - elution[0]) / (elution.size - 1)
-    curves, (mn, mw, mz), clipped = _traces.distribution(signal, log_m, slope, total, step)
-    ascending, shares, density, cumulative = checks.read_only(curves)
-    if clipped:
-        warnings += (_NEGATIVE_SLICES,)
-    outside = 0.0
-    limits = calibration.limits
-    if limits is not None and (elution[0] < limits[0] or elution[-1] > limits[1]):
-        beyond = (elution < limits[0]) | (elution > limits[1])
-        outside = min(max(float(shares[beyond[::-1]].sum()), 0.0), 1.0)
-    return Distribution(
-        mn=mn,
-        mw=mw,
-        mz=mz,
-        mp=10 ** float(calibration.log_molar_mass(_traces.apex(elution, signal))),
-        dispersity=mw / mn,
-        log_m=ascending,
-        dw_dlogm=density,
-        cumulative=cumulative,
-        outside_calibration=outside,
-        warnings=warnings + _range_notices(outside, mw, calibration),
-        _shares=shares,
-    )
-
-
-_NEGATIVE_SLICES = Notice(
-    "negative-slices",
-    "Signal below the baseline would distort the averages, so those slices count as zero. "
-    "Check the baseline, or narrow the limits.",
-)
-
-
-def _range_notices(outside: float, mw: float, calibration: Calibration) -> tuple[Notice, ...]:
-    notices = []
-    if outside > 0.001 and calibration.limits is not None:
-        low, high = calibration.limits
-        message = (
-            f"{outside:.1%} of the sample lies outside the calibration ({low:.4g} to {high:.4g} "
-            f"{calibration.unit}), where it follows its end tangent. Add standards to cover it."
-        )
-        notices.append(Notice("outside-calibration", message))
-    if not 50 < mw < 1e9:
-        message = f"Mw comes out as {mw:.3g} g/mol. Check the calibration, its unit and the limits."
-        notices.append(Notice("implausible-mass", message))
-    return tuple(notices)

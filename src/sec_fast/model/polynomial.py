@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from sec_fast._core import _traces
+from sec_fast._core import _solver
 from sec_fast.model.checks import Array, Limits
 
 
 def evaluate(coefficients: Array, x: Array, limits: Limits | None = None) -> Array:
     """Outside the limits it keeps its end values."""
-    return _traces.polynomial(coefficients, x, limits)
+    return _solver.polynomial(coefficients, x, limits)
 
 
 def derivative(coefficients: Array) -> Array:

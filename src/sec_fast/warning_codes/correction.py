@@ -1,4 +1,20 @@
-"""Warning codes: correction."""
+"""Warning codes: the correction and the averages."""
 
-REVIEW: dict[str, str] = {}
-REMARKS: dict[str, str] = {}
+REVIEW: dict[str, str] = {
+    "broadening-too-wide": "The broadening is wider than the measured peak, which cannot be. Check "
+    "sigma, tau and their unit.",
+    "far-outside-calibration": "Mn or Mw rests on masses far beyond the last standard. Add "
+    "standards, or keep the limits within the calibration.",
+    "implausible-mass": "Mw is under 50 or over 1e9 g/mol. Check the calibration, its unit and the "
+    "limits.",
+    "noisy-extremes": "Noise or the baseline at extreme masses sets Mn or Mw. Narrow the limits.",
+    "poor-fit": "The model misses the data by much more than their noise. Check the broadening, "
+    "the baseline and the limits.",
+}
+REMARKS: dict[str, str] = {
+    "negative-slices": "Slices below the baseline would distort an average, and count as zero.",
+    "outside-broadening": "Part of the sample lies beyond the range where sigma and tau were "
+    "measured, and they are held at their end values there.",
+    "outside-calibration": "Part of the sample lies beyond the calibration, which follows its end "
+    "tangent there. Add standards to cover it.",
+}

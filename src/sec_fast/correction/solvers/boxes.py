@@ -12,7 +12,7 @@ import numpy as np
 
 from sec_fast.model.axis import even_axis
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.checks import Array, read_only
+from sec_fast.model.checks import Array, Limits, read_only
 from sec_fast.survey.resample import box_means, box_variance
 from sec_fast.survey.steps import Survey
 
@@ -53,6 +53,13 @@ class BoxGrid:
 
     def between(self, start: int, stop: int) -> "BoxGrid":
         return BoxGrid(self.origin, self.fine_step, self.factor, start, stop)
+
+    def boxes_within(self, limits: Limits) -> slice:
+        """Those of this grid's boxes that lie wholly between the limits."""
+        first, last = ((limit - self.origin) / self.fine_step for limit in limits)
+        start = -(-math.ceil(first - 1e-6) // self.factor)
+        stop = (math.floor(last + 1e-6) + 1) // self.factor
+        return slice(max(start - self.start, 0), min(stop, self.stop) - self.start)
 
     def means(self, signal: Array) -> Array:
         return box_means(signal[self.points], self.factor)

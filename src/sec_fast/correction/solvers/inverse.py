@@ -1,19 +1,23 @@
 """What every method of inversion returns."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from sec_fast.correction.solvers.boxes import BoxGrid
 from sec_fast.model.assembly import Band, assemble
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.emg import emg_mode
+from sec_fast.survey.resample import refine
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inverse(ABC):
-    """A solution on `grid`, in units of `scale`, and the means to solve again for other data.
+    """A solution on `grid`, in units of `scale`, and how it follows small changes of the data.
 
     `noise` is that of one box of the grid.
     """
@@ -24,12 +28,26 @@ class Inverse(ABC):
     data: Array
     solution: Array
     fitted: Array
+    broadening: Broadening
     band: Band
     cutoff: float = 0.0
 
     @abstractmethod
-    def solve_again(self, data: Array) -> Array:
-        """The solution for each row of `data`, with the same smoothing or rank."""
+    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
+        """From figures' gradients in the solution, one a row, those in the data; and their bias."""
+
+    @abstractmethod
+    def response(self, changes: Array) -> tuple[Array, Array]:
+        """The solution's change for each row of changes in the data, and its variance by noise."""
+
+    @cached_property
+    def kernel_changes(self) -> Array | None:
+        """What one standard error of the broadening does to the fit, a row for each direction."""
+        variations = _variations(self.broadening)
+        if not variations:
+            return None
+        reference = self.fitted_with(self.broadening)
+        return np.array([(self.fitted_with(b) - reference) * scale for b, scale in variations])
 
     def fitted_with(self, broadening: Broadening) -> Array:
         """The solution as another broadening would smear it."""
@@ -44,7 +62,46 @@ class Inverse(ABC):
         )
         return matrix.apply(self.solution)
 
+    def span_of(self, limits: Limits) -> Limits:
+        """Where the solution holds the chains that elute, on average, between the limits.
+
+        They are the same chains whichever point of the kernel is its origin.
+        """
+        b = self.broadening
+        if b.origin != "mode":
+            return limits
+        at = np.array(limits)
+        for _ in range(2):
+            at = limits + emg_mode(b.sigma(at), b.tau(at))
+        return float(at[0]), float(at[1])
+
+    def sharp(self, window: slice) -> Array:
+        """The solution at these points of the trace, in the signal's unit."""
+        return self.on_points(self.solution, window)
+
+    def on_points(self, values: Array, window: slice, *, non_negative: bool = False) -> Array:
+        """Values on the grid, at these points of the trace and in the signal's unit."""
+        grid = self.grid
+        if non_negative:
+            # The square root is the smoother curve near zero, and its square cannot dip below it.
+            fine = refine(np.sqrt(values), grid.factor)
+            fine *= fine
+            fine *= self.scale * grid.factor * values.sum() / (fine.sum() or 1.0)
+        else:
+            fine = refine(self.scale * values, grid.factor)
+        start, stop = window.start - grid.points.start, window.stop - grid.points.start
+        if start < 0 or stop > fine.size:
+            before, after = max(-start, 0), max(stop - fine.size, 0)
+            fine = np.concatenate([np.zeros(before), fine, np.zeros(after)])
+            start, stop = start + before, stop + before
+        return fine[start:stop]
+
 
 def kernel_width(broadening: Broadening, elution: float) -> float:
-    """The broadening's standard deviation."""
-    return float(np.hypot(broadening.sigma(elution), broadening.tau(elution)))
+    """The standard deviation of the broadening's EMG."""
+    return math.hypot(broadening.sigma(elution), broadening.tau(elution))
+
+
+@lru_cache(maxsize=16)
+def _variations(broadening: Broadening) -> list[tuple[Broadening, float]]:
+    return broadening.variations()

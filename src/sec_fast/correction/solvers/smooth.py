@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from sec_fast._core._kernels import BandedSystem, Matrix
-from sec_fast._core._traces import solve_by_evidence
+from sec_fast._core._solver import respond, solve_by_evidence
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width
 from sec_fast.correction.solvers.support import find_support
@@ -32,7 +32,7 @@ class SmoothInverse(Inverse):
     """`rows` is 1 where the data count, and the solution may be above zero only in `free`."""
 
     weight: float
-    broadening: Broadening
+    assumed: float  # the noise that the smoothing allows for
     rows: Array
     free: slice
     normal: Array
@@ -42,6 +42,37 @@ class SmoothInverse(Inverse):
     def trace_weight(self) -> float:
         """The weight that smooths as much on the trace's own, finer steps."""
         return self.weight * self.grid.factor**4
+
+    @property
+    def matrix(self) -> Matrix:
+        return _operators(self.broadening, self.grid, _tail(self.noise))[0]
+
+    def sharp(self, window: slice) -> Array:
+        return self.on_points(self.solution, window, non_negative=self.grid.factor > 1)
+
+    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
+        by_data = self.matrix.apply(self._inverted(gradients, self.solution)[0]) * self.rows
+        # At the optimum the penalty's pull equals the residual's.
+        return by_data, by_data @ (self.data - self.fitted)
+
+    def response(self, changes: Array) -> tuple[Array, Array]:
+        # Points held at zero are let go, as other data would let them. The variance is the
+        # posterior's, which includes the smoothing's bias.
+        back = self.matrix.apply_transposed(changes * self.rows)
+        moved, diagonal = self._inverted(back, None, with_diagonal=True)
+        variance = np.zeros(self.grid.size)
+        variance[self.free] = self.assumed**2 * diagonal
+        return moved, variance
+
+    def _inverted(
+        self, rows: Array, support: Array | None, *, with_diagonal: bool = False
+    ) -> tuple[Array, Array]:
+        free, inverted = self.free, np.zeros(rows.shape)
+        kept = None if support is None else support[free]
+        inverted[:, free], diagonal = respond(
+            self.normal, self.penalty, self.weight, kept, rows[:, free], with_diagonal
+        )
+        return inverted, diagonal
 
     def solve_again(self, data: Array) -> Array:
         matrix = _operators(self.broadening, self.grid, _tail(self.noise))[0]
@@ -94,6 +125,7 @@ def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
         fitted=matrix.apply(solution),
         band=band,
         weight=weight,
+        assumed=assumed,
         broadening=broadening,
         rows=rows,
         free=free,

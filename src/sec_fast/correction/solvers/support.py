@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sec_fast._core._traces import support
+from sec_fast._core._solver import support
 from sec_fast.model.checks import Array
 from sec_fast.survey.resample import moving_mean
 

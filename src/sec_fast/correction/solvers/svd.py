@@ -28,6 +28,12 @@ class SvdInverse(Inverse):
     left: Array
     right: Array
 
+    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
+        return gradients @ self.right.T @ self.left.T, np.zeros(len(gradients))
+
+    def response(self, changes: Array) -> tuple[Array, Array]:
+        return changes @ self.left @ self.right, self.noise**2 * (self.right**2).sum(axis=0)
+
     def solve_again(self, data: Array) -> Array:
         return data @ self.left @ self.right
 
@@ -72,6 +78,7 @@ def invert_svd(
         data=data,
         solution=projections[:rank] @ right,
         fitted=left @ projections[:rank],
+        broadening=broadening,
         band=band,
         cutoff=CUTOFF,
         rank=int(rank),

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast._core._solver import apex
+from sec_fast.correction.slices import distribution_of, sliced
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.distribution import Distribution, distribution_of
+from sec_fast.model.distribution import Distribution
 
 _SLICES = 400
 
@@ -43,5 +44,5 @@ def uncorrected_distribution(elution: Array, signal: Array, log_m: Array) -> Dis
     passed = np.interp(-edges, -falling, np.cumsum(signal) - signal / 2)
     # On an axis of -log M the calibration is the identity.
     centres = -(edges[1:] + edges[:-1]) / 2
-    found = distribution_of(centres, np.diff(passed), Calibration([0.0, -1.0]))
+    found = distribution_of(sliced(centres, np.diff(passed), Calibration([0.0, -1.0])))
     return replace(found, mp=float(10 ** np.interp(apex(elution, signal), elution, log_m)))

@@ -1,0 +1,172 @@
+"""Standard errors of the averages, by linear propagation (docs/intervals.md)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sec_fast.correction.slices import Slices
+from sec_fast.correction.solvers.inverse import Inverse
+from sec_fast.model.budget import AVERAGES, SOURCES, Errors
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array, Limits
+from sec_fast.survey.resample import box_means
+from sec_fast.survey.run import SurveyedRun
+
+_LN10 = math.log(10)
+_BOXES = 150
+_POWERS = np.arange(-1.0, 3.0)[:, None]
+# From the logarithms of the sums of signal × M**(-1, 0, 1, 2) to those of the averages.
+_FROM_SUMS = np.array(
+    [[-1, 1, 0, 0], [0, -1, 1, 0], [0, 0, -1, 1], [0, 0, 0, 0], [1, -2, 1, 0]], dtype=np.float64
+)
+_MP = AVERAGES.index("mp")
+# A tail is lost from sight at about this many standard errors of its mean.
+_TAIL_UNDER_NOISE = 2.0
+
+
+class Gradients(NamedTuple):
+    """How the logarithm of each average, one a row, follows each slice's height and its ln M."""
+
+    by_height: Array
+    by_mass: Array
+
+
+class Part(NamedTuple):
+    """One peak of several: its limits, and the standard error of each."""
+
+    limits: Limits
+    doubt: Limits
+
+
+def gradients(signal: Array, log_m: Array) -> Gradients:
+    """For slices on an even axis."""
+    top = int(signal.argmax())
+    powers = np.exp(_POWERS * (_LN10 * (log_m - log_m[top])))
+    sums = powers @ signal
+    # The distribution, too, drops negative slices that would distort it.
+    counted = np.maximum(signal, 0)
+    if (sums < 0.7 * (positive := powers @ counted)).any():
+        signal, sums = counted, positive
+    powers /= sums[:, None]
+    by_height, by_mass = _FROM_SUMS @ powers, _FROM_SUMS @ (_POWERS * powers * signal)
+    by_mass[_MP, top] = 1
+    first = last = top
+    while first > 0 and (first == top or signal[first - 1] > 0.75 * signal[top]):
+        first -= 1
+    while last < signal.size - 1 and (last == top or signal[last + 1] > 0.75 * signal[top]):
+        last += 1
+    if last - first >= 2:
+        # The apex of a parabola through the cap moves by its tilt over its bend.
+        u = np.arange(first - last, last - first + 1, 2) / 2
+        spread = float(u @ u)
+        bend = u * u - spread / u.size
+        curvature = float(bend @ signal[first : last + 1] / (bend @ bend))
+        curvature = min(curvature, -0.05 * signal[top] / u[0] ** 2)
+        slope = _LN10 * (log_m[last] - log_m[first]) / (last - first)
+        by_height[_MP, first : last + 1] = u * (-slope / (2 * curvature * spread))
+    return Gradients(by_height, by_mass)
+
+
+def uncorrected_errors(run: SurveyedRun, slices: Slices, part: Part | None = None) -> Errors:
+    """A conventional figure makes no claim about the broadening, so that source is zero."""
+    factor = max(slices.signal.size // _BOXES, 1)
+    x, y, log_m = (box_means(values, factor) for values in slices[:3])
+    height = float(y.max())
+    y = y / height
+    slopes = gradients(y, log_m)
+    noise = run.trace.noise_of_means(factor)
+    # Slow noise counts as the white noise that would match it over a tenth of the peak.
+    boxes = max(x.size // 20, 1)
+    noise = max(noise, (run.trace.slow_noise(boxes * factor) or 0.0) * math.sqrt(boxes))
+    errors = {"noise": noise / height * _norms(slopes.by_height), "broadening": _NONE}
+    errors |= _of_reading(run, x, y, slopes.by_height, slopes.by_height / height, part)
+    return named(errors | of_masses(run, slices.calibration, x, slopes.by_mass))
+
+
+def corrected_errors(
+    run: SurveyedRun, inverse: Inverse, span: Limits, part: Part | None = None
+) -> Errors:
+    """For the solution within `span`."""
+    assert run.calibration is not None
+    x = inverse.grid.elution
+    half = inverse.grid.step / 2
+    start, stop = x.searchsorted([span[0] - half, span[1] + half]).tolist()
+    inside, y = x[start:stop], inverse.solution[start:stop]
+    slopes = gradients(y, run.calibration.log_molar_mass(inside))
+    by_solution = np.zeros((len(AVERAGES), x.size))
+    by_solution[:, start:stop] = slopes.by_height
+    by_data, bias = inverse.sensitivity(by_solution)
+    end, length = _slow_tail(y)
+    unseen = _TAIL_UNDER_NOISE**2 * length * slopes.by_height[:, end] ** 2
+    errors = {"noise": np.sqrt(inverse.noise**2 * (_norms(by_data) ** 2 + unseen) + bias**2)}
+    if (changes := inverse.kernel_changes) is not None:
+        errors["broadening"] = _norms(by_data @ changes.T)
+    errors |= _of_reading(run, inside, y, slopes.by_height, by_data / inverse.scale, part, x)
+    return named(errors | of_masses(run, run.calibration, inside, slopes.by_mass))
+
+
+def of_masses(
+    run: SurveyedRun, calibration: Calibration, elution: Array, by_mass: Array
+) -> dict[str, Array]:
+    """The errors from the calibration and the flow, where they are known."""
+    errors = {"detectors": _NONE}
+    changes = calibration.variations(elution)
+    if changes is None and run.calibration is not None:
+        changes = run.calibration.variations(elution)
+    if changes is not None:
+        errors["calibration"] = _LN10 * _norms(by_mass @ changes.T)
+    if run.flow_error is not None:
+        stretch = _LN10 * run.flow_error * elution * calibration.slope(elution)
+        errors["flow"] = np.abs(by_mass @ stretch)
+    return errors
+
+
+def named(errors: dict[str, Array]) -> Errors:
+    """Rows in the order of AVERAGES, as results hold them."""
+    return {
+        source: dict(zip(AVERAGES, errors[source].tolist(), strict=True))
+        for source in SOURCES
+        if source in errors
+    }
+
+
+_NONE = np.zeros(len(AVERAGES))
+
+
+def _norms(rows: Array) -> Array:
+    norms: Array = np.sqrt(np.vecdot(rows, rows))
+    return norms
+
+
+def _of_reading(
+    run: SurveyedRun,
+    elution: Array,
+    signal: Array,
+    by_height: Array,
+    by_trace: Array,
+    part: Part | None,
+    trace_elution: Array | None = None,
+) -> dict[str, Array]:
+    """The errors from the limits and the baseline. The survey knows those of the whole."""
+    assert run.apex_calibration is not None
+    whole = {
+        source: np.array([errors[name] for name in AVERAGES])
+        for source, errors in run.trace.errors(run.apex_calibration).items()
+    }
+    if part is None:
+        return whole
+    wander = run.trace.baseline_variations(elution if trace_elution is None else trace_elution)
+    moved = signal[[0, -1]] * part.doubt / (elution[1] - elution[0])
+    limits = _norms(by_height[:, [0, -1]] * moved)
+    # Doubt about the outer limits falls on the outer peaks: on the first's Mw, the last's Mn.
+    first, last = np.equal(part.limits, run.trace.limits)
+    outer = whole["limits"] * [last, first, first, 0, first or last]
+    return {"baseline": _norms(by_trace @ wander.T), "limits": np.hypot(limits, outer)}
+
+
+def _slow_tail(solution: Array) -> tuple[int, int]:
+    """Where the solution ends, and about how many points a slow tail runs on under the noise."""
+    top = solution.max()
+    upper, lower, seen = ((solution > share * top).nonzero()[0] for share in (0.3, 0.03, 0))
+    return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)

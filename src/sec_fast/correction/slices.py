@@ -1,0 +1,173 @@
+"""From the slices of a signal to their Distribution."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sec_fast._core import _solver
+from sec_fast.errors import InputError, Notice
+from sec_fast.model.calibration import Calibration, require_falling
+from sec_fast.model.checks import Array, read_only
+from sec_fast.model.deferred import Later
+from sec_fast.model.distribution import Distribution, Reach
+
+# Beyond the last standard, the calibration's slope is taken to be known to this share.
+SLOPE_DOUBT = 0.15
+_FAR = 0.08  # in ln M, for one standard error
+_CUT = 0.01  # of the height: a limit at which the signal is higher cuts the sample
+
+
+class Slices(NamedTuple):
+    """An upright, baseline-free concentration signal on an even axis, with its log10 M."""
+
+    elution: Array
+    signal: Array
+    log_m: Array
+    calibration: Calibration
+
+
+def sliced(elution: Array, signal: Array, calibration: Calibration) -> Slices:
+    return Slices(elution, signal, calibration.log_molar_mass(elution), calibration)
+
+
+def distribution_of(
+    slices: Slices, warnings: tuple[Notice, ...] = (), **shown: Any
+) -> Distribution:
+    """Its own notices follow `warnings`. `shown` has the fields that tell of the run."""
+    elution, signal, log_m, calibration = slices
+    found = _solver.averages(signal, log_m)
+    if found is None:
+        require_falling(calibration, elution)
+    if found is None or log_m[0] > 30 or log_m[-1] < -30:
+        raise InputError(
+            f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
+            "check its unit and the order of its coefficients (constant first)"
+        )
+    total, mn, mw, mz, clipped, negative = found
+    if total <= 0:
+        raise InputError("no peak: the signal has no positive area between the limits")
+    if clipped:
+        signal = np.maximum(signal, 0.0)
+        slices = Slices(elution, signal, log_m, calibration)
+        warnings += (_NEGATIVE_SLICES,) if negative < 0.15 else _noisy_extremes(negative)
+    outside, notices = _outside(slices, total, mn, mw)
+    if not 50 < mw < 1e9:
+        message = f"Mw comes out as {mw:.3g} g/mol. Check the calibration, its unit and the limits."
+        notices += (Notice("implausible-mass", message),)
+    if "raw" not in shown:
+        shown |= {"raw": None, "baseline": None}
+    shown.setdefault("_errors", {})
+    shown.setdefault("limits", (float(elution[0]), float(elution[-1])))
+    curves = Later(_curves, slices, total)
+    return Distribution(
+        mn=mn,
+        mw=mw,
+        mz=mz,
+        mp=10 ** _interpolated(slices, _solver.apex(elution, signal)),
+        dispersity=mw / mn,
+        log_m=Later(_row, curves, 0),
+        _shares=Later(_row, curves, 1),
+        dw_dlogm=Later(_row, curves, 2),
+        cumulative=Later(_row, curves, 3),
+        outside_calibration=outside,
+        calibration=calibration,
+        warnings=warnings + notices,
+        _reach=Later(_reach, slices),
+        **shown,
+    )
+
+
+def _interpolated(slices: Slices, at: float) -> float:
+    """log M between the slices, by a parabola through the nearest three."""
+    x = slices.elution
+    first, last = x.item(0), x.item(-1)
+    if x.size < 3:
+        return float(slices.calibration.log_molar_mass(at))
+    place = (at - first) / (last - first) * (x.size - 1)
+    middle = min(max(round(place), 1), x.size - 2)
+    before, here, after = slices.log_m[middle - 1 : middle + 2].tolist()
+    u = place - middle
+    return float(here + u * (after - before + u * (after - 2 * here + before)) / 2)
+
+
+def _curves(slices: Slices, total: float) -> Array:
+    elution, signal, log_m, calibration = slices
+    step = float(elution[-1] - elution[0]) / (elution.size - 1)
+    slope = np.minimum(calibration.slope(elution), 1e-9 * (log_m[-1] - log_m[0]) / step)
+    return read_only(_solver.distribution(signal, log_m, slope, total, step))
+
+
+def _row(curves: Later[Array], index: int) -> Array:
+    row: Array = curves()[index]
+    return row
+
+
+def _reach(slices: Slices) -> Reach:
+    elution, signal, log_m, calibration = slices
+    least, most = 10 ** float(log_m[-1]), 10 ** float(log_m[0])
+    ends = max(signal.size // 100, 1)
+    level = _CUT * signal.max()
+    uncut = (
+        least if signal[-ends:].mean() > level else 0.0,
+        most if signal[:ends].mean() > level else math.inf,
+    )
+    if calibration.limits is not None and calibration.limits[1] < elution[-1]:
+        # Rounding must not hide the mass of the last standard itself.
+        least = float(calibration.molar_mass(calibration.limits[1])) * (1 - 1e-9)
+    return Reach(least, uncut)
+
+
+def _outside(
+    slices: Slices, total: float, mn: float, mw: float
+) -> tuple[float, tuple[Notice, ...]]:
+    """The share beyond the calibration, and how much that matters."""
+    elution, signal, log_m, calibration = slices
+    if calibration.limits is None:
+        return 0.0, ()
+    low, high = calibration.limits
+    if elution[0] >= low and elution[-1] <= high:
+        return 0.0, ()
+    start, stop = elution.searchsorted(low), elution.searchsorted(high, "right")
+    share = min(max(float(signal[:start].sum() + signal[stop:].sum()) / total, 0.0), 1.0)
+    if share < 1e-5:
+        return share, ()
+    beyond = np.r_[:start, stop : elution.size]
+    edges = calibration.log_molar_mass(np.array(calibration.limits))
+    masses, heights = log_m[beyond], signal[beyond] / total
+    moves = heights * np.abs(masses - masses.clip(edges[1], edges[0])) * math.log(10) * SLOPE_DOUBT
+    masses = 10**masses
+    doubts = {"Mn": mn * float(moves @ (1 / masses)), "Mw": float(moves @ masses) / mw}
+    name = max(doubts, key=doubts.__getitem__)
+    amount = f"{share:.1%}" if share >= 0.001 else "Under 0.1%"
+    where = (
+        f"{amount} of the sample lies outside the calibration ({low:.4g} to {high:.4g} "
+        f"{calibration.unit}), where it follows its end tangent."
+    )
+    notices = []
+    if share > 0.001:
+        notices.append(Notice("outside-calibration", f"{where} Add standards to cover it."))
+    if doubts[name] > _FAR:
+        message = (
+            f"{name} rests on masses far beyond the last standard, and could be off by "
+            f"{math.expm1(2 * doubts[name]):.0%}. Add standards, or keep the limits within "
+            f"{low:.4g} to {high:.4g} {calibration.unit}."
+        )
+        notices.append(Notice("far-outside-calibration", message))
+    return share, tuple(notices)
+
+
+_NEGATIVE_SLICES = Notice(
+    "negative-slices",
+    "Signal below the baseline would distort the averages, so those slices count as zero. "
+    "Check the baseline, or narrow the limits.",
+)
+
+
+def _noisy_extremes(negative: float) -> tuple[Notice, ...]:
+    size = f"{negative:.0%}" if negative < 1 else "all"
+    message = (
+        f"Signal below the baseline would cancel {size} of the sum behind Mn or Mw, so noise or "
+        "the baseline at extreme masses sets that average. Narrow the limits."
+    )
+    return _NEGATIVE_SLICES, Notice("noisy-extremes", message)
