@@ -1,84 +1,90 @@
 /* Assembly of the banded broadening matrix, and its products. */
 #include <stdlib.h>
-#include <string.h>
 
-#include "numerics/derivative.h"
+#include "numerics/assembly.h"
 #include "numerics/matrix.h"
 #include "numerics/products.h"
-#include "numerics/undersampled.h"
-
-#define DERIVATIVES (SEC_FAST_D_SIGMA | SEC_FAST_D_TAU)
 
 static int valid_flags(int flags) {
+    const int derivatives = flags & DERIVATIVES;
     return !(flags & ~(SEC_FAST_ORIGIN_MODE | SEC_FAST_SAME_AXIS | DERIVATIVES)) &&
-           (flags & DERIVATIVES) != DERIVATIVES;
+           !(derivatives & (derivatives - 1));
 }
 
-static int check_kernels(const double *sigma, const double *tau, size_t n, double step) {
-    if (!sigma || !tau) return SEC_FAST_NULL_POINTER;
-    if (n > MAX_MATRIX_BYTES / 8) return SEC_FAST_TOO_LARGE;
-    if (!n || !(step > 0) || !isfinite(step)) return SEC_FAST_INVALID_ARGUMENT;
-    for (size_t j = 0; j < n; j++)
-        if (!valid_width(sigma[j], tau[j])) return SEC_FAST_BAD_WIDTH;
+static int check_kernel(const struct kernel *kernel, double step) {
+    const struct remainder *remainder = &kernel->remainder;
+    if (!kernel->sigma || !kernel->tau) return SEC_FAST_NULL_POINTER;
+    if (remainder->count && (!remainder->offsets || !remainder->weights)) return SEC_FAST_NULL_POINTER;
+    if (kernel->n > MAX_MATRIX_BYTES / 8 || remainder->count > MAX_MATRIX_BYTES / 8)
+        return SEC_FAST_TOO_LARGE;
+    if (!kernel->n || !(step > 0) || !isfinite(step)) return SEC_FAST_INVALID_ARGUMENT;
+    double narrowest = INFINITY;
+    for (size_t j = 0; j < kernel->n; j++) {
+        if (!valid_width(kernel->sigma[j], kernel->tau[j])) return SEC_FAST_BAD_WIDTH;
+        narrowest = kernel->sigma[j] < narrowest ? kernel->sigma[j] : narrowest;
+    }
+    if (!(kernel->share >= 0 && kernel->share < 1) || !valid_width(narrowest, kernel->decay))
+        return SEC_FAST_BAD_TAIL;
+    for (size_t k = 0; k < remainder->count; k++)
+        if (!isfinite(remainder->offsets[k]) || !(fabs(remainder->weights[k]) <= 1e100))
+            return SEC_FAST_BAD_TAIL;
     return SEC_FAST_OK;
 }
 
-static double origin_offset(double sigma, double tau, int flags) {
-    double mode = 0;
-    if (flags & SEC_FAST_ORIGIN_MODE) sec_fast_emg_mode(sigma, tau, &mode);
-    return mode;
+int sec_fast_matrix_band_tailed(const double *sigma, const double *tau, size_t n, double share,
+                                double decay, const double *offsets, const double *weights,
+                                size_t copies, double step, double tail, int flags, size_t *before,
+                                size_t *after) {
+    if (!before || !after) return SEC_FAST_NULL_POINTER;
+    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies}};
+    const int status = check_kernel(&kernel, step);
+    if (status) return status;
+    if (!(tail > 0 && tail < 1) || !valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
+    double left, right;
+    secf_band(&kernel, step, tail, flags, &left, &right);
+    if (!(8 * (left + right) <= MAX_MATRIX_BYTES)) return SEC_FAST_TOO_LARGE;
+    *before = (size_t)left;
+    *after = (size_t)right;
+    return SEC_FAST_OK;
 }
 
 int sec_fast_matrix_band(const double *sigma, const double *tau, size_t n, double step, double tail,
                          int flags, size_t *before, size_t *after) {
-    if (!before || !after) return SEC_FAST_NULL_POINTER;
-    const int status = check_kernels(sigma, tau, n, step);
+    if (flags & (SEC_FAST_D_SHARE | SEC_FAST_D_DECAY)) return SEC_FAST_INVALID_ARGUMENT;
+    return sec_fast_matrix_band_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, step, tail, flags, before,
+                                       after);
+}
+
+int sec_fast_matrix_create_tailed(const double *sigma, const double *tau, size_t n, double share,
+                                  double decay, const double *offsets, const double *weights,
+                                  size_t copies, size_t points, double step, size_t before,
+                                  size_t after, double cutoff, int flags, sec_fast_matrix **matrix) {
+    if (!matrix) return SEC_FAST_NULL_POINTER;
+    *matrix = NULL;
+    if ((n != 1 && n != points) || !(cutoff >= 0 && cutoff <= 1) || !valid_flags(flags))
+        return SEC_FAST_INVALID_ARGUMENT;
+    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies}};
+    sec_fast_matrix *g;
+    int status = secf_matrix_allocate(points, before, after, n == 1, flags, &g);
     if (status) return status;
-    if (!(tail > 0 && tail < 1) || !valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
-    const double decays = -log(tail), deviations = sqrt(2 * decays);
-    double left = 0, right = 0;
-    for (size_t j = 0; j < n; j++) {
-        const double s = sigma[j], t = fabs(tau[j]);
-        const double offset = fabs(origin_offset(s, t, flags));
-        /* Beyond the Gaussian's centre the tail holds at most exp(s^2/2t^2 - u/t) of the area. */
-        const double reach = s < t * deviations ? t * decays + s * s / (2 * t) : s * deviations + t;
-        const double front = s * deviations + t - offset, back = reach - t + offset;
-        left = fmax(left, tau[j] < 0 ? back : front);
-        right = fmax(right, tau[j] < 0 ? front : back);
-    }
-    if (8 * (left + right) / step > MAX_MATRIX_BYTES) return SEC_FAST_TOO_LARGE;
-    *before = (size_t)ceil(left / step);
-    *after = (size_t)ceil(right / step);
-    return SEC_FAST_OK;
+    status = check_kernel(&kernel, step);
+    if (!status) status = secf_assemble(&kernel, step, before, cutoff, flags, g);
+    if (status)
+        free(g);
+    else
+        *matrix = g;
+    return status;
 }
 
 int sec_fast_matrix_create(const double *sigma, const double *tau, size_t n, size_t points,
                            double step, size_t before, size_t after, double cutoff, int flags,
                            sec_fast_matrix **matrix) {
-    if (!matrix) return SEC_FAST_NULL_POINTER;
-    *matrix = NULL;
-    if ((n != 1 && n != points) || !(cutoff >= 0 && cutoff <= 1)) return SEC_FAST_INVALID_ARGUMENT;
-    if (!valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
-    sec_fast_matrix *g;
-    int status = secf_matrix_allocate(points, before, after, n == 1, flags, &g);
-    if (status) return status;
-    status = check_kernels(sigma, tau, n, step);
-    for (size_t j = 0; j < n && !status; j++) {
-        double *column = stored_column(g, j);
-        const double start = origin_offset(sigma[j], tau[j], flags) - (double)before * step;
-        DISPATCH(sample_emg)(sigma[j], tau[j], start, step, j % BLOCK, g->width, g->stride, column);
-        if (sigma[j] < WELL_SAMPLED * step)
-            secf_mix_in_integrals(sigma[j], tau[j], start, step, g->width, column + j % BLOCK);
-        if (!DISPATCH(normalise)(column, g->stride, cutoff)) status = SEC_FAST_EMPTY_BAND;
+    if (matrix && flags & (SEC_FAST_D_SHARE | SEC_FAST_D_DECAY)) {
+        *matrix = NULL;
+        return SEC_FAST_INVALID_ARGUMENT;
     }
-    if (!status && flags & DERIVATIVES) status = secf_differentiate(g, sigma, tau, step, before, flags);
-    if (status) {
-        free(g);
-        return status;
-    }
-    if (g->uniform) secf_repeat_first_column(g);
-    *matrix = g;
-    return SEC_FAST_OK;
+    return sec_fast_matrix_create_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, points, step, before,
+                                         after, cutoff, flags, matrix);
 }
 
 int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t before,

@@ -19,6 +19,7 @@ const char *sec_fast_status_message(int status) {
     case SEC_FAST_NOT_FINITE: return "an input holds NaN or infinity";
     case SEC_FAST_NO_SIGNAL: return "the signal has no positive area";
     case SEC_FAST_EMPTY_BAND: return "the band misses the broadening function; widen it";
+    case SEC_FAST_BAD_TAIL: return "the slow share must lie in [0, 1), and its decay and the remainder be finite";
     default: return "unknown status";
     }
 }

@@ -34,7 +34,8 @@ enum sec_fast_status {
     SEC_FAST_BAD_CALIBRATION = 8,
     SEC_FAST_NOT_FINITE = 9,
     SEC_FAST_NO_SIGNAL = 10,
-    SEC_FAST_EMPTY_BAND = 11
+    SEC_FAST_EMPTY_BAND = 11,
+    SEC_FAST_BAD_TAIL = 12
 };
 
 enum sec_fast_flags {
@@ -44,7 +45,10 @@ enum sec_fast_flags {
     SEC_FAST_SAME_AXIS = 2,
     /* In place of G, its derivative: each column's in its own sigma, or tau. Set at most one. */
     SEC_FAST_D_SIGMA = 4,
-    SEC_FAST_D_TAU = 8
+    SEC_FAST_D_TAU = 8,
+    /* Or, for the *_tailed functions, that in the slow share or its decay. */
+    SEC_FAST_D_SHARE = 16,
+    SEC_FAST_D_DECAY = 32
 };
 
 /* Static strings. sec_fast_simd names the kernels in use: "baseline", "avx2" or "avx512". */
@@ -71,6 +75,22 @@ SEC_FAST_API int sec_fast_matrix_band(const double *sigma, const double *tau, si
 SEC_FAST_API int sec_fast_matrix_create(const double *sigma, const double *tau, size_t n,
                                         size_t points, double step, size_t before, size_t after,
                                         double cutoff, int flags, sec_fast_matrix **matrix);
+
+/* The same two for a kernel with a slow tail and a remainder, both common to all columns.
+ *
+ * It is (1 - share) EMG(sigma, tau) + share EMG(sigma, decay) about one Gaussian, and its origin is
+ * that of the first term alone. Then weights[k] of it is moved later by offsets[k], for each of
+ * `copies` pairs, which may be none. A copy that falls between points is interpolated: that keeps
+ * its moments, and its shape to (step / sigma)^12. */
+SEC_FAST_API int sec_fast_matrix_band_tailed(const double *sigma, const double *tau, size_t n,
+                                             double share, double decay, const double *offsets,
+                                             const double *weights, size_t copies, double step,
+                                             double tail, int flags, size_t *before, size_t *after);
+SEC_FAST_API int sec_fast_matrix_create_tailed(const double *sigma, const double *tau, size_t n,
+                                               double share, double decay, const double *offsets,
+                                               const double *weights, size_t copies, size_t points,
+                                               double step, size_t before, size_t after,
+                                               double cutoff, int flags, sec_fast_matrix **matrix);
 
 /* Uniform broadening by any shape: kernel has before + after + 1 entries, used as given. */
 SEC_FAST_API int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t before,

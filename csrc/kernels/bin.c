@@ -1,24 +1,11 @@
 #include <float.h>
 
 #include "kernels/bin.h"
-#include "platform/simd.h"
+#include "kernels/special.h"
 #include "sec_fast.h"
 
-#define EACH(lane) UNROLLED for (int lane = 0; lane < LANES; lane++)
+#define EACH_LANE UNROLLED for (int lane = 0; lane < LANES; lane++)
 #define NEWTON_STEPS 8
-
-/* x = 2^e m with m within a factor sqrt(2) of 1, and ln m = 2 atanh((m - 1) / (m + 1)), whose
- * series is cut at 1e-16. Zero gives about -308, which is off every axis. */
-INLINE vec decimal_log(vec x) {
-    const uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
-    const uvec biased = ((uvec)vabs(x) + (one - root_half)) >> 52;
-    const vec m = (vec)((uvec)vabs(x) - (biased << 52) + one);
-    const vec e = (vec)(biased | (uvec)splat(0x1p52)) - (0x1p52 + 1023);
-    const vec s = (m - 1) / (m + 1), square = s * s;
-    vec sum = splat(1.0 / 19);
-    UNROLLED for (int k = 17; k > 0; k -= 2) sum = sum * square + 1.0 / k;
-    return e * 0x1.34413509f79ffp-2 + s * sum * 0x1.bcb7b1526e50ep-1;
-}
 
 /* Lists are mostly sorted, so long runs of chains lie between the same two points. */
 struct run {
@@ -59,7 +46,7 @@ INLINE size_t scatter(vec value, vec amount, size_t from, const double *log_m, s
             break;
     }
     const vec later = amount * fraction, earlier = amount - later;
-    EACH(lane) signal[at[lane]] += earlier[lane], signal[at[lane] + 1] += later[lane];
+    EACH_LANE signal[at[lane]] += earlier[lane], signal[at[lane] + 1] += later[lane];
     return at[LANES - 1];
 }
 

@@ -11,6 +11,11 @@ static inline int valid_width(double sigma, double tau) {
     return sigma > 1e-100 && isfinite(sigma) && isfinite(tau / sigma);
 }
 
+/* Plain samples misplace a kernel's mean once sigma is below about a step. Between these values of
+ * sigma / step they give way gradually to integrals, so that G stays continuous in sigma. */
+#define WELL_SAMPLED 0.9
+#define UNDERSAMPLED 0.7
+
 /* Below this |tau| / sigma, series in that ratio replace closed forms that underflow or cancel. */
 #define NEARLY_GAUSSIAN 0.03
 
@@ -20,10 +25,13 @@ struct rates {
 };
 
 DECLARE_KERNEL(void, emg, const double *x, size_t n, double sigma, double tau, double *out);
-/* column[first + k] = the EMG at start + k * step for k < width, and zero elsewhere in stride. */
-DECLARE_KERNEL(void, sample_emg, double sigma, double tau, double start, double step, size_t first,
-               size_t width, size_t stride, double *column);
-/* The EMG and its derivative at start + k * step. Both outputs have room for n rounded up to BLOCK. */
+/* The EMG at start + k * step. n fills whole vectors. */
+DECLARE_KERNEL(void, sample_emg, double sigma, double tau, double start, double step, size_t n,
+               double *density);
+/* The same, and its derivative. Both outputs have room for n rounded up to BLOCK. */
 DECLARE_KERNEL(void, emg_slope, double sigma, double tau, struct rates along, double start,
                double step, size_t n, double *density, double *slope);
-DECLARE_KERNEL(int, normalise, double *column, size_t stride, double cutoff);
+/* out is 4 x n: the EMG at x, and its derivatives in x, sigma and tau. */
+DECLARE_KERNEL(void, emg_gradient, const double *x, size_t n, double sigma, double tau, double *out);
+/* Where each of n EMGs is highest. */
+DECLARE_KERNEL(void, modes, const double *sigma, const double *tau, size_t n, double *modes);

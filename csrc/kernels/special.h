@@ -1,4 +1,4 @@
-/* exp, erfcx and the EMG on a few vectors at once: one alone would wait on its own results. */
+/* exp, log, erfcx and the EMG on a few vectors at once: one alone would wait on its own results. */
 #pragma once
 
 #include "kernels/coefficients.h"
@@ -28,6 +28,19 @@ INLINE void exponential(vec *a, int group) {
     EACH(k) a[k] *= (vec)((uvec)shifted[k] << 52);
 }
 
+/* x = 2^e m with m within a factor sqrt(2) of 1, and ln m = 2 atanh((m - 1) / (m + 1)), whose
+ * series is cut at 1e-16. Zero gives about -308. */
+INLINE vec decimal_log(vec x) {
+    const uint64_t one = 0x3ff0000000000000, root_half = 0x3fe6a09e667f3bcd;
+    const uvec biased = ((uvec)vabs(x) + (one - root_half)) >> 52;
+    const vec m = (vec)((uvec)vabs(x) - (biased << 52) + one);
+    const vec e = (vec)(biased | (uvec)splat(0x1p52)) - (0x1p52 + 1023);
+    const vec s = (m - 1) / (m + 1), square = s * s;
+    vec sum = splat(1.0 / 19);
+    UNROLLED for (int k = 17; k > 0; k -= 2) sum = sum * square + 1.0 / k;
+    return e * 0x1.34413509f79ffp-2 + s * sum * 0x1.bcb7b1526e50ep-1;
+}
+
 struct emg_shape {
     double shift, inverse_sigma; /* w = (x + tau) / sigma, mirrored for tau < 0 */
     double ratio;                /* sigma / |tau| */
@@ -42,36 +55,49 @@ INLINE struct emg_shape emg_shape(double sigma, double tau) {
     return (struct emg_shape){tau, copysign(1 / sigma, tau), sigma / fabs(tau), 0.5 / fabs(tau), 0};
 }
 
-/* In place. With s = sigma/tau and z = (s - w)/sqrt(2), 2 tau f is exp(-w^2/2) erfcx(z) for z >= 0,
- * and 2 exp(s^2/2 - s w) - exp(-w^2/2) erfcx(-z) otherwise. Neither form overflows or cancels. */
-INLINE void emg_density(struct emg_shape shape, vec *x, int group) {
-    vec w[MAX_GROUP], z[MAX_GROUP], bell[MAX_GROUP], decay[MAX_GROUP];
-    EACH(k) w[k] = (x[k] + shape.shift) * shape.inverse_sigma;
-    EACH(k) bell[k] = -0.5 * w[k] * w[k];
-    if (shape.gaussian) {
-        exponential(bell, group);
-        EACH(k) x[k] = bell[k] * shape.scale;
-        return;
-    }
-    EACH(k) z[k] = (shape.ratio - w[k]) * 0x1.6a09e667f3bcdp-1;
-    EACH(k) decay[k] = shape.ratio * (0.5 * shape.ratio - w[k]);
-    int in_tail = 1, in_front = 1;
-    EACH(k) in_tail &= all_below(z[k], splat(-5.9)); /* erfc(z) is 2 to the last bit */
-    if (in_tail) {
-        exponential(decay, group);
-        EACH(k) x[k] = decay[k] * (2 * shape.scale);
-        return;
-    }
+/* erfcx(|z|) */
+INLINE void scaled_erfc(const vec *z, vec *out, int group) {
     vec size[MAX_GROUP], numerator[MAX_GROUP], denominator[MAX_GROUP];
     EACH(k) size[k] = vmin(splat(1e12), vabs(z[k]));
     polynomial(ERFCX_NUMERATOR, DEGREE(ERFCX_NUMERATOR), size, numerator, group);
     polynomial(ERFCX_DENOMINATOR, DEGREE(ERFCX_DENOMINATOR), size, denominator, group);
-    EACH(k) x[k] = numerator[k] * shape.scale / denominator[k];
+    EACH(k) out[k] = numerator[k] / denominator[k];
+}
+
+/* From w to 2 tau f, in place. With s = sigma/tau and z = (s - w)/sqrt(2), that is
+ * exp(-w^2/2) erfcx(z) for z >= 0, and 2 exp(s^2/2 - s w) - exp(-w^2/2) erfcx(-z) otherwise.
+ * Neither form overflows or cancels. */
+INLINE void reduced_emg(const vec *s, vec *w, int group) {
+    vec z[MAX_GROUP], bell[MAX_GROUP], decay[MAX_GROUP];
+    EACH(k) bell[k] = -0.5 * w[k] * w[k];
+    EACH(k) z[k] = (s[k] - w[k]) * 0x1.6a09e667f3bcdp-1;
+    EACH(k) decay[k] = s[k] * (0.5 * s[k] - w[k]);
+    int in_tail = 1, in_front = 1;
+    EACH(k) in_tail &= all_below(z[k], splat(-5.9)); /* erfc(z) is 2 to the last bit */
+    if (in_tail) {
+        exponential(decay, group);
+        EACH(k) w[k] = 2.0 * decay[k];
+        return;
+    }
+    scaled_erfc(z, w, group);
     exponential(bell, group);
-    EACH(k) x[k] *= bell[k];
+    EACH(k) w[k] *= bell[k];
     EACH(k) in_front &= all_below(splat(0), z[k]);
     if (in_front) return;
     EACH(k) decay[k] = vmin(splat(0), decay[k]);
     exponential(decay, group);
-    EACH(k) x[k] = blend(z[k] < 0, decay[k] * (2 * shape.scale) - x[k], x[k]);
+    EACH(k) w[k] = blend(z[k] < 0, 2.0 * decay[k] - w[k], w[k]);
+}
+
+/* In place. */
+INLINE void emg_density(struct emg_shape shape, vec *x, int group) {
+    vec ratio[MAX_GROUP];
+    EACH(k) x[k] = (x[k] + shape.shift) * shape.inverse_sigma, ratio[k] = splat(shape.ratio);
+    if (shape.gaussian) {
+        EACH(k) x[k] *= -0.5 * x[k];
+        exponential(x, group);
+    } else {
+        reduced_emg(ratio, x, group);
+    }
+    EACH(k) x[k] *= shape.scale;
 }

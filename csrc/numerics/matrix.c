@@ -4,7 +4,7 @@
 #include <string.h>
 
 static size_t stored_bytes(const sec_fast_matrix *g) {
-    return (g->uniform ? BLOCK : g->columns) * g->stride * sizeof(double);
+    return (g->uniform ? BLOCK : round_up(g->columns, BLOCK)) * g->stride * sizeof(double);
 }
 
 static int allocate_like(sec_fast_matrix shape, sec_fast_matrix **matrix) {
@@ -21,7 +21,8 @@ int secf_matrix_allocate(size_t points, size_t before, size_t after, int uniform
                          sec_fast_matrix **matrix) {
     if (!points) return SEC_FAST_INVALID_ARGUMENT;
     const double width = (double)before + (double)after + 1;
-    if (8 * width * (double)points > MAX_MATRIX_BYTES ||
+    /* Whole blocks are stored, and assembly takes up to four columns more. */
+    if (8 * width * (points < 2 * BLOCK ? 2 * BLOCK : (double)points) > MAX_MATRIX_BYTES ||
         8 * (width + 16) * ((double)points + BLOCK) > (double)PTRDIFF_MAX)
         return SEC_FAST_TOO_LARGE;
     const int square = flags & SEC_FAST_SAME_AXIS;

@@ -1,5 +1,7 @@
 sources += files(
-  'derivative.c',
+  'assembly.c',
+  'band.c',
+  'gradient.c',
   'matrix.c',
   'mode.c',
   'nonnegative.c',
@@ -7,5 +9,6 @@ sources += files(
   'objective_layout.c',
   'penalty.c',
   'products.c',
+  'remainder.c',
   'undersampled.c',
 )

@@ -144,3 +144,47 @@ INLINE vec gather(const double *values, uvec at) {
     return gathered;
 #endif
 }
+
+/* a * b + c. Left to itself, the compiler may fuse the other product of a sum of two. */
+INLINE vec multiply_add(vec a, vec b, vec c) {
+#if LANES == 8
+    return _mm512_fmadd_pd(a, b, c);
+#elif LANES == 4
+    return _mm256_fmadd_pd(a, b, c);
+#else
+    return a * b + c;
+#endif
+}
+
+/* The first or second halves of two vectors, their lanes taken in turn. */
+#if LANES == 8
+#define ZIP_LOW 0, 8, 1, 9, 2, 10, 3, 11
+#define ZIP_HIGH 4, 12, 5, 13, 6, 14, 7, 15
+#else
+#define ZIP_LOW 0, 2
+#define ZIP_HIGH 1, 3
+#endif
+#ifdef __clang__
+#define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (ivec){__VA_ARGS__})
+#endif
+
+/* LANES vectors, as the rows of a square. */
+INLINE void transpose(vec *v) {
+#if LANES == 4
+    const vec a = SHUFFLE(v[0], v[1], 0, 4, 2, 6), b = SHUFFLE(v[0], v[1], 1, 5, 3, 7);
+    const vec c = SHUFFLE(v[2], v[3], 0, 4, 2, 6), d = SHUFFLE(v[2], v[3], 1, 5, 3, 7);
+    v[0] = SHUFFLE(a, c, 0, 1, 4, 5), v[1] = SHUFFLE(b, d, 0, 1, 4, 5);
+    v[2] = SHUFFLE(a, c, 2, 3, 6, 7), v[3] = SHUFFLE(b, d, 2, 3, 6, 7);
+#else
+    UNROLLED for (int width = 1; width < LANES; width *= 2) {
+        vec was[LANES];
+        UNROLLED for (int i = 0; i < LANES; i++) was[i] = v[i];
+        UNROLLED for (int i = 0; i < LANES / 2; i++) {
+            v[2 * i] = SHUFFLE(was[i], was[i + LANES / 2], ZIP_LOW);
+            v[2 * i + 1] = SHUFFLE(was[i], was[i + LANES / 2], ZIP_HIGH);
+        }
+    }
+#endif
+}

@@ -18,6 +18,7 @@ module sec_fast
     enumerator :: SEC_FAST_NOT_FINITE = 9
     enumerator :: SEC_FAST_NO_SIGNAL = 10
     enumerator :: SEC_FAST_EMPTY_BAND = 11
+    enumerator :: SEC_FAST_BAD_TAIL = 12
   end enum
 
   enum, bind(c)
@@ -25,6 +26,8 @@ module sec_fast
     enumerator :: SEC_FAST_SAME_AXIS = 2
     enumerator :: SEC_FAST_D_SIGMA = 4
     enumerator :: SEC_FAST_D_TAU = 8
+    enumerator :: SEC_FAST_D_SHARE = 16
+    enumerator :: SEC_FAST_D_DECAY = 32
   end enum
 
   interface
@@ -58,6 +61,26 @@ module sec_fast
       real(c_double), intent(in) :: sigma(*), tau(*)
       integer(c_size_t), value :: n, points, before, after
       real(c_double), value :: step, cutoff
+      integer(c_int), value :: flags
+      type(c_ptr), intent(out) :: matrix
+    end function
+
+    integer(c_int) function sec_fast_matrix_band_tailed(sigma, tau, n, share, decay, offsets, &
+        weights, copies, step, tail, flags, before, after) bind(c)
+      import
+      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
+      integer(c_size_t), value :: n, copies
+      real(c_double), value :: share, decay, step, tail
+      integer(c_int), value :: flags
+      integer(c_size_t), intent(out) :: before, after
+    end function
+
+    integer(c_int) function sec_fast_matrix_create_tailed(sigma, tau, n, share, decay, offsets, &
+        weights, copies, points, step, before, after, cutoff, flags, matrix) bind(c)
+      import
+      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
+      integer(c_size_t), value :: n, copies, points, before, after
+      real(c_double), value :: share, decay, step, cutoff
       integer(c_int), value :: flags
       type(c_ptr), intent(out) :: matrix
     end function

@@ -19,12 +19,15 @@ cdef extern from "sec_fast.h":
         SEC_FAST_NOT_FINITE
         SEC_FAST_NO_SIGNAL
         SEC_FAST_EMPTY_BAND
+        SEC_FAST_BAD_TAIL
 
     enum sec_fast_flags:
         SEC_FAST_ORIGIN_MODE
         SEC_FAST_SAME_AXIS
         SEC_FAST_D_SIGMA
         SEC_FAST_D_TAU
+        SEC_FAST_D_SHARE
+        SEC_FAST_D_DECAY
 
 cdef const char *sec_fast_version() noexcept nogil
 cdef const char *sec_fast_simd() noexcept nogil
@@ -38,6 +41,14 @@ cdef int sec_fast_matrix_band(
 cdef int sec_fast_matrix_create(
     const double *sigma, const double *tau, size_t n, size_t points, double step, size_t before,
     size_t after, double cutoff, int flags, sec_fast_matrix **matrix) noexcept nogil
+cdef int sec_fast_matrix_band_tailed(
+    const double *sigma, const double *tau, size_t n, double share, double decay,
+    const double *offsets, const double *weights, size_t copies, double step, double tail,
+    int flags, size_t *before, size_t *after) noexcept nogil
+cdef int sec_fast_matrix_create_tailed(
+    const double *sigma, const double *tau, size_t n, double share, double decay,
+    const double *offsets, const double *weights, size_t copies, size_t points, double step,
+    size_t before, size_t after, double cutoff, int flags, sec_fast_matrix **matrix) noexcept nogil
 cdef int sec_fast_matrix_create_tabulated(
     const double *kernel, size_t points, size_t before, size_t after, int flags,
     sec_fast_matrix **matrix) noexcept nogil

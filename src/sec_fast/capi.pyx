@@ -7,10 +7,11 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 
 from sec_fast.errors import InputError
 
-__all__ = ["D_SIGMA", "D_TAU", "ORIGIN_MODE", "SAME_AXIS", "address", "function"]
+__all__ = ["D_DECAY", "D_SHARE", "D_SIGMA", "D_TAU", "ORIGIN_MODE", "SAME_AXIS", "address", "function"]
 
 ORIGIN_MODE, SAME_AXIS = <int>SEC_FAST_ORIGIN_MODE, <int>SEC_FAST_SAME_AXIS
 D_SIGMA, D_TAU = <int>SEC_FAST_D_SIGMA, <int>SEC_FAST_D_TAU
+D_SHARE, D_DECAY = <int>SEC_FAST_D_SHARE, <int>SEC_FAST_D_DECAY
 
 # Declaring the functions of capi.pxd as external makes the C functions themselves their bodies.
 include "capi_functions.pxi"

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from sec_fast._core._kernels import D_SIGMA, D_TAU, Matrix, Smoother, bin_masses
+from sec_fast._core._kernels import D_DECAY, D_SHARE, D_SIGMA, D_TAU, Matrix, Smoother, bin_masses
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.assembly import assemble
@@ -80,6 +80,14 @@ class ForwardPlan(_Plan):
         """The same for tau."""
         return self._d_tau.apply(signals, out)
 
+    def d_share(self, signals: ArrayLike, out: Array | None = None) -> Array:
+        """The derivative of `apply(signals)` in the share of the broadening's slow tail."""
+        return self._d_share.apply(signals, out)
+
+    def d_decay(self, signals: ArrayLike, out: Array | None = None) -> Array:
+        """The same for that tail's decay."""
+        return self._d_decay.apply(signals, out)
+
     def bin(self, molar_mass: ArrayLike, amount: ArrayLike) -> tuple[Array, float]:
         """The unbroadened signal of a list of chains, and the amount that falls off the axis.
 
@@ -103,16 +111,24 @@ class ForwardPlan(_Plan):
 
     @cached_property
     def _d_sigma(self) -> Matrix:
-        return self._derivative(D_SIGMA)
+        return self._assemble(D_SIGMA)
 
     @cached_property
     def _d_tau(self) -> Matrix:
-        return self._derivative(D_TAU)
+        return self._assemble(D_TAU)
 
-    def _derivative(self, which: int) -> Matrix:
-        if self._broadening.kernel is not None:
-            raise InputError("a tabulated broadening has no derivative in sigma or tau")
-        return self._assemble(which)
+    @cached_property
+    def _d_share(self) -> Matrix:
+        return self._of_slow_tail(D_SHARE)
+
+    @cached_property
+    def _d_decay(self) -> Matrix:
+        return self._of_slow_tail(D_DECAY)
+
+    def _of_slow_tail(self, derivative: int) -> Matrix:
+        if self._broadening.slow is None:
+            raise InputError("this broadening has no slow tail; give it slow=(share, decay)")
+        return self._assemble(derivative)
 
 
 class CorrectionPlan(_Plan):

@@ -15,7 +15,7 @@ from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import DETECTORS, Chromatogram, mass_exponent
-from sec_fast.model.emg import emg
+from sec_fast.model.emg import emg_mode, kernel_density
 from sec_fast.model.narrow_shapes import log_poisson, log_skewed, poisson_parameter
 
 __all__ = [
@@ -249,11 +249,12 @@ def _broadened(
         amounts = _unbroadened(part, nodes, calibration, power) * step
     nodes, amounts = nodes[amounts > 0], amounts[amounts > 0]
     sigmas, taus = broadening.sigma(nodes), broadening.tau(nodes)
-    means = nodes + broadening.mean_offset(nodes)
+    means = nodes - emg_mode(sigmas, taus) if broadening.origin == "mode" else nodes
+    tails = broadening.slow, broadening.remainder
     starts, stops = np.searchsorted(points, [nodes - before, nodes + after])
     for k, (start, stop) in enumerate(zip(starts, stops, strict=True)):
         if broadening.kernel is None:
-            shape = emg(points[start:stop] - means[k], sigmas[k], taus[k])
+            shape = kernel_density(points[start:stop] - means[k], sigmas[k], taus[k], *tails)
         else:
             offsets, density = broadening.kernel
             shape = np.interp(points[start:stop] - nodes[k], offsets, density, 0, 0)

@@ -41,7 +41,7 @@ def test_capsules_carry_the_signatures_of_the_header():
     }
 
 
-@pytest.mark.parametrize("flag", ["ORIGIN_MODE", "SAME_AXIS", "D_SIGMA", "D_TAU"])
+@pytest.mark.parametrize("flag", [name for name in capi.__all__ if name.isupper()])
 def test_flags_match_the_header(flag):
     assert getattr(capi, flag) == int(CONSTANTS[f"SEC_FAST_{flag}"])
 

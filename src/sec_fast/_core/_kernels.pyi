@@ -5,6 +5,8 @@ _Array = NDArray[np.float64]
 
 D_SIGMA: int
 D_TAU: int
+D_SHARE: int
+D_DECAY: int
 
 def check(status: int) -> int:
     """Raise the exception that stands for a status of the C core."""
@@ -13,8 +15,16 @@ def version() -> str: ...
 def simd() -> str: ...
 def emg(x: _Array, sigma: float, tau: float, out: _Array) -> None: ...
 def emg_modes(sigma: _Array, tau: _Array) -> _Array: ...
+def emg_gradient(points: _Array, sigma: float, tau: float) -> _Array: ...
 def emg_band(
-    sigma: _Array, tau: _Array, step: float, tail: float, mode: bool
+    sigma: _Array,
+    tau: _Array,
+    step: float,
+    tail: float,
+    mode: bool,
+    slow: tuple[float, float] | None = None,
+    remainder: tuple[_Array, _Array] | None = None,
+    derivative: int = 0,
 ) -> tuple[int, int]: ...
 def bin_masses(molar_mass: _Array, amount: _Array, log_m: _Array) -> tuple[_Array, float]:
     """The amounts shared onto an axis of falling log M, and the amount that misses it."""
@@ -38,6 +48,8 @@ class Matrix:
         mode: bool,
         same_axis: bool,
         derivative: int = 0,
+        slow: tuple[float, float] | None = None,
+        remainder: tuple[_Array, _Array] | None = None,
     ) -> Matrix: ...
     @staticmethod
     def of_kernel(kernel: _Array, points: int, before: int, same_axis: bool) -> Matrix: ...

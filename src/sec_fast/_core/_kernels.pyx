@@ -11,8 +11,19 @@ from sec_fast_h cimport *
 
 import numpy as np
 
-from sec_fast.errors import EstimationError, InputError
+from sec_fast.errors import EstimationError
 
+include "doubles.pxi"
+
+
+cdef extern from "kernels/emg.h" nogil:
+    bint valid_width(double, double)
+
+cdef extern from "numerics/mode.h" nogil:
+    void secf_modes(const double *, const double *, size_t, double *)
+
+cdef extern from "numerics/gradient.h" nogil:
+    void secf_emg_gradient(const double *, size_t, double, double, double *)
 
 cdef extern from "numerics/matrix.h" nogil:
     struct stored_matrix "sec_fast_matrix":
@@ -56,6 +67,7 @@ cdef int same_length(Py_ssize_t found, Py_ssize_t expected) except -1:
 
 
 D_SIGMA, D_TAU = SEC_FAST_D_SIGMA, SEC_FAST_D_TAU
+D_SHARE, D_DECAY = SEC_FAST_D_SHARE, SEC_FAST_D_DECAY
 
 
 def version():
@@ -75,22 +87,66 @@ def emg(const double[::1] x, double sigma, double tau, double[::1] out):
     check(status)
 
 
-def emg_modes(const double[::1] sigma, const double[::1] tau):
-    same_length(tau.shape[0], sigma.shape[0])
-    modes = np.empty(sigma.shape[0])
-    cdef double[::1] view = modes
-    cdef Py_ssize_t j
-    for j in range(sigma.shape[0]):
-        check(sec_fast_emg_mode(sigma[j], tau[j], &view[j]))
+def emg_gradient(points, double sigma, double tau):
+    if not valid_width(sigma, tau):
+        check(SEC_FAST_BAD_WIDTH)
+    cdef Doubles x = doubles(points)
+    gradient = np.empty((4, x.size))
+    cdef Doubles out = doubles(gradient)
+    with nogil:
+        secf_emg_gradient(x.at, x.size, sigma, tau, out.at)
+    return gradient
+
+
+def emg_modes(sigmas, taus):
+    cdef Doubles sigma = doubles(sigmas), tau = doubles(taus)
+    cdef size_t j
+    same_length(tau.size, sigma.size)
+    for j in range(sigma.size):
+        if not valid_width(sigma.at[j], tau.at[j]):
+            check(SEC_FAST_BAD_WIDTH)
+    modes = np.empty(sigma.size)
+    secf_modes(sigma.at, tau.at, sigma.size, doubles(modes).at)
     return modes
 
 
-def emg_band(const double[::1] sigma, const double[::1] tau, double step, double tail, bint mode):
+cdef struct Tails:
+    double share, decay
+    const double *offsets
+    const double *weights
+    size_t copies
+
+
+cdef object read_tails(object slow, object remainder, Tails *tails):
+    """Returns what keeps the remainder's memory alive."""
+    tails[0] = Tails(0, 0, NULL, NULL, 0)
+    if slow is not None:
+        tails.share, tails.decay = slow
+    if remainder is None:
+        return None
+    first, second = remainder
+    cdef Doubles offsets = doubles(first), weights = doubles(second)
+    same_length(weights.size, offsets.size)
+    tails.offsets, tails.weights, tails.copies = offsets.at, weights.at, offsets.size
+    return offsets, weights
+
+
+def emg_band(
+    sigmas, taus, double step, double tail, bint mode, slow=None, remainder=None, int derivative=0
+):
+    cdef Doubles sigma = doubles(sigmas), tau = doubles(taus)
     cdef size_t before = 0, after = 0
-    same_length(tau.shape[0], sigma.shape[0])
-    check(sec_fast_matrix_band(
-        &sigma[0], &tau[0], sigma.shape[0], step, tail, SEC_FAST_ORIGIN_MODE * mode,
-        &before, &after))
+    cdef Tails t
+    held = read_tails(slow, remainder, &t)
+    same_length(tau.size, sigma.size)
+    cdef int status = sec_fast_matrix_band_tailed(
+        sigma.at, tau.at, sigma.size, t.share, t.decay, t.offsets, t.weights, t.copies, step, tail,
+        SEC_FAST_ORIGIN_MODE * mode | derivative, &before, &after)
+    if status == SEC_FAST_TOO_LARGE:
+        raise InputError(
+            f"the broadening reaches over half a billion steps of {step:.3g}, so its matrix is over "
+            "the limit of 4 GiB; check the unit of sigma and tau")
+    check(status)
     return before, after
 
 
@@ -194,16 +250,19 @@ cdef class Matrix:
 
     @staticmethod
     def of_emg(
-        const double[::1] sigma, const double[::1] tau, size_t points, double step, size_t before,
-        size_t after, double cutoff, bint mode, bint same_axis, int derivative=0,
+        sigmas, taus, size_t points, double step, size_t before, size_t after, double cutoff,
+        bint mode, bint same_axis, int derivative=0, slow=None, remainder=None,
     ):
         cdef Matrix matrix = Matrix.__new__(Matrix)
+        cdef Doubles sigma = doubles(sigmas), tau = doubles(taus)
         cdef int status, flags = SEC_FAST_ORIGIN_MODE * mode | SEC_FAST_SAME_AXIS * same_axis
-        same_length(tau.shape[0], sigma.shape[0])
+        cdef Tails t
+        held = read_tails(slow, remainder, &t)
+        same_length(tau.size, sigma.size)
         with nogil:
-            status = sec_fast_matrix_create(
-                &sigma[0], &tau[0], sigma.shape[0], points, step, before, after, cutoff,
-                flags | derivative, &matrix.plan)
+            status = sec_fast_matrix_create_tailed(
+                sigma.at, tau.at, sigma.size, t.share, t.decay, t.offsets, t.weights, t.copies,
+                points, step, before, after, cutoff, flags | derivative, &matrix.plan)
         check(status)
         return matrix
 

@@ -1,10 +1,11 @@
 """From a Broadening and an even axis to the compiled banded matrix."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from sec_fast._core._kernels import Matrix, emg_band
+from sec_fast._core._kernels import D_SHARE, Matrix, emg_band
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import even_axis, required_step
@@ -14,14 +15,17 @@ from sec_fast.model.kernel import Kernel
 Band = tuple[int, int]
 
 
-def natural_band(broadening: Kernel, elution: Array, step: float, tail: float = 1e-10) -> Band:
+def natural_band(
+    broadening: Kernel, elution: Array, step: float, tail: float = 1e-10, derivative: int = 0
+) -> Band:
     """The steps before and after the origin that leave out less than `tail` of any column."""
     if broadening.kernel is not None:
         offsets = broadening.kernel[0]
         return math.ceil(-offsets[0] / step - 1e-6), math.ceil(offsets[-1] / step - 1e-6)
     # The widths change slowly, so a few columns stand for all.
     sigma, tau = _widths(broadening, even_axis(elution[0], elution[-1], 17))
-    return emg_band(sigma, tau, step, tail, broadening.origin == "mode")
+    mode = broadening.origin == "mode"
+    return emg_band(sigma, tau, step, tail, mode, broadening.slow, broadening.remainder, derivative)
 
 
 def minimal_band(broadening: Kernel, elution: Array, cutoff: float) -> Band:
@@ -41,30 +45,71 @@ def assemble(
     added_variance: float = 0.0,
     derivative: int = 0,
 ) -> Matrix:
-    """G on an even axis. `added_variance` stands for smoothing that the data have been through."""
+    """G on an even axis, or with one of `D_SIGMA`, `D_TAU`, `D_SHARE`, `D_DECAY` its derivative.
+
+    `added_variance` stands for smoothing that the data have been through.
+    """
     step = required_step(elution)
-    before, after = band or natural_band(broadening, elution, step)
-    if 8 * elution.size * (before + after + 1) > checks.MAX_MATRIX_BYTES:
-        raise InputError(
-            f"a matrix of {elution.size:,} columns of {before + after + 1:,} entries is over the "
-            "limit of 4 GiB; use fewer points, and check the unit of sigma and tau"
-        )
+    band = band or natural_band(broadening, elution, step, derivative=derivative)
+    _require_room(elution.size, band)
     if broadening.kernel is not None:
-        kernel = _resampled_kernel(broadening, step, (before, after))
-        side = added_variance / (2 * step**2)
-        kernel = np.convolve(kernel, [side, 1 - 2 * side, side])[1:-1]
-        if cutoff:
-            kernel[kernel < cutoff * kernel.max()] = 0
-        if kernel.sum() <= 0:
-            raise InputError("the band misses the broadening function; widen it")
-        return Matrix.of_kernel(kernel / kernel.sum(), elution.size, before, same_axis)
+        if derivative:
+            raise InputError("a tabulated broadening has no derivative in sigma or tau")
+        kernel = _tabulated_column(broadening, step, band, cutoff, added_variance)
+        return Matrix.of_kernel(kernel, elution.size, band[0], same_axis)
     sigma, tau = _widths(broadening, elution)
     if added_variance:
         sigma = np.sqrt(sigma**2 + added_variance)
-    mode = broadening.origin == "mode"
-    return Matrix.of_emg(
-        sigma, tau, elution.size, step, before, after, cutoff, mode, same_axis, derivative
-    )
+    layout = elution.size, step, *band, cutoff, broadening.origin == "mode", same_axis
+    return Matrix.of_emg(sigma, tau, *layout, derivative, broadening.slow, broadening.remainder)
+
+
+def assemble_all(
+    broadening: Kernel,
+    elution: Array,
+    derivatives: Sequence[int],
+    band: Band | None = None,
+    *,
+    same_axis: bool = False,
+    added_variance: float = 0.0,
+) -> list[Matrix]:
+    """Several derivatives on one band; 0 stands for G itself."""
+    widest = D_SHARE if D_SHARE in derivatives else 0
+    band = band or natural_band(broadening, elution, required_step(elution), derivative=widest)
+    return [
+        assemble(
+            broadening,
+            elution,
+            band,
+            same_axis=same_axis,
+            added_variance=added_variance,
+            derivative=which,
+        )
+        for which in derivatives
+    ]
+
+
+def _require_room(points: int, band: Band) -> None:
+    width = band[0] + band[1] + 1
+    # However few the columns, assembly holds about sixteen.
+    if 8 * max(points, 16) * width > checks.MAX_MATRIX_BYTES:
+        raise InputError(
+            f"a matrix of {points:,} columns of {width:,} entries is over the limit of 4 GiB; use "
+            "fewer points, and check the unit of sigma and tau"
+        )
+
+
+def _tabulated_column(
+    broadening: Kernel, step: float, band: Band, cutoff: float, added_variance: float
+) -> Array:
+    side = added_variance / (2 * step**2)
+    kernel = _resampled_kernel(broadening, step, band)
+    kernel = np.convolve(kernel, [side, 1 - 2 * side, side])[1:-1]
+    if cutoff:
+        kernel[kernel < cutoff * kernel.max()] = 0
+    if kernel.sum() <= 0:
+        raise InputError("the band misses the broadening function; widen it")
+    return kernel / float(kernel.sum())
 
 
 def _widths(broadening: Kernel, elution: Array) -> tuple[Array, Array]:

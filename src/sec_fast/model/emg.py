@@ -19,6 +19,29 @@ def emg(x: ArrayLike, sigma: float, tau: float) -> Array:
     return density[()]
 
 
+def emg_slopes(x: Array, sigma: float, tau: float) -> Array:
+    """The density at `x`, then its derivatives in x, sigma and tau, along a new first axis."""
+    return _kernels.emg_gradient(x, sigma, tau).reshape(4, *np.shape(x))
+
+
+def kernel_density(
+    x: Array,
+    sigma: float,
+    tau: float,
+    slow: tuple[float, float] | None = None,
+    remainder: tuple[Array, Array] | None = None,
+) -> Array:
+    """The EMG with a `Broadening`'s slow tail and remainder. `x` counts from the EMG's mean."""
+    if remainder is not None:
+        offsets, weights = remainder
+        copies = kernel_density(np.subtract.outer(x, np.append(offsets, 0)), sigma, tau, slow)
+        return np.asarray(copies @ np.append(weights, 1 - weights.sum()))
+    if slow is None:
+        return emg(x, sigma, tau)
+    share, decay = slow
+    return (1 - share) * emg(x, sigma, tau) + share * emg(x + (tau - decay), sigma, decay)
+
+
 def emg_mode(sigma: ArrayLike, tau: ArrayLike) -> Array:
     """Where the zero-mean density is highest."""
     sigmas, taus = np.broadcast_arrays(np.asarray(sigma, float), np.asarray(tau, float))

@@ -12,6 +12,8 @@ class Kernel(Protocol):
     tau_coefficients: Array
     origin: str
     kernel: tuple[Array, Array] | None
+    slow: tuple[float, float] | None
+    remainder: tuple[Array, Array] | None
 
     def sigma(self, elution: ArrayLike) -> Array: ...
 
