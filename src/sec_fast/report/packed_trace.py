@@ -1,0 +1,144 @@
+"""A run's trace with all that the review page needs to sum it as the batch does, in few bytes.
+
+A long trace is thinned to the means of bins, and the page keeps limits on their edges. The bytes are
+a deflated JSON header and four columns of integers. review/sketch.js reads them.
+"""
+
+import json
+import math
+import struct
+import zlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.report.results import Result, baseline_on, distributions_of
+from sec_fast.survey.resample import on_even_axis
+
+_Indices = NDArray[np.intp]
+
+_BINS, _BINS_IF_FLAGGED, _MOST_BINS, _FEWEST_BINS_IN_PEAK = 1200, 6000, 20_000, 200
+_LOG_M_QUANTUM = 5e-5
+_BASELINE_TOLERANCE, _MOST_BASELINE_POINTS = 2e-5, 200
+
+
+def pack_result(result: Result) -> bytes:
+    raw, uncorrected = result.raw, distributions_of(result)[0]
+    elution, signal = on_even_axis(raw.elution, raw.signal)
+    baseline = baseline_on(elution, result.baseline, raw)
+    start, stop = _window(elution, result.limits)
+    size = math.ceil(elution.size / (_BINS_IF_FLAGGED if result.needs_review else _BINS))
+    size = min(size, (stop - start) // _FEWEST_BINS_IN_PEAK)
+    edges = _edges(elution, size, [result.limits, *(other.limits for other in result.readings)])
+    tolerance = _BASELINE_TOLERANCE * float(np.abs(signal - baseline)[start:stop].max())
+    calibration = uncorrected and uncorrected.calibration
+    header = {
+        "limits": result.limits,
+        "baseline": _corners(elution, baseline, tolerance),
+        "calibrated": calibration and calibration.limits,
+        "peaks": [_peak(peak) for peak in result.peaks],
+        "readings": [
+            {
+                "source": other.source,
+                "limits": other.limits,
+                "baseline": _corners(elution, baseline_on(elution, other.baseline, raw), tolerance),
+            }
+            for other in result.readings
+        ],
+    }
+    return _packed(header, elution, signal, edges, calibration)
+
+
+def pack_unevaluated(chromatogram: Chromatogram) -> bytes:
+    elution, signal = on_even_axis(chromatogram.elution, chromatogram.signal)
+    edges = _edges(elution, math.ceil(elution.size / _BINS), [])
+    return _packed({"peaks": [], "readings": []}, elution, signal, edges, None)
+
+
+def _peak(peak: Any) -> dict[str, Any]:
+    figures = peak.corrected or peak.uncorrected
+    averages = {"mn": round(figures.mn), "mw": round(figures.mw)} if figures else {}
+    limits = [float(f"{end:.6g}") for end in peak.limits]
+    return {"role": peak.role, "limits": limits, "share": round(peak.share, 4), **averages}
+
+
+def _window(elution: Array, limits: Limits) -> list[int]:
+    slack = 1e-6 * (elution[1] - elution[0])
+    return list(elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist())
+
+
+def _edges(elution: Array, size: int, limits: Iterable[Limits]) -> _Indices:
+    """Where each bin starts, and the last ends. Bins also part at all the `limits`."""
+    size = max(size, math.ceil(elution.size / _MOST_BINS))
+    is_edge = np.zeros(elution.size + 1, bool)
+    is_edge[::size] = is_edge[-1] = True
+    for pair in limits:
+        is_edge[_window(elution, pair)] = True
+    return np.flatnonzero(is_edge)
+
+
+def _corners(elution: Array, curve: Array, tolerance: float) -> list[list[float]]:
+    """Few points of the curve, with straight lines between them within `tolerance` of it."""
+    corners = np.array([0, elution.size - 1])
+    while corners.size <= _MOST_BASELINE_POINTS // 2:
+        miss = np.abs(np.interp(elution, elution[corners], curve[corners]) - curve)
+        poor = np.flatnonzero(np.maximum.reduceat(miss, corners[:-1]) > tolerance)
+        if not poor.size:
+            break
+        worst = [corners[k] + miss[corners[k] : corners[k + 1]].argmax() for k in poor]
+        corners = np.union1d(corners, worst)
+    points = zip(elution[corners].tolist(), curve[corners].tolist(), strict=True)
+    return [[float(f"{x:.9g}"), float(f"{y:.10g}")] for x, y in points]
+
+
+def _packed(
+    header: dict[str, Any],
+    elution: Array,
+    signal: Array,
+    edges: _Indices,
+    calibration: Calibration | None,
+) -> bytes:
+    counts, offset = np.diff(edges), float(signal[0])
+    means = np.add.reduceat(signal, edges[:-1]) / counts
+    # With a bin's mean, its scatter tells how much of it lies below a baseline.
+    scatter = np.add.reduceat(np.abs(signal - np.repeat(means, counts)), edges[:-1]) / counts
+    quantum = _quantum(means, float(np.ptp(signal)))
+    # Rounding the running sum keeps the errors of any stretch from adding up.
+    levels = np.diff(np.rint(np.cumsum((means - offset) / quantum)), prepend=0)
+    centres = (elution[edges[:-1]] + elution[edges[1:] - 1]) / 2
+    log_m = calibration.log_molar_mass(centres).clip(-99, 99) if calibration else 0 * centres
+    columns = [
+        counts,
+        levels,
+        np.rint(scatter / quantum),
+        np.diff(np.rint(log_m / _LOG_M_QUANTUM), prepend=0),
+    ]
+    header |= {
+        "start": float(elution[0]),
+        "step": float(elution[-1] - elution[0]) / (elution.size - 1),
+        "offset": offset,
+        "quantum": quantum,
+        "logQuantum": calibration and _LOG_M_QUANTUM,
+    }
+    text = json.dumps(header, separators=(",", ":")).encode()
+    return zlib.compress(struct.pack("<I", len(text)) + text + _byte_planes(columns), 3)
+
+
+def _quantum(means: Array, span: float) -> float:
+    """Far below the noise, which is what the smallest wiggles are."""
+    wiggles = np.abs(np.diff(means, 2))
+    wiggles = wiggles[wiggles > 1e-12 * span]
+    small = np.partition(wiggles, wiggles.size // 4)[wiggles.size // 4] if wiggles.size else 0.0
+    return max(float(small) / 16, span / 2**28) or 1.0
+
+
+def _byte_planes(columns: Iterable[NDArray[Any]]) -> bytes:
+    """Each column's differences, signs folded in, with like bytes together: that deflates well."""
+    steps = np.diff(np.array(columns, np.int32), prepend=np.int32(0))
+    folded = ((steps << 1) ^ (steps >> 31)).astype("<i4", copy=False)
+    return folded.view(np.uint8).reshape(len(steps), -1, 4).transpose(0, 2, 1).tobytes()

@@ -1,0 +1,5 @@
+"""summary.html: a batch's report, to read and print."""
+
+from sec_fast.report.summary.page import Summary
+
+__all__ = ["Summary"]

@@ -1,0 +1,101 @@
+"""A batch's settings in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from sec_fast.model.instrument import Instrument
+from sec_fast.report.instrument_text import describe_instrument, polynomial_text
+
+_SOLVERS = {
+    "smooth": "The smoothest non-negative curve that fits the trace within its noise.",
+    "svd": "Truncated singular value decomposition.",
+}
+# Settings that need no more than a label, and are left out when they are not given.
+_PLAIN = {
+    "blank": "Blank subtracted",
+    "below": "Shares under (g/mol)",
+    "mass_sensitive": "Molar mass detector",
+    "gain": "Its gain",
+    "dndc": "dn/dc (mL/g)",
+    "alpha": "Mark-Houwink exponent",
+    "interdetector": "Interdetector delay",
+    "cell": "Cell broadening (σ, τ)",
+    "calibration_range": "Calibrated range",
+    "flow_rate": "Flow rate (mL/min)",
+}
+_IN_SENTENCES = {
+    *("instrument", "calibration", "stored", "mark_houwink", "sigma", "tau", "origin"),
+    *("method", "rank", "limits", "baseline", "peaks"),
+}
+
+
+def method_in_words(
+    recipe: Mapping[str, Any], reading: Mapping[str, Any], instruments: Mapping[str, Instrument]
+) -> Iterator[tuple[str, str]]:
+    """Each subject with its text. A setting that has no words here still shows, by its name."""
+    for name, instrument in instruments.items():
+        for subject, text in describe_instrument(instrument):
+            if not recipe.get({"Calibration": "calibration", "Broadening": "sigma"}.get(subject, "")):
+                yield f"{subject} of {name}" if name else subject, text
+    stored = recipe.get("stored")
+    if stored is None:
+        stored = not (instruments or recipe.get("calibration") or recipe.get("gain"))
+    yield from _calibration(recipe, stored)
+    yield from _correction(recipe, bool(instruments))
+    yield from _integration(recipe, stored)
+    others = {name: value for name, value in recipe.items() if name not in _IN_SENTENCES}
+    for name, value in {**others, **reading, **(reading.get("layout") or {})}.items():
+        if name != "layout" and value is not None and value is not False and value != ():
+            yield _PLAIN.get(name, name.replace("_", " ").capitalize()), _plain(value)
+
+
+def _calibration(recipe: Mapping[str, Any], stored: bool) -> Iterator[tuple[str, str]]:
+    given = recipe.get("calibration")
+    if isinstance(given, Mapping):
+        given = given.get("coefficients", "as given")
+    if isinstance(given, str):
+        yield "Calibration", given
+    elif given is not None:
+        yield "Calibration", f"log M = {polynomial_text(given)}, with V in each run's own unit."
+    elif stored:
+        yield "Calibration", "The one stored in each file."
+    if constants := recipe.get("mark_houwink"):
+        text = "From the standards (K = {:g}, α = {:g}) to the sample (K = {:g}, α = {:g})."
+        yield "Mark-Houwink conversion", text.format(*constants)
+
+
+def _correction(recipe: Mapping[str, Any], has_instrument: bool) -> Iterator[tuple[str, str]]:
+    if recipe.get("sigma") is not None:
+        sigma, tau = (polynomial_text(recipe.get(name) or [0]) for name in ("sigma", "tau"))
+        yield "Broadening", f"σ = {sigma} and τ = {tau}, about the peak's {recipe['origin']}."
+    elif not has_instrument:
+        yield "Correction", "None: the averages are the conventional ones."
+        return
+    rank = f" Rank {_plain(recipe['rank'])}." if recipe.get("rank") else ""
+    yield "Correction", _SOLVERS.get(recipe["method"], recipe["method"]) + rank
+
+
+def _integration(recipe: Mapping[str, Any], stored: bool) -> Iterator[tuple[str, str]]:
+    found = "Those stored in each file, or else found" if stored else "Found"
+    limits, baseline = recipe.get("limits"), recipe.get("baseline")
+    yield "Limits", f"{_span(limits)}." if limits else f"{found} in each run."
+    if baseline is None:
+        yield "Baseline", "None: the signal is taken as it is."
+    elif baseline == "auto":
+        yield "Baseline", f"{found.replace('Those', 'That')} in each run."
+    else:
+        yield "Baseline", f"A straight line through the trace at {baseline[0]:g} and {baseline[1]:g}."
+    if recipe.get("peaks"):
+        yield "Peaks reported apart", "; ".join(map(_span, recipe["peaks"])) + "."
+
+
+def _span(ends: Sequence[float]) -> str:
+    return f"{ends[0]:g} to {ends[1]:g}"
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, Mapping):
+        return str(value.get("file") or value.get("name") or "yes")
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_plain, value))
+    return "yes" if value is True else f"{value:g}" if isinstance(value, float) else str(value)
