@@ -23,7 +23,10 @@ def describe_instrument(instrument: Instrument) -> Iterator[tuple[str, str]]:
     if instrument.interdetector:
         yield "Interdetector delay", f"{instrument.interdetector:.4g} {unit}"
     if instrument.cell:
-        yield "Cell broadening", f"σ = {instrument.cell[0]:.3g}, τ = {instrument.cell[1]:.3g} {unit}"
+        yield (
+            "Cell broadening",
+            f"σ = {instrument.cell[0]:.3g}, τ = {instrument.cell[1]:.3g} {unit}",
+        )
 
 
 def polynomial_text(coefficients: ArrayLike, digits: int = 7) -> str:
@@ -57,7 +60,9 @@ def _broadening(broadening: Broadening) -> str:
             " to ".join(dict.fromkeys(f"{value:.3g}" for value in at(broadening.limits)))
             for at in (broadening.sigma, broadening.tau)
         )
-    shape = "An exponentially modified Gaussian" if broadening.kernel is None else "A tabulated shape"
+    shape = (
+        "An exponentially modified Gaussian" if broadening.kernel is None else "A tabulated shape"
+    )
     text = f"{shape} with σ = {sigma} and τ = {tau} {broadening.unit}."
     if slow := getattr(broadening, "slow", None):
         text += f" A slow tail holds {slow[0]:.1%} and decays over {slow[1]:.3g} {broadening.unit}."

@@ -35,7 +35,9 @@ def method_in_words(
     """Each subject with its text. A setting that has no words here still shows, by its name."""
     for name, instrument in instruments.items():
         for subject, text in describe_instrument(instrument):
-            if not recipe.get({"Calibration": "calibration", "Broadening": "sigma"}.get(subject, "")):
+            if not recipe.get(
+                {"Calibration": "calibration", "Broadening": "sigma"}.get(subject, "")
+            ):
                 yield f"{subject} of {name}" if name else subject, text
     stored = recipe.get("stored")
     if stored is None:
@@ -84,7 +86,10 @@ def _integration(recipe: Mapping[str, Any], stored: bool) -> Iterator[tuple[str,
     elif baseline == "auto":
         yield "Baseline", f"{found.replace('Those', 'That')} in each run."
     else:
-        yield "Baseline", f"A straight line through the trace at {baseline[0]:g} and {baseline[1]:g}."
+        yield (
+            "Baseline",
+            f"A straight line through the trace at {baseline[0]:g} and {baseline[1]:g}.",
+        )
     if recipe.get("peaks"):
         yield "Peaks reported apart", "; ".join(map(_span, recipe["peaks"])) + "."
 

@@ -27,7 +27,9 @@ class Summary:
         self._sample = Sample()
 
     def add(self, row: Row, sketch: bytes) -> None:
-        state = "failed" if row["status"] != "ok" else "flagged" if row.get("needs_review") else "ok"
+        state = (
+            "failed" if row["status"] != "ok" else "flagged" if row.get("needs_review") else "ok"
+        )
         self._counts[state] += 1
         if self._counts[state] <= _MOST_ROWS[state]:
             self._rows[state].append(row)
@@ -58,7 +60,9 @@ class Summary:
             intervals=any(row.get("mn_low") or row.get("mn_uncorrected_low") for row in results),
             name_of=name_of,
             notices_of=notices_of,
-            warnings=[(code, n, meanings.get(code, "")) for code, n in self._warnings.most_common()],
+            warnings=[
+                (code, n, meanings.get(code, "")) for code, n in self._warnings.most_common()
+            ],
             distributions=distribution_charts(runs),
             calibration=calibration_chart(recipe, instruments or {}, runs),
             method=method_in_words(recipe, settings["reading"], instruments or {}),
