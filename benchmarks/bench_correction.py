@@ -2,10 +2,12 @@
 
 import sec_fast as sf
 from benchmarks.kernel_peers import BROADENING, CALIBRATION, sample
+from benchmarks.measures import Unavailable
+from benchmarks.rows_correction import tosoh_calls
 
 
 class Correction:
-    params = (["smooth", "svd"], [1000, 10_000, 100_000])
+    params = (["smooth", "svd"], [1000, 100_000])
     param_names = ("method", "points")
 
     def setup(self, method, points):
@@ -18,3 +20,19 @@ class Correction:
 
     def time_correct_with_intervals(self, method, points):
         sf.correct(self.trace, BROADENING, CALIBRATION, method=method).interval("mn")
+
+
+class BesideTheScript:
+    """A real Tosoh run."""
+
+    params = ("script", "limits given", "no hints", "all intervals")
+    param_names = ("way",)
+
+    def setup(self, way):
+        try:
+            self.call = tosoh_calls()[self.params.index(way)]
+        except Unavailable as reason:
+            raise NotImplementedError(reason) from None
+
+    def time_correct(self, way):
+        self.call()
