@@ -18,7 +18,7 @@ def describe_instrument(instrument: Instrument) -> Iterator[tuple[str, str]]:
     yield "Broadening", _broadening(instrument.broadening)
     if instrument.flow_rate:
         yield "Flow rate", f"{instrument.flow_rate:g} mL/min"
-    if marker := getattr(instrument, "flow_marker", None):
+    if marker := instrument.flow_marker:
         yield "Flow marker", f"{marker:.5g} {unit}"
     if instrument.interdetector:
         yield "Interdetector delay", f"{instrument.interdetector:.4g} {unit}"
@@ -29,7 +29,7 @@ def describe_instrument(instrument: Instrument) -> Iterator[tuple[str, str]]:
         )
 
 
-def polynomial_text(coefficients: ArrayLike, digits: int = 7) -> str:
+def polynomial_text(coefficients: ArrayLike, digits: int = 12) -> str:
     """Ascending coefficients as "10.9 − 0.8 V"."""
     terms = [
         f"{value:.{digits}g}" + ("", " V", f" V{str(power).translate(_RAISED)}")[min(power, 2)]
@@ -40,7 +40,10 @@ def polynomial_text(coefficients: ArrayLike, digits: int = 7) -> str:
 
 def _calibration(instrument: Instrument) -> str:
     calibration = instrument.calibration
-    text = f"log M = {polynomial_text(calibration.coefficients)}, with V in {instrument.unit}."
+    text = f"log M = {polynomial_text(calibration.coefficients, 9)}, with V in {instrument.unit}."
+    # Rounded coefficients of a high degree would give another curve.
+    if (degree := calibration.coefficients.size - 1) > 3:
+        text = f"log M is a polynomial of degree {degree}, given in full in the instrument file."
     if calibration.limits is not None:
         highest, lowest = (float(f"{m:.3g}") for m in calibration.molar_mass(calibration.limits))
         low, high = calibration.limits
@@ -64,6 +67,6 @@ def _broadening(broadening: Broadening) -> str:
         "An exponentially modified Gaussian" if broadening.kernel is None else "A tabulated shape"
     )
     text = f"{shape} with σ = {sigma} and τ = {tau} {broadening.unit}."
-    if slow := getattr(broadening, "slow", None):
+    if slow := broadening.slow:
         text += f" A slow tail holds {slow[0]:.1%} and decays over {slow[1]:.3g} {broadening.unit}."
     return text

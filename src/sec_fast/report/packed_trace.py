@@ -17,7 +17,8 @@ from numpy.typing import NDArray
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.report.results import Result, baseline_on, distributions_of
+from sec_fast.model.distribution import Peak
+from sec_fast.report.results import AnyResult, distributions_of
 from sec_fast.survey.resample import on_even_axis
 
 _Indices = NDArray[np.intp]
@@ -27,10 +28,14 @@ _LOG_M_QUANTUM = 5e-5
 _BASELINE_TOLERANCE, _MOST_BASELINE_POINTS = 2e-5, 200
 
 
-def pack_result(result: Result) -> bytes:
+def pack_result(result: AnyResult) -> bytes:
     raw, uncorrected = result.raw, distributions_of(result)[0]
     elution, signal = on_even_axis(raw.elution, raw.signal)
-    baseline = baseline_on(elution, result.baseline, raw)
+
+    def on_axis(curve: Array) -> Array:
+        return curve if signal is raw.signal else np.interp(elution, raw.elution, curve)
+
+    baseline = on_axis(result.baseline)
     start, stop = _window(elution, result.limits)
     size = math.ceil(elution.size / (_BINS_IF_FLAGGED if result.needs_review else _BINS))
     size = min(size, (stop - start) // _FEWEST_BINS_IN_PEAK)
@@ -46,7 +51,7 @@ def pack_result(result: Result) -> bytes:
             {
                 "source": other.source,
                 "limits": other.limits,
-                "baseline": _corners(elution, baseline_on(elution, other.baseline, raw), tolerance),
+                "baseline": _corners(elution, on_axis(other.baseline), tolerance),
             }
             for other in result.readings
         ],
@@ -60,11 +65,11 @@ def pack_unevaluated(chromatogram: Chromatogram) -> bytes:
     return _packed({"peaks": [], "readings": []}, elution, signal, edges, None)
 
 
-def _peak(peak: Any) -> dict[str, Any]:
-    figures = peak.corrected or peak.uncorrected
+def _peak(peak: Peak) -> dict[str, Any]:
+    figures = peak.uncorrected
     averages = {"mn": round(figures.mn), "mw": round(figures.mw)} if figures else {}
     limits = [float(f"{end:.6g}") for end in peak.limits]
-    return {"role": peak.role, "limits": limits, "share": round(peak.share, 4), **averages}
+    return {"role": peak.role, "limits": limits, "share": round(peak.uncorrected_share, 4), **averages}
 
 
 def _window(elution: Array, limits: Limits) -> list[int]:

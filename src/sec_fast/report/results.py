@@ -1,28 +1,21 @@
 """The two kinds of result, seen alike."""
 
-from collections.abc import Callable
-
-import numpy as np
-
-from sec_fast.model.checks import Array
-from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Correction
 from sec_fast.model.distribution import Distribution
 
-Result = Correction | Distribution
+AnyResult = Correction | Distribution
 
 
-def distributions_of(result: Result) -> tuple[Distribution | None, Distribution | None]:
+def distributions_of(result: AnyResult) -> tuple[Distribution | None, Distribution | None]:
     """The uncorrected distribution and the corrected one."""
     if isinstance(result, Distribution):
         return result, None
     return result.uncorrected, result.corrected
 
 
-def baseline_on(
-    elution: Array, baseline: Array | Callable[[Array], Array], raw: Chromatogram
-) -> Array:
-    """A result's baseline or a reading's, which is a function or a curve on the axis of `raw`."""
-    if callable(baseline):
-        return baseline(elution)
-    return baseline if baseline.size == elution.size else np.interp(elution, raw.elution, baseline)
+def labelled(result: AnyResult) -> dict[str, Distribution]:
+    """A lone distribution may be of either kind, so its label is empty."""
+    if isinstance(result, Distribution):
+        return {"": result}
+    both = {"Uncorrected": result.uncorrected, "Corrected": result.corrected}
+    return {label: d for label, d in both.items() if d is not None}

@@ -11,7 +11,7 @@ import numpy as np
 from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.report.packed_trace import pack_result, pack_unevaluated
-from sec_fast.report.results import Result, distributions_of
+from sec_fast.report.results import AnyResult, distributions_of
 
 _TAG = b"sk-2"
 _POINTS, _NODES, _FULL_SCALE = 160, 9, 32_000
@@ -30,7 +30,7 @@ class Outline(NamedTuple):
     calibration: tuple[Array, Array]
 
 
-def sketch_of(result: Result | Chromatogram, trace: bool = False) -> bytes:
+def sketch_of(result: AnyResult | Chromatogram, trace: bool = False) -> bytes:
     """A bare chromatogram stands for a run that failed, and has only its trace to show."""
     if isinstance(result, Chromatogram):
         return _TAG.ljust(_OUTLINE_BYTES, b"\0") + pack_unevaluated(result)
@@ -56,7 +56,7 @@ def outline_of(sketch: bytes) -> Outline | None:
     )
 
 
-def _packed_outline(result: Result) -> bytes:
+def _packed_outline(result: AnyResult) -> bytes:
     uncorrected, corrected = distributions_of(result)
     if uncorrected is None:
         return _TAG.ljust(_OUTLINE_BYTES, b"\0")
