@@ -69,7 +69,12 @@ def _peak(peak: Peak) -> dict[str, Any]:
     figures = peak.uncorrected
     averages = {"mn": round(figures.mn), "mw": round(figures.mw)} if figures else {}
     limits = [float(f"{end:.6g}") for end in peak.limits]
-    return {"role": peak.role, "limits": limits, "share": round(peak.uncorrected_share, 4), **averages}
+    return {
+        "role": peak.role,
+        "limits": limits,
+        "share": round(peak.uncorrected_share, 4),
+        **averages,
+    }
 
 
 def _window(elution: Array, limits: Limits) -> list[int]:

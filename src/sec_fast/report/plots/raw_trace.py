@@ -25,7 +25,9 @@ def draw_raw_trace(whole: "Axes", magnified: "Axes", result: AnyResult) -> None:
     for panel in (whole, magnified):
         _draw(panel, result)
     # Solvent peaks can be a hundred times the polymer's, so they may run off the top.
-    low, high = np.clip((raw.min(), raw.max()), *_widened((raw[inside].min(), raw[inside].max()), 1))
+    low, high = np.clip(
+        (raw.min(), raw.max()), *_widened((raw[inside].min(), raw[inside].max()), 1)
+    )
     whole.set_ylim(low - 0.05 * (high - low), high + 0.2 * (high - low))
     whole.set_xlim(x[0], x[-1])
     whole.set_ylabel(f"Raw {result.raw.detector} signal")
@@ -65,7 +67,9 @@ def _draw(panel: "Axes", result: AnyResult) -> None:
     for peak in result.peaks:
         label = "" if peak.role in named else peak.role.capitalize()
         named.add(peak.role)
-        panel.axvspan(*peak.limits, 0.93, 1, fc=_ROLES[peak.role], ec="white", label=label, zorder=3)
+        panel.axvspan(
+            *peak.limits, 0.93, 1, fc=_ROLES[peak.role], ec="white", label=label, zorder=3
+        )
     panel.set_xlabel(elution_label(result.raw.unit))
 
 

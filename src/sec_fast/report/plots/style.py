@@ -1,8 +1,11 @@
-"""What all figures share. They are drawn without pyplot, so need no display and keep no state."""
+"""What all figures share. Those for files are drawn without pyplot, so need no display."""
 
 import importlib
 import os
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MEASURED, CORRECTED, FITTED = "#555555", "#0072B2", "#D55E00"
+_THROUGH_PYPLOT = ContextVar("through_pyplot", default=False)
 
 
 def can_plot() -> bool:
@@ -26,9 +30,23 @@ def can_plot() -> bool:
 def new_figure(width: float, height: float) -> "Figure":
     if not can_plot():
         raise SecFastError("plots need matplotlib: pip install 'sec-fast[plot]'")
+    if _THROUGH_PYPLOT.get():
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(width, height), layout="constrained")
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), dpi=110, layout="constrained")
+
+
+@contextmanager
+def through_pyplot() -> Iterator[None]:
+    """New figures are pyplot's, so that a notebook or `plt.show()` displays them."""
+    token = _THROUGH_PYPLOT.set(True)
+    try:
+        yield
+    finally:
+        _THROUGH_PYPLOT.reset(token)
 
 
 def literal(name: str) -> str:
