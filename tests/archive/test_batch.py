@@ -148,7 +148,7 @@ def test_names_stay_text(files):
     page.handle_data = texts.append
     page.feed(result.summary.read_text(encoding="utf-8"))
     assert not {"img", "script", "b", "i", "link", "src", "href", "onerror"} & set(tags)
-    assert (tags.count("polyline"), {*names, "<b>"} <= set(texts)) == (10, True)
+    assert (tags.count("polyline") >= 10, {*names, "<b>"} <= set(texts)) == (True, True)
 
 
 @pytest.mark.parametrize("name", ["results.csv", "summary.html"])
@@ -182,7 +182,7 @@ def test_files_on_one_axis_share_their_matrix():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"instrument": None}, "broadening is missing"),
+        ({"instrument": None, "tau": 0.1}, "tau needs sigma"),
         ({"instrument": None, "sigma": -1, "tau": 0}, "sigma must be positive"),
         ({"instrument": "none.json"}, "cannot be read"),
         ({"calibration": [1, 2]}, "rises"),

@@ -17,7 +17,7 @@ _LITTER = (".", "~$", "thumbs.db", "desktop.ini")
 
 class Input(NamedTuple):
     name: str
-    """As the user would write it."""
+    """As the user would write it. The table shows it, and progress is kept under it."""
     path: str
     """The same from any working directory."""
 

@@ -1,7 +1,8 @@
 """What a batch has finished, kept so that it survives a killed run (docs/batch.md).
 
 SQLite commits whole or not at all, holds the rows on disk however many there are, and its lock
-keeps a second batch out of the folder.
+keeps a second batch out of the folder. An input is kept under its name as given. Release 0.1.0
+used its absolute path, which is one such name, so the format is still 1.
 """
 
 import json
@@ -33,9 +34,9 @@ class Progress:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
 
-    def get(self, path: str) -> FinishedInput | None:
+    def get(self, name: str) -> FinishedInput | None:
         found = self._database.execute(
-            "SELECT settings, row, outputs, sketch FROM files WHERE path = ?", (os.fsencode(path),)
+            "SELECT settings, row, outputs, sketch FROM files WHERE path = ?", (os.fsencode(name),)
         ).fetchone()
         if found is None:
             return None
@@ -49,11 +50,22 @@ class Progress:
 
     def put(self, entries: Iterable[tuple[str, FinishedInput]]) -> None:
         values = [
-            (os.fsencode(path), settings, json.dumps(row), json.dumps(out) if out else "", sketch)
-            for path, (settings, row, out, sketch) in entries
+            (os.fsencode(name), settings, json.dumps(row), json.dumps(out) if out else "", sketch)
+            for name, (settings, row, out, sketch) in entries
         ]
         with self._database:
             self._database.executemany("REPLACE INTO files VALUES (?, ?, ?, ?, ?)", values)
+
+    def names(self) -> list[str]:
+        stored = self._database.execute("SELECT path FROM files")
+        return [os.fsdecode(name) for (name,) in stored if isinstance(name, bytes)]
+
+    def rename(self, old: str, new: str) -> None:
+        with self._database:
+            self._database.execute(
+                "UPDATE OR REPLACE files SET path = ? WHERE path = ?",
+                (os.fsencode(new), os.fsencode(old)),
+            )
 
 
 @contextmanager

@@ -1,52 +1,88 @@
-"""The table of results, as CSV or Parquet (docs/batch.md)."""
+"""The tables of runs and of peaks, as CSV or Parquet (docs/batch.md)."""
 
 import csv
-from collections.abc import Iterable
-from itertools import islice
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from sec_fast._atomic import replacing
+from sec_fast._atomic import naming, replacing
+from sec_fast.archive.figures import AVERAGES, UNCORRECTED, WITH_INTERVALS, share_column
 from sec_fast.archive.folder import FORMAT_NAME
-from sec_fast.archive.job import WITH_INTERVALS, Job
+from sec_fast.archive.job import Job
 from sec_fast.archive.progress import Row
 from sec_fast.errors import SecFastError
 from sec_fast.io.writers import text_cell
 
 Columns = dict[str, type]
+AddRow = Callable[[Row], None]
 
-_AVERAGES = ("mn", "mw", "dispersity", "mz", "mp")
+_AVERAGES = [name + suffix for suffix in ("", UNCORRECTED) for name in AVERAGES]
 _PARQUET_ROWS = 2000
+
+PEAK_COLUMNS: Columns = {
+    **dict.fromkeys(["file", "sample"], str),
+    "needs_review": bool,
+    "peak": int,
+    **dict.fromkeys(["share", f"share{UNCORRECTED}", *_AVERAGES, "limit_low", "limit_high"], float),
+    "unit": str,
+    FORMAT_NAME: int,
+}
 
 
 def columns_of(job: Job) -> Columns:
-    numbers = [*_AVERAGES, *(f"{name}_uncorrected" for name in _AVERAGES)]
+    numbers = list(_AVERAGES)
     if job.intervals:
-        numbers += [f"{name}_{end}" for name in WITH_INTERVALS for end in ("low", "high")]
+        bounded = [name + suffix for suffix in job.interval_suffixes for name in WITH_INTERVALS]
+        numbers += [f"{name}_{end}" for name in bounded for end in ("low", "high")]
     numbers += ["limit_low", "limit_high", "outside_calibration", "misfit"]
-    details = ["unit", "channel", "file_format", "warnings", "message", "sha256", *job.outputs]
+    shares = [
+        share_column(m) + suffix
+        for suffix in ("", UNCORRECTED)
+        for m in getattr(job.recipe, "below", (500, 1000))
+    ]
+    details = ["unit", "channel", "file_format", "date", "instrument", "by_hand"]
+    details += ["warnings", "message", "sha256", *job.outputs]
     return {
         **dict.fromkeys(["file", "sample", "status"], str),
-        **dict.fromkeys(numbers, float),
+        "needs_review": bool,
+        **dict.fromkeys([*numbers, *shares], float),
+        "polymer_peaks": int,
         **dict.fromkeys(details, str),
         FORMAT_NAME: int,
     }
 
 
-def write_csv(path: Path, columns: Columns, rows: Iterable[Row]) -> None:
-    writers = [(name, text_cell if kind is str else _digits) for name, kind in columns.items()]
+def peak_rows(row: Row) -> Iterator[Row]:
+    for number, peak in enumerate(row.get("peaks", ()), 1):
+        run = {name: row.get(name) for name in ("file", "sample", "needs_review", "unit")}
+        yield run | peak | {"peak": number, FORMAT_NAME: row[FORMAT_NAME]}
+
+
+@contextmanager
+def csv_table(path: Path, columns: Columns) -> Iterator[AddRow]:
+    writers = [(name, _AS_TEXT[kind]) for name, kind in columns.items()]
     with (
         replacing(path) as temporary,
         temporary.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream,
     ):
         table = csv.writer(stream)
+
+        def add(row: Row) -> None:
+            cells = ["" if (v := row.get(name)) is None else write(v) for name, write in writers]
+            with naming(path):  # Other tables are open too.
+                table.writerow(cells)
+
         table.writerow(columns)
-        table.writerows(
-            ["" if (value := row.get(name)) is None else write(value) for name, write in writers]
-            for row in rows
-        )
+        yield add
 
 
-_digits = "{:.12g}".format
+_AS_TEXT: dict[type, Callable[[Any], str]] = {
+    str: text_cell,
+    float: lambda value: value if isinstance(value, str) else f"{value:.12g}",
+    int: str,
+    bool: lambda value: "true" if value else "false",
+}
 
 
 def require_parquet() -> None:
@@ -56,14 +92,32 @@ def require_parquet() -> None:
         raise SecFastError("Parquet needs pyarrow: pip install pyarrow") from None
 
 
-def write_parquet(path: Path, columns: Columns, rows: Iterable[Row]) -> None:
+@contextmanager
+def parquet_table(path: Path, columns: Columns) -> Iterator[AddRow]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    types = {str: pa.string(), float: pa.float64(), int: pa.int64()}
+    types = {str: pa.string(), float: pa.float64(), int: pa.int64(), bool: pa.bool_()}
     schema = pa.schema({name: types[kind] for name, kind in columns.items()})
-    # A file's name need not be valid Unicode.
-    valid = (row | {"file": row["file"].encode(errors="backslashreplace").decode()} for row in rows)
+    group: list[Row] = []
     with replacing(path) as temporary, pq.ParquetWriter(temporary, schema) as writer:
-        while group := list(islice(valid, _PARQUET_ROWS)):
-            writer.write_table(pa.Table.from_pylist(group, schema))
+
+        def flush() -> None:
+            with naming(path):
+                writer.write_table(pa.Table.from_pylist(group, schema))
+            group.clear()
+
+        def add(row: Row) -> None:
+            group.append({name: _typed(row.get(name), kind) for name, kind in columns.items()})
+            if len(group) == _PARQUET_ROWS:
+                flush()
+
+        yield add
+        flush()
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if not isinstance(value, str):
+        return value
+    # A file's name need not be valid Unicode, and a share that was not measured is null.
+    return value.encode(errors="backslashreplace").decode() if kind is str else None

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 from sec_fast.correction.correct import METHODS
@@ -14,9 +15,17 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument
 from sec_fast.recipe import Recipe
 
+File = str | os.PathLike[str]
+
+
+def as_path(value: object, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise InputError(f"{name} must be a path, not a {type(value).__name__}")
+    return Path(value)
+
 
 def settings_from(
-    instrument: Instrument | str | os.PathLike[str] | None, options: dict[str, Any]
+    instrument: Instrument | File | None, options: dict[str, Any]
 ) -> tuple[Recipe, Reading]:
     if isinstance(instrument, str | os.PathLike):
         instrument = Instrument.load(instrument)
@@ -47,8 +56,8 @@ def checked(recipe: Recipe) -> Recipe:
     recipe = replace(recipe, **values)
     if recipe.sigma is not None:
         Broadening(recipe.sigma, recipe.tau or 0.0, recipe.origin)
-    elif recipe.instrument is None or recipe.tau is not None:
-        raise InputError("the broadening is missing: give an instrument, or sigma and tau")
+    elif recipe.tau is not None:
+        raise InputError("tau needs sigma")
     if recipe.calibration is not None:
         Calibration(recipe.calibration)
     if recipe.mark_houwink is not None and len(recipe.mark_houwink) != 4:

@@ -1,0 +1,1 @@
+"""What a batch is told: for all runs, by date, and for single runs."""
