@@ -22,3 +22,10 @@ def notices_of(row: Row) -> list[Notice]:
 def name_of(row: Row) -> str:
     """The sample's name, or else the file's."""
     return str(row.get("sample") or re.split(r"[/\\]", row["file"])[-1])
+
+
+def shares_of(row: Row) -> dict[str, float | str]:
+    """The share under each stated mass, or "not measured"; corrected, if the run was."""
+    ending = "" if row.get("mn") else "_uncorrected"
+    named = (re.fullmatch(rf"share_below_([^_]+){ending}", key) for key in row)
+    return {match[1]: row[match[0]] for match in named if match and row[match[0]] is not None}

@@ -43,7 +43,7 @@ const spanText = (ends) => ends.map((end) => significant(end, 4)).join(" to ");
 
 function averageText(value, name = "mn") {
   if (value == null) return "";
-  if (value >= 1e9 || (name === "dispersity" && value >= 1e4)) return value.toExponential(2);
+  if (value >= 1e7 || (name === "dispersity" && value >= 1e4)) return value.toExponential(3).replace("+", "");
   return name === "dispersity" ? value.toFixed(value < 100 ? 3 : 0) : whole(value);
 }
 

@@ -105,7 +105,7 @@ function drawOverlaid(chart, setting, { run, trace, pen }) {
   const own = settingOf(run, trace);
   const scale = peakHeight(traceView.trace, setting) / peakHeight(trace, own);
   const [from, onto] = [own.baseline, setting.baseline].map(baselineThrough);
-  const { x, y } = binsWithin(trace, chart.xRange, 1);
+  const { x, y } = binsWithin(trace, padded(own.limits, 0.15));
   const moved = y.map((value, i) => onto(x[i]) + scale * (value - from(x[i])));
   if (x.length && Number.isFinite(scale))
     chart.add("path", { class: "overlaid", ...pen, d: chart.path({ x, y: moved }) }, svg("title", {}, run.name));

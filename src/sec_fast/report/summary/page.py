@@ -9,7 +9,7 @@ from typing import Any
 from sec_fast._atomic import write_text
 from sec_fast.model.instrument import Instrument
 from sec_fast.report.pages import Mark, render
-from sec_fast.report.rows import Row, name_of, notices_of
+from sec_fast.report.rows import Row, name_of, notices_of, shares_of
 from sec_fast.report.summary.figures import Sample, calibration_chart, distribution_charts
 from sec_fast.report.summary.method import method_in_words
 from sec_fast.warning_codes import REMARKS, REVIEW
@@ -58,6 +58,8 @@ class Summary:
             rows=self._rows,
             corrected=any(row.get("mn") is not None for row in results),
             intervals=any(row.get("mn_low") or row.get("mn_uncorrected_low") for row in results),
+            shares=any(isinstance(s, float) for row in results for s in shares_of(row).values()),
+            shares_of=shares_of,
             name_of=name_of,
             notices_of=notices_of,
             warnings=[
