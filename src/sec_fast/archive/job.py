@@ -150,11 +150,11 @@ class Job:
             outputs["chromatogram_file"] = curves_csv(result, intervals=self.intervals).encode()
             outputs["distribution_file"] = distribution_csv(result).encode()
         if self.plots:
-            from sec_fast.report.plots.correction import plot_correction
+            from sec_fast.report.plots.result import plot_result
 
             with _DRAWING, io.BytesIO() as picture, warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Glyph .* missing from")
-                plot_correction(result, os.path.basename(path)).savefig(picture, format="png")
+                plot_result(result, os.path.basename(path)).savefig(picture, format="png")
                 outputs["plot_file"] = picture.getvalue()
         return outputs
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from sec_fast.archive.inputs import Paths, find_inputs
 from sec_fast.archive.job import Job, Task
 from sec_fast.archive.settings.instruments import InstrumentFiles, read_schedule
-from sec_fast.archive.settings.keywords import checked
 from sec_fast.archive.settings.overrides import Override, match_overrides, read_overrides
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.instrument import Instrument
@@ -35,7 +34,7 @@ def plan_batch(
     leave_out: Sequence[Path],
 ) -> Plan:
     """`leave_out` are the files that the settings came from, which may lie among the inputs."""
-    recipe, files, schedule = checked(job.recipe), InstrumentFiles(), None
+    recipe, files, schedule = job.recipe, InstrumentFiles(), None
     if instruments is not None:
         if recipe.instrument is not None or recipe.sigma is not None:
             raise InputError("give instruments by date, or one instrument or broadening, not both")
@@ -47,7 +46,7 @@ def plan_batch(
     few = len(inputs) <= _MOST_WITH_FREE_INTERVALS
     own = {"": recipe.instrument} if recipe.instrument else {}
     return Plan(
-        replace(job, recipe=recipe, schedule=schedule, intervals_in_summary=few),
+        replace(job, schedule=schedule, intervals_in_summary=few),
         [Task(name, path, by_name.get(name)) for name, path in inputs],
         by_name,
         own | {name: loaded.instrument for name, loaded in files.loaded.items()},
