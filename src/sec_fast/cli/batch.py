@@ -52,8 +52,8 @@ _FILES_SHOWN = 10
     help=f"Stop if the workers give no answer for so long [default: {WAIT:g}].",
 )
 @click.option("-q", "--quiet", is_flag=True, help="Show no progress bar.")
-@recipe_options
 @reading_options
+@recipe_options
 @click.pass_context
 def command(
     context: click.Context,
