@@ -10,11 +10,10 @@ from sec_fast import simulate
 from sec_fast._atomic import write_text
 from sec_fast.cli.characterize import characterize_table, print_instrument, save_instrument
 from sec_fast.cli.options.types import FOLDER
-from sec_fast.cli.printing.results import print_correction
+from sec_fast.cli.one_run import report_run
 from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
 from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
-from sec_fast.io.writers import write_results
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.distribution import AVERAGES
@@ -88,14 +87,9 @@ def _run(folder: Path, *, keep: bool) -> None:
         + (f" -o {shown}" if keep else "")
     )
     recipe = Recipe(instrument=Instrument.load(folder / "instrument.json"))
-    result = recipe.apply(Reading().load(folder / "sample.csv"))
-    print_correction(result, {name: getattr(truth, name) for name in AVERAGES})
+    true = {name: getattr(truth, name) for name in AVERAGES}
+    report_run(folder / "sample.csv", recipe, Reading(), folder if keep else None, truth=true)
     _print_broadening(found, truth.mp)
-    if keep:
-        inputs = {"file": str(folder / "sample.csv"), "settings": recipe.record()}
-        write_results(result, folder, "sample", inputs)
-        if plots:
-            save_figure(plot_correction(result, "sample.csv"), folder / "sample.png")
 
 
 def _write_exports(folder: Path) -> simulate.Polymer:

@@ -1,5 +1,6 @@
 """Option types and printing that the commands share."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,15 @@ def parse_numbers(ctx: click.Context, param: click.Parameter, text: Any) -> list
         return [float(part) for part in text.split(",")]
     except ValueError:
         raise click.BadParameter(f"{text!r} is not numbers separated by commas") from None
+
+
+def parse_widths(ctx: click.Context, param: click.Parameter, text: Any) -> list[float] | None:
+    """The same for sigma or tau, which no column changes by a whole unit in each unit of elution."""
+    if text is not None and re.fullmatch(r"\s*-?\d+,\d*[1-9]\d*\s*", text):
+        raise click.BadParameter(
+            f"commas part coefficients here; for one number write {text.replace(',', '.')}"
+        )
+    return parse_numbers(ctx, param, text)
 
 
 def parse_angles(

@@ -22,8 +22,9 @@ def with_error(value: Any, error: Any) -> str:
 
 
 def print_warnings(warnings: Iterable[Notice]) -> None:
-    for notice in dict.fromkeys(warnings):
-        click.echo(f"Warning: {notice}")
+    """Routine remarks first, so that what needs review is read last."""
+    for notice in sorted(dict.fromkeys(warnings), key=lambda notice: notice.needs_review):
+        click.echo(printable(f"{'Review' if notice.needs_review else 'Warning'}: {notice}"))
 
 
 def plot_or_explain() -> bool:
