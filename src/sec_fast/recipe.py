@@ -26,7 +26,17 @@ from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.model.units import on_axis_of
 from sec_fast.survey.steps import Baseline
 
-_PASSED_ON = ("limits", "baseline", "blank", "peaks", "gain", "dndc", "alpha", "interdetector", "cell")
+_PASSED_ON = (
+    "limits",
+    "baseline",
+    "blank",
+    "peaks",
+    "gain",
+    "dndc",
+    "alpha",
+    "interdetector",
+    "cell",
+)
 _UNIT_UNKNOWN = Notice(
     "unit-unknown", "The file states no axis unit, so all numbers are taken to be in its own."
 )
@@ -209,7 +219,9 @@ class Recipe:
             return typed
         if typed is None:
             return instrument
-        standards = derived(trace, trace.signal, unit=instrument.unit, flow_rate=instrument.flow_rate)
+        standards = derived(
+            trace, trace.signal, unit=instrument.unit, flow_rate=instrument.flow_rate
+        )
         return replace(instrument, broadening=on_axis_of(standards, typed, trace.flow_rate))
 
     def _typed_broadening(self, unit: str) -> Broadening | None:

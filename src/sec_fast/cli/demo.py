@@ -9,8 +9,8 @@ import numpy as np
 from sec_fast import simulate
 from sec_fast._atomic import write_text
 from sec_fast.cli.characterize import characterize_table, print_instrument, save_instrument
-from sec_fast.cli.options.types import FOLDER
 from sec_fast.cli.one_run import report_run
+from sec_fast.cli.options.types import FOLDER
 from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
 from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
@@ -20,8 +20,6 @@ from sec_fast.model.distribution import AVERAGES
 from sec_fast.model.emg import emg
 from sec_fast.model.instrument import Instrument
 from sec_fast.recipe import Recipe
-from sec_fast.report.plots.correction import plot_correction
-from sec_fast.report.plots.style import save_figure
 
 _AXIS = np.linspace(9, 23, 1401)
 _CALIBRATION = Calibration([14.0, -1.1, 0.05, -0.0012])

@@ -74,7 +74,11 @@ def _mention_repeats(command: click.Command, arguments: list[str]) -> None:
     """The last of a repeated option counts. Scripts rely on that, but a person may mean both."""
     parser = command.make_parser(click.Context(command, resilient_parsing=True))
     for option, times in Counter(parser.parse_args(list(arguments))[2]).items():
-        if times > 1 and isinstance(option, click.Option) and not (option.multiple or option.is_flag):
+        if (
+            times > 1
+            and isinstance(option, click.Option)
+            and not (option.multiple or option.is_flag)
+        ):
             hint = " To report peaks apart, use --peak." if option.name == "limits" else ""
             message = f"{option.opts[-1]} is given {times} times, and only the last counts.{hint}"
             click.echo(f"Warning: {message}", err=True)

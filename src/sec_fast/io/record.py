@@ -35,7 +35,10 @@ def record_of(result: Correction | Distribution, below: Sequence[float] = ()) ->
         "baseline": _baseline(result),
         "peaks": [_peak(peak) for peak in result.peaks],
         "other_readings": [
-            {key: getattr(other, key) for key in ("source", "limits", "weight", "flags", "mn", "mw")}
+            {
+                key: getattr(other, key)
+                for key in ("source", "limits", "weight", "flags", "mn", "mw")
+            }
             for other in result.readings
         ],
         "calibration": calibration and calibration_record(calibration),

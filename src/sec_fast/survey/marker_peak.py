@@ -68,8 +68,8 @@ def find_marker(
             peak.rise
             / tallest
             / (1 + (drift / _USUAL_DRIFT) ** 2)
-            * (_ODDS_IF_ABUTTING if abutting and drift > _ON_THE_SPOT else 1)
-            * (_ODDS_IF_INVERTED if peak.sign != sample_sign else 1)
+            * (_ODDS_IF_ABUTTING if abutting else 1)
+            * (_ODDS_IF_INVERTED if peak.sign != sample_sign and drift > _ON_THE_SPOT else 1)
             * (_ODDS_IF_MISSHAPEN if misshapen else 1)
         )
         # A ripple beside tall peaks, or far from its place, is no marker either.

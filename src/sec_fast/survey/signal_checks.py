@@ -1,6 +1,5 @@
 """Signs that the detector did not record the polymer's concentration faithfully."""
 
-import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -164,13 +163,9 @@ def _noisy_plateau(y: Array, top: int, height: float) -> tuple[int, int] | None:
     deep = min(16 * shallow, 0.5 * height)
     if deep < 6 * shallow:
         return None
-    spans = []
-    for depth in (shallow, deep):
-        below = np.flatnonzero(y < y[top] - depth)
-        first, last = below[below < top].max(initial=-1), below[below > top].min(initial=y.size)
-        spans.append((int(first) + 1, int(last) - 1))
-    narrow, wide = (last - first + 1 for first, last in spans)
+    level = np.flatnonzero(y > y[top] - shallow)
+    widening = np.count_nonzero(y > y[top] - deep) / level.size
     # The flattest smooth top, of two equal modes, widens as the fourth root of the depth.
-    return (
-        spans[0] if narrow >= 6 and math.log(wide / narrow) < math.log(deep / shallow) / 8 else None
-    )
+    if level.size < 6 or widening > (deep / shallow) ** (1 / 8):
+        return None
+    return int(level[0]), int(level[-1])

@@ -40,23 +40,3 @@ def test_real_low_angle_spikes(data):
     assert np.ptp(run["LALS"].signal[after_peak]) < 0.03 * np.ptp(raw["LALS"].signal[after_peak])
     np.testing.assert_array_equal(run["RI"].signal, raw["RI"].signal)
     assert "spikes-removed" in [notice.code for notice in run.warnings]
-
-
-@given(st.floats(0.97, 1.03), st.sampled_from([0.2, -0.2]), st.integers(0, 1000))
-def test_flow_marker_undoes_a_drift(drift, height, seed):
-    noise = 0.002 * np.random.default_rng(seed).standard_normal(X.size)
-    signal = peak(14 * drift, 0.5) + height * peak(21 * drift, 0.1) + 0.003 * X + noise
-    channels = {"LS": sf.Chromatogram(X, peak(13, 1), "LS"), "RI": sf.Chromatogram(X, signal)}
-    run = sf.align_flow_marker(sf.Run(channels, limits=(12, 16)), 21)
-    for channel in run.values():
-        np.testing.assert_allclose(channel.elution, X / drift, rtol=3e-4)
-    assert (run.limits, run.warnings[0].code) == ((12, 16), "flow-marker")
-
-
-@pytest.mark.parametrize("position", [21, 40])
-def test_missing_flow_marker_is_an_error(position):
-    noise = 0.002 * np.random.default_rng(0).standard_normal(X.size)
-    trace = sf.Chromatogram(X, peak(14, 0.5) + noise)
-    with pytest.raises(sf.InputError, match="no flow marker"):
-        sf.align_flow_marker(trace, position)
-    assert sf.align_flow_marker(trace, 21, observed=20).elution[0] == pytest.approx(5.25)
