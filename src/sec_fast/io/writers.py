@@ -59,7 +59,7 @@ def distribution_csv(result: Correction | Distribution) -> str:
 
 
 def local_molar_mass_csv(result: Correction | Distribution) -> str:
-    """M(V) as measured, and after a correction the uncorrected Mw(V) and Mn(V) and the true curve."""
+    """M(V) as measured; after a correction also the uncorrected Mw(V), Mn(V) and the true M(V)."""
     local = result.local_molar_mass
     assert local is not None
     columns = {_axis_name(result): local.elution, "measured": local.measured}

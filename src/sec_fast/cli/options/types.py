@@ -24,7 +24,7 @@ def parse_numbers(ctx: click.Context, param: click.Parameter, text: Any) -> list
 
 
 def parse_widths(ctx: click.Context, param: click.Parameter, text: Any) -> list[float] | None:
-    """The same for sigma or tau, which no column changes by a whole unit in each unit of elution."""
+    """The same for sigma or tau, where "0,12" can only be meant as a decimal comma."""
     if text is not None and re.fullmatch(r"\s*-?\d+,\d*[1-9]\d*\s*", text):
         raise click.BadParameter(
             f"commas part coefficients here; for one number write {text.replace(',', '.')}"
