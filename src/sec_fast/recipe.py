@@ -171,9 +171,9 @@ class Recipe:
             second = second or ("LS" if self.corrects else None)
         shared = {name: getattr(self, name) for name in _PASSED_ON}
         if not self.corrects:
-            return distribution(
-                run, calibration or self._instrument, mass_sensitive=second, **shared
-            )
+            given = shared | {"mass_sensitive": second}
+            given = {k: v for k, v in given.items() if v is not None or k == "baseline"}
+            return distribution(run, calibration or self._instrument, **given)
         return correct(
             run,
             self._broadening(run.concentration, unit),
