@@ -81,7 +81,7 @@ class Recipe:
     def __post_init__(self) -> None:
         checks.set_fields(self, **self._in_one_spelling())
         if self.sigma is None and self.tau is not None:
-            raise InputError("give both sigma and tau (0 for no tailing), or an instrument")
+            raise InputError("tau needs sigma; give both, or an instrument")
         if self.rank is not None and self.method != "svd":
             raise InputError('rank belongs to method="svd"')
         self._typed_broadening("mL")
