@@ -8,6 +8,7 @@ kernel_sources += files(
   'normal.c',
   'products.c',
   'recurrence.c',
+  'side_by_side.c',
   'slope.c',
   'stack.c',
   'objective/cells.c',

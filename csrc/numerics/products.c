@@ -1,7 +1,12 @@
 #include "numerics/products.h"
 
+#include <stdlib.h>
+
 #include "kernels/moments.h"
 #include "kernels/products.h"
+
+/* What any processor of today keeps in its second-level cache, with room to spare. */
+#define RING_BYTES 250000
 
 /* One NaN or infinity in a signal spoils a band's width of its results, so a sample finds it. */
 static int check_results(const double *out, size_t count, size_t length, size_t width) {
@@ -18,7 +23,7 @@ int secf_apply_rows(const sec_fast_matrix *g, int transposed, const double *in, 
                     double *out) {
     /* Packing panels pays only when enough signals share them. */
     if (count >= (transposed ? 16u : 4u)) {
-        DISPATCH(apply_stack)(g, transposed, 0, in, count, out);
+        DISPATCH(apply_stack)(g, transposed, in, count, out);
     } else {
         for (size_t s = 0; s < count; s++) {
             if (transposed)
@@ -34,7 +39,15 @@ int secf_all_finite(const double *x, size_t n) { return DISPATCH(all_finite)(x, 
 
 int secf_apply_columns(const sec_fast_matrix *g, int transposed, const double *in, size_t count,
                        double *out) {
-    DISPATCH(apply_stack)(g, transposed, 1, in, count, out);
+    if (!count) return SEC_FAST_OK;
+    const size_t depth = ring_rows(g, transposed), fitting = RING_BYTES / 8 / depth;
+    const size_t passes = (count - 1) / (fitting > 64 ? fitting : 64) + 1;
+    const size_t together = round_up((count - 1) / passes + 1, WIDEST_STRIP);
+    char *memory = malloc(63 + depth * (TALLEST_PANEL + together) * sizeof(double));
+    if (!memory) return SEC_FAST_OUT_OF_MEMORY;
+    DISPATCH(apply_side_by_side)(g, transposed, in, count, together, out,
+                                 (double *)(memory + -(uintptr_t)memory % 64));
+    free(memory);
     /* As in check_results, one row in a band's width shows any NaN. */
     const size_t rows = transposed ? g->columns : g->rows;
     int finite = secf_all_finite(out + (rows - 1) * count, count);

@@ -57,7 +57,7 @@ def exact(parameters, which, *layout):
 
 
 def by_both_routes(parameters, which, step, band, mode=False, remainder=None, cutoff=0):
-    """A uniform matrix goes point by point; the sixth of eleven columns by recurrence, if it can."""
+    """A uniform matrix goes point by point; a varying one by recurrence, if it can."""
     sigma, tau, *slow = parameters
     for spread in (np.ones(1), 1 + 0.01 * np.arange(-5, 6)):
         settings = step, *band, cutoff, mode, False, which, slow, remainder
