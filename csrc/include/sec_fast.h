@@ -144,6 +144,16 @@ SEC_FAST_API int sec_fast_objective(const double *first, const double *second, c
                                     size_t n_sigmas, const double *taus, size_t n_taus, double *out,
                                     void *workspace, size_t bytes);
 
+/* The same for `pairs` pairs of signals on one axis, stored one after another, as are their grids
+ * in `out`. Each cell's decomposition is made once and serves them all. */
+SEC_FAST_API int sec_fast_objective_stack_workspace(size_t pairs, size_t points, size_t before,
+                                                    size_t after, size_t rank, size_t *bytes);
+SEC_FAST_API int sec_fast_objective_stack(const double *first, const double *second, size_t pairs,
+                                          const double *weight, size_t points, double step,
+                                          size_t before, size_t after, double cutoff, size_t rank,
+                                          const double *sigmas, size_t n_sigmas, const double *taus,
+                                          size_t n_taus, double *out, void *workspace, size_t bytes);
+
 #ifdef __cplusplus
 }
 #endif

@@ -39,8 +39,8 @@ static bool lay_out(const struct objective_sizes *sizes, struct objective_layout
     const size_t real = sizeof(double), lanes = OBJECTIVE_MAX_LANES * real;
     const size_t half = objective_half(sizes), rows = objective_padded(sizes->rows);
     struct arena arena = {0};
-    at->first = take(&arena, rows, real);
-    at->second = take(&arena, rows, real);
+    at->first = take(&arena, sizes->pairs, rows * real);
+    at->second = take(&arena, sizes->pairs, rows * real);
     at->weight = take(&arena, sizes->columns, real);
     at->offsets = take(&arena, sizes->taps, real);
     at->samples = take(&arena, sizes->taps, real);
@@ -51,6 +51,12 @@ static bool lay_out(const struct objective_sizes *sizes, struct objective_layout
     at->spectrum = take(&arena, sizes->length, lanes);
     at->symbol = take(&arena, sizes->length / 2, lanes);
     at->signal = take(&arena, sizes->length, lanes);
+
+    const size_t lanes_if_shared = sizes->pairs > 1 ? lanes : 0, modes = round_up(sizes->rank, 2);
+    at->inverse = take(&arena, modes, rows * lanes_if_shared);
+    at->forward = take(&arena, modes, rows * lanes_if_shared);
+    at->loads = take(&arena, modes, OBJECTIVE_PAIRS * lanes_if_shared);
+    at->predicted = take(&arena, rows, OBJECTIVE_PAIRS * lanes_if_shared);
 
     struct arena alone = arena;
     const size_t subspace = objective_padded(sizes->subspace);
@@ -70,11 +76,12 @@ static bool lay_out(const struct objective_sizes *sizes, struct objective_layout
     return !arena.overflowed && !alone.overflowed;
 }
 
-int secf_plan_objective(size_t points, size_t before, size_t after, size_t rank,
+int secf_plan_objective(size_t points, size_t before, size_t after, size_t rank, size_t pairs,
                         struct objective_problem *problem) {
     if (points > SIZE_MAX / 1024) return SEC_FAST_TOO_LARGE;
     if (before >= points || after >= points - before || rank == 0 || rank > points - before - after)
         return SEC_FAST_INVALID_ARGUMENT;
     problem->sizes = sizes_of(points, before + after + 1, rank);
+    problem->sizes.pairs = pairs;
     return lay_out(&problem->sizes, &problem->layout) ? SEC_FAST_OK : SEC_FAST_TOO_LARGE;
 }

@@ -188,3 +188,11 @@ INLINE void transpose(vec *v) {
     }
 #endif
 }
+
+/* Keeps the compiler from loading a value again for each of its uses. */
+INLINE vec in_register(vec v) {
+#if LANES > 2
+    __asm__("" : "+v"(v));
+#endif
+    return v;
+}

@@ -189,6 +189,23 @@ module sec_fast
       real(c_double), intent(out) :: out(*)
       character(kind=c_char), intent(inout) :: workspace(*)
     end function
+
+    integer(c_int) function sec_fast_objective_stack_workspace(pairs, points, before, after, &
+        rank, bytes) bind(c)
+      import
+      integer(c_size_t), value :: pairs, points, before, after, rank
+      integer(c_size_t), intent(out) :: bytes
+    end function
+
+    integer(c_int) function sec_fast_objective_stack(first, second, pairs, weight, points, step, &
+        before, after, cutoff, rank, sigmas, n_sigmas, taus, n_taus, out, workspace, bytes) bind(c)
+      import
+      real(c_double), intent(in) :: first(*), second(*), weight(*), sigmas(*), taus(*)
+      integer(c_size_t), value :: pairs, points, before, after, rank, n_sigmas, n_taus, bytes
+      real(c_double), value :: step, cutoff
+      real(c_double), intent(out) :: out(*)
+      character(kind=c_char), intent(inout) :: workspace(*)
+    end function
   end interface
 
 contains

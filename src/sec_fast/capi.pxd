@@ -82,3 +82,11 @@ cdef int sec_fast_objective(
     const double *first, const double *second, const double *weight, size_t points, double step,
     size_t before, size_t after, double cutoff, size_t rank, const double *sigmas, size_t n_sigmas,
     const double *taus, size_t n_taus, double *out, void *workspace, size_t bytes) noexcept nogil
+cdef int sec_fast_objective_stack_workspace(
+    size_t pairs, size_t points, size_t before, size_t after, size_t rank,
+    size_t *bytes) noexcept nogil
+cdef int sec_fast_objective_stack(
+    const double *first, const double *second, size_t pairs, const double *weight, size_t points,
+    double step, size_t before, size_t after, double cutoff, size_t rank, const double *sigmas,
+    size_t n_sigmas, const double *taus, size_t n_taus, double *out, void *workspace,
+    size_t bytes) noexcept nogil

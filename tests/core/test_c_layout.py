@@ -8,7 +8,7 @@ import pytest
 
 CSRC = Path(__file__).parents[2] / "csrc"
 LAYERS = ["platform", "kernels", "numerics", "api", "python"]
-NOT_PORTABLE = r"__builtin|__attribute__|_Pragma|#pragma (?!once)|\b_mm\d*_|__m\d|intrin\.h|_neon"
+NOT_PORTABLE = r"__(builtin|attribute|asm|m\d)|_Pragma|#pragma (?!once)|\b_mm|intrin\.h|_neon"
 SOURCES = {
     path.relative_to(CSRC).as_posix(): path.read_text(encoding="utf-8")
     for layer in LAYERS

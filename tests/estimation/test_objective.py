@@ -24,6 +24,23 @@ def agree(sigmas, taus, first=DR, second=LS, band=BAND, power=1, alpha=None, **s
     )
     dense = dense_grid(first, second, sigmas, taus, band=band, power=power, **settings)
     assert_allclose(fast, dense, rtol=1e-7)
+    stacked = sf.objective_grid(
+        [first] * 2, [second] * 2, CALIBRATION, sigmas, taus, band=band, alpha=alpha, **settings
+    )
+    assert_allclose(stacked, [dense] * 2, rtol=1e-7)
+
+
+def many_pairs(count):
+    random = np.random.default_rng(count)
+    return [
+        [
+            sf.Chromatogram(t.elution, 10.0**k * (t.signal + noise * t.signal.max()), t.detector)
+            for k, noise in zip(
+                random.uniform(-9, 9, count), random.normal(0, 0.003, (count, 244)), strict=True
+            )
+        ]
+        for t in (DR, LS)
+    ]
 
 
 def test_the_examples_have_the_papers_sizes_and_averages():
@@ -59,6 +76,29 @@ class TestAgainstDenseSvd:
 
 def test_every_variant(run_tests_in_variant):
     run_tests_in_variant(f"{__file__}::TestAgainstDenseSvd")
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 13, 540])
+def test_lists_of_pairs_give_what_a_loop_gives(count):
+    firsts, seconds = many_pairs(count)
+    arguments, counts = (CALIBRATION, [0.01, 0.1, 0.14], NEAR[:3]), []
+    stacked = sf.objective_grid(firsts, seconds, *arguments, workers=2, progress=counts.append)
+    assert stacked.shape == (count, 3, 3)
+    assert sum(counts) == stacked.size
+    for p in {0, count // 2 - 1, count // 2, count - 1}:
+        assert_allclose(stacked[p], sf.objective_grid(firsts[p], seconds[p], *arguments), rtol=1e-9)
+
+
+def test_pairs_come_ahead_of_ranks_and_volumes():
+    firsts, seconds = many_pairs(4)
+    arguments, axes = (
+        (CALIBRATION, NEAR[:1], NEAR),
+        {"rank": [7, 10], "interdetector": [0, 0.01, 0.03]},
+    )
+    looped = [
+        sf.objective_grid(*pair, *arguments, **axes) for pair in zip(firsts, seconds, strict=True)
+    ]
+    assert_allclose(sf.objective_grid(firsts, seconds, *arguments, **axes), looped, rtol=1e-9)
 
 
 def test_six_times_the_sampling():
@@ -166,15 +206,16 @@ def test_memory_beyond_the_result_does_not_grow():
     assert extra(150) - extra(10) < 20_000
 
 
-@pytest.mark.parametrize("offset", [1, 13, 63])
+@pytest.mark.parametrize(("offset", "pairs"), [(1, 1), (13, 3), (63, 1)])
 @pytest.mark.parametrize("rank", [10, 45])
-def test_a_dirty_unaligned_workspace_is_enough_and_is_not_overrun(offset, rank):
-    size, out = _objective.workspace_bytes(244, *BAND, rank), np.empty((1, 2))
+def test_a_dirty_unaligned_workspace_is_enough_and_is_not_overrun(offset, rank, pairs):
+    size, out = _objective.workspace_bytes(244, *BAND, rank, pairs), np.empty((pairs, 1, 2))
     memory = np.full(size + 200, 255, np.uint8)
     weight = CALIBRATION.molar_mass(DR.elution[41:-53])
-    arguments = DR.signal, LS.signal, weight, 0.02, *BAND, 0.01, rank, NEAR[:1], NEAR[:2], out
+    signals = (np.tile(trace.signal, (pairs, 1)) for trace in (DR, LS))
+    arguments = *signals, weight, 0.02, *BAND, 0.01, rank, NEAR[:1], NEAR[:2], out
     _objective.objective(*arguments, memory[offset : offset + size])
-    assert_allclose(out, dense_grid(DR, LS, NEAR[:1], NEAR[:2], band=BAND, rank=rank))
+    assert_allclose(out[-1], dense_grid(DR, LS, NEAR[:1], NEAR[:2], band=BAND, rank=rank))
     assert (np.delete(memory, np.s_[offset : offset + size]) == 255).all()
     with pytest.raises(sf.InputError, match="workspace is too small"):
         _objective.objective(*arguments, memory[: size - 1])
@@ -196,6 +237,10 @@ def test_a_dirty_unaligned_workspace_is_enough_and_is_not_overrun(offset, rank):
         ({"cutoff": 1}, "cutoff"),
         ({"workers": 0}, "workers"),
         ({"interdetector": 50}, "longer than the chromatograms"),
+        ({"first": [DR]}, "two lists of one length"),
+        ({"first": [], "second": []}, "two lists of one length"),
+        ({"first": [DR, DR], "second": [LS, DR]}, r"second\[1\] is DR, not LS"),
+        ({"first": [DR, 3], "second": [LS, LS]}, r"first\[1\] must be a Chromatogram"),
         ({"second": DR}, "respond alike"),
         ({"second": LS.signal}, "must be a Chromatogram"),
         ({"second": sf.Chromatogram(LS.elution, LS.signal, "SV")}, "Mark-Houwink"),

@@ -195,12 +195,22 @@ static ivec iterate(struct lanczos *l, const struct toeplitz *t, ivec skipped, v
     }
 }
 
-/* Writes x to `signal`, from G's in `projection`. Returns the lanes where it is valid. */
-static ivec solve_lanes(struct lanczos *l, const struct toeplitz *t, ivec skipped,
-                        const vec *projection, vec *signal, vec *scratch) {
-    vec least = {0};
-    ivec converged = iterate(l, t, skipped, signal, scratch, &least);
-    if (!any_lane(converged)) return converged;
+/* Minus the vector that has `coordinates` on the eigenvectors. They are overwritten. */
+static void combine_eigenvectors(struct lanczos *l, vec *whole) {
+    const size_t n = l->half, steps = l->ritz.size;
+    vec *folded[2] = {basis_vector(l, 0, steps), basis_vector(l, 1, steps)};
+    from_eigenvectors(&l->ritz, l->coordinates);
+    for (int half = 0; half < 2; half++) {
+        clear(folded[half], 0, n);
+        for (size_t i = 0; i < steps; i++) l->dots[i] = l->coordinates[i].of[half];
+        on_basis(SUBTRACT, basis_vector(l, half, 0), steps, n, folded[half], l->dots);
+    }
+    unfold(folded[0], folded[1], l->columns, whole);
+}
+
+/* Writes x to `signal`, from G's in `projection`. It is zero in the lanes that did not converge. */
+static void solve_lanes(struct lanczos *l, const struct toeplitz *t, ivec converged, vec least,
+                        const vec *projection, vec *signal) {
     const size_t n = l->half, steps = l->ritz.size;
     vec *folded[2] = {basis_vector(l, 0, steps), basis_vector(l, 1, steps)};
     fold(projection, l->columns, folded[0], folded[1]);
@@ -213,15 +223,25 @@ static ivec solve_lanes(struct lanczos *l, const struct toeplitz *t, ivec skippe
         EACH_HALF {
             vec value = l->ritz.values[i].of[half], *coordinate = &l->coordinates[i].of[half];
             ivec kept = (value >= least) & converged;
-            /* Negated, so that `subtract` builds the sum. */
             *coordinate = blend(kept, -*coordinate / unfiltered(t, value, kept), (vec){0});
         }
-    from_eigenvectors(&l->ritz, l->coordinates);
-    for (int half = 0; half < 2; half++) {
-        clear(folded[half], 0, n);
-        for (size_t i = 0; i < steps; i++) l->dots[i] = l->coordinates[i].of[half];
-        on_basis(SUBTRACT, basis_vector(l, half, 0), steps, n, folded[half], l->dots);
-    }
-    unfold(folded[0], folded[1], l->columns, signal);
-    return converged;
+    combine_eigenvectors(l, signal);
+}
+
+/* Kept eigenvector number `mode` of each converged lane, in no particular order and times a factor
+ * that all share. Returns its eigenvalue. */
+static vec kept_eigenvector(struct lanczos *l, const struct toeplitz *t, ivec converged, vec least,
+                            size_t mode, vec *whole) {
+    ivec passed = {0};
+    vec eigenvalue = splat(1);
+    for (size_t i = 0; i < l->ritz.size; i++)
+        EACH_HALF {
+            const vec value = l->ritz.values[i].of[half];
+            const ivec kept = (value >= least) & converged, chosen = kept & (passed == (int64_t)mode);
+            l->coordinates[i].of[half] = blend(chosen, splat(1), (vec){0});
+            eigenvalue = blend(chosen, value, eigenvalue);
+            passed -= kept;
+        }
+    combine_eigenvectors(l, whole);
+    return unfiltered(t, eigenvalue, converged);
 }

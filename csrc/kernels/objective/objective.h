@@ -11,6 +11,7 @@
 /* G is rows x columns, and each column holds the same `taps` values, one row further down. */
 struct objective_sizes {
     size_t rows, columns, taps, rank;
+    size_t pairs;     /* of signals, which share each cell's decomposition if there are several */
     size_t length;    /* of the transform: at least `rows`, 2^k or 3 * 2^k */
     size_t steps;     /* most Lanczos steps a half; 0 sends every cell to the restarted solver */
     size_t rotations; /* most QL rotations kept */
@@ -23,6 +24,7 @@ struct objective_layout {
     size_t kernels;                                                  /* (v) taps */
     size_t first_spectrum;                                           /* doubles */
     size_t spectrum, symbol, signal;                                 /* (v) */
+    size_t inverse, forward, loads, predicted;                       /* (v), for several pairs */
     size_t scratch, projection, chebyshev, basis;                    /* (v) */
     size_t dots, tridiagonal, rotations;                             /* (v) */
     size_t sweeps;                                                   /* size_t */
@@ -33,7 +35,8 @@ struct objective_layout {
 struct objective_problem {
     struct objective_sizes sizes;
     struct objective_layout layout;
-    /* Aligned. `first`, `second` and `weight` are in place, each with a 1-norm of 1. */
+    /* Aligned. `first`, `second` and `weight` are in place, each with a 1-norm of 1. The pairs'
+     * signals lie objective_padded(rows) apart. */
     char *workspace;
     double step, cutoff;
     size_t before;
@@ -44,6 +47,9 @@ struct objective_problem {
 
 /* Kernels of at most this many taps are applied tap by tap when they are filtered. */
 #define OBJECTIVE_NARROW 28
+
+/* Pairs that pass through a cell's matrices at once. */
+#define OBJECTIVE_PAIRS 6
 
 /* Entries of one Lanczos vector of either half. */
 static inline size_t objective_half(const struct objective_sizes *sizes) {

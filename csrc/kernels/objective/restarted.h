@@ -169,9 +169,9 @@ static struct family next_family(double **memory, size_t count, size_t length) {
     return f;
 }
 
-/* Returns x, which lies in `memory`, or NULL if it did not converge. `signal` is padded. */
-static const double *solve_restarted(const struct objective_sizes *sizes, const double *kernel,
-                                     const double *signal, double *memory) {
+/* The leading singular triplets, which lie in `memory`. False if they did not converge. */
+static bool find_triplets(const struct objective_sizes *sizes, const double *kernel, double *memory,
+                          struct restarted *found) {
     const size_t n = sizes->subspace, columns = sizes->columns, kept = (sizes->rank + n) / 2;
     struct restarted r = {.rank = sizes->rank, .size = n, .kernel = kernel, .high = sizes->taps};
     r.left = next_family(&memory, n, sizes->rows);
@@ -192,16 +192,23 @@ static const double *solve_restarted(const struct objective_sizes *sizes, const 
         combine(&r, r.left, r.small, kept);
         combine(&r, r.right, r.turns, kept);
         if (converged) break;
-        if (restart > 100 + 10 * columns) return NULL;
+        if (restart > 100 + 10 * columns) return false;
         memcpy(member(r.right, kept), member(r.right, n), r.right.stride * sizeof(double));
         memset(r.small.data, 0, kept * r.small.stride * sizeof(double));
         for (size_t i = 0; i < kept; i++) member(r.small, i)[i] = r.values[i];
     }
-    double *x = member(r.right, n);
-    memset(x, 0, r.right.stride * sizeof *x);
     /* A singular value lost in rounding has no direction to speak of. */
-    for (size_t i = 0; i < r.rank && r.values[i] > DBL_EPSILON * r.values[0]; i++)
-        add_multiple(x, dot(member(r.left, i), signal, r.left.stride) / r.values[i],
-                     member(r.right, i), columns);
+    while (r.rank > 1 && !(r.values[r.rank - 1] > DBL_EPSILON * r.values[0])) r.rank--;
+    *found = r;
+    return true;
+}
+
+/* Returns x, which lies with the triplets. `signal` is padded. */
+static const double *solve_by_triplets(const struct restarted *r, const double *signal) {
+    double *x = member(r->right, r->size);
+    memset(x, 0, r->right.stride * sizeof *x);
+    for (size_t i = 0; i < r->rank; i++)
+        add_multiple(x, dot(member(r->left, i), signal, r->left.stride) / r->values[i],
+                     member(r->right, i), r->right.length);
     return x;
 }

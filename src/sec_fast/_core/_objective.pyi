@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-def workspace_bytes(points: int, before: int, after: int, rank: int) -> int: ...
+def workspace_bytes(points: int, before: int, after: int, rank: int, pairs: int = 1) -> int: ...
 def objective(
     first: NDArray[np.float64],
     second: NDArray[np.float64],

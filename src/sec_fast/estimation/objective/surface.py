@@ -20,8 +20,8 @@ from sec_fast.model.units import on_axis_of
 
 
 def objective_grid(
-    first: Chromatogram,
-    second: Chromatogram,
+    first: Chromatogram | Sequence[Chromatogram],
+    second: Chromatogram | Sequence[Chromatogram],
     calibration: Calibration,
     sigmas: ArrayLike,
     taus: ArrayLike,
@@ -48,10 +48,16 @@ def objective_grid(
     sample; the other signal is delayed by that much. A list for `rank` or `interdetector` adds a
     leading axis, so that with both the shape is (ranks, volumes, sigmas, taus).
 
+    `first` and `second` may be lists of many pairs from the same two detectors, all on one axis.
+    That puts an axis of pairs ahead of the others, and is far quicker than a loop.
+
     `workers` is the number of threads, or -1 for one on each processor; the result does not depend
     on it. `progress` is called with the number of cells in each finished piece.
     """
-    step = _shared_step(first, second)
+    stacked = (-1,) if isinstance(first, list | tuple) else ()
+    firsts, seconds = _as_lists(first, second)
+    step = _shared_step(firsts, seconds)
+    first, second = firsts[0], seconds[0]
     checks.instance_of(calibration, Calibration, "calibration")
     power = mass_exponent(second.detector, alpha) - mass_exponent(first.detector, alpha)
     if power == 0:
@@ -66,7 +72,7 @@ def objective_grid(
         raise InputError("the inter-detector volume is longer than the chromatograms")
     _axis(rank, "rank")
     ranks = [checks.whole_number(r, "rank") for r in np.ravel(rank).tolist()]
-    shape = len(ranks), delays.size, widths.size, tails.size
+    shape = len(firsts), len(ranks), delays.size, widths.size, tails.size
     require_within_limit(math.prod(shape))
     cutoff = checks.number(cutoff, "cutoff")
     if not 0 <= cutoff < 1:
@@ -74,24 +80,26 @@ def objective_grid(
     if band is None:
         band = band_holding(widths, tails, step, cutoff, (len(first) - 1) // 2)
     band = _checked_band(band, len(first), max(ranks))
-    size = max(cells.workspace_bytes(len(first), band, r) for r in ranks)
-    threads = min(_thread_count(workers), math.ceil(math.prod(shape) / 8))
-    calibration = on_axis_of(second if first.unit is None else first, calibration)
+    size = max(cells.workspace_bytes(len(first), band, r, len(firsts)) for r in ranks)
+    threads = min(_thread_count(workers), math.ceil(math.prod(shape[1:]) / 8))
+    labelled = next((trace for trace in firsts + seconds if trace.unit), first)
+    calibration = on_axis_of(labelled, calibration)
     weight = mass_weight(calibration, first.elution[band[0] : len(first) - band[1]], power)
     out = np.empty(shape)
+    a, b = (np.array([trace.signal for trace in traces]) for traces in (firsts, seconds))
 
     def work() -> Iterator[cells.Piece]:
         for j, delay in enumerate(delays):
             if second.detector in CONCENTRATION_DETECTORS:
-                signals = _delayed(first.signal, delay / step), second.signal
+                signals = _delayed(a, delay / step), b
             else:
-                signals = first.signal, _delayed(second.signal, delay / step)
+                signals = a, _delayed(b, delay / step)
             for i, r in enumerate(ranks):
                 system = cells.System(*signals, weight, step, band, r, cutoff)
-                yield from cells.pieces(system, widths, tails, out[i, j])
+                yield from cells.pieces(system, widths, tails, out[:, i, j])
 
     cells.compute(work(), size, threads, progress)
-    return out.reshape(np.shape(rank) + np.shape(interdetector) + shape[2:])
+    return out.reshape(stacked + np.shape(rank) + np.shape(interdetector) + shape[3:])
 
 
 def require_within_limit(count: int) -> None:
@@ -123,20 +131,42 @@ def band_holding(
     return before, after
 
 
-def _shared_step(first: Chromatogram, second: Chromatogram) -> float:
-    for name, trace in (("first", first), ("second", second)):
-        checks.instance_of(trace, Chromatogram, name)
-        if not trace.signal.any():
-            raise InputError(f"the {name} chromatogram ({trace.detector}) is zero everywhere")
-    if first.unit and second.unit and first.unit != second.unit:
-        raise InputError(f"mixed units: first is in {first.unit} but second is in {second.unit}")
-    step = required_step(first.elution)
-    if len(first) != len(second) or np.abs(first.elution - second.elution).max() > 1e-3 * step:
-        raise InputError(
-            "both chromatograms must be on the same axis; resample one, or use estimate_dual or "
-            "`sec-fast sweep`, which take each detector on its own"
-        )
+def _as_lists(first: Any, second: Any) -> tuple[list[Chromatogram], list[Chromatogram]]:
+    listed = [isinstance(side, list | tuple) for side in (first, second)]
+    if not any(listed):
+        first, second = [first], [second]
+    elif not all(listed) or len(first) != len(second) or not first:
+        raise InputError("first and second must be two chromatograms, or two lists of one length")
+    return list(first), list(second)
+
+
+def _shared_step(firsts: list[Chromatogram], seconds: list[Chromatogram]) -> float:
+    step, units = 0.0, dict[str, str]()
+    for side, traces in (("first", firsts), ("second", seconds)):
+        for index, trace in enumerate(traces):
+            name = f"{side}[{index}]" if len(traces) > 1 else side
+            checks.instance_of(trace, Chromatogram, name)
+            step = step or required_step(trace.elution)
+            _require_alike(trace, name, firsts[0].elution, traces[0].detector, step)
+            if trace.unit:
+                units.setdefault(trace.unit, name)
+    if len(units) > 1:
+        raise InputError("mixed units: " + " but ".join(f"{n} is in {u}" for u, n in units.items()))
     return step
+
+
+def _require_alike(trace: Chromatogram, name: str, axis: Array, detector: str, step: float) -> None:
+    if not trace.signal.any():
+        raise InputError(f"the chromatogram {name} ({trace.detector}) is zero everywhere")
+    if trace.detector != detector:
+        raise InputError(
+            f"each list must be of one detector, but {name} is {trace.detector}, not {detector}"
+        )
+    if len(trace) != axis.size or np.abs(trace.elution - axis).max() > 1e-3 * step:
+        raise InputError(
+            f"the chromatograms must be on the same axis, and {name} is not; resample it, or use "
+            "estimate_dual or `sec-fast sweep`, which take each detector on its own"
+        )
 
 
 def _axis(values: Any, name: str) -> Array:
@@ -169,6 +199,7 @@ def _delayed(signal: Array, steps: float) -> Array:
     then dip there."""
     if steps == 0:
         return signal
-    length = 2 * signal.size + 1
+    points = signal.shape[-1]
+    length = 2 * points + 1
     phase = np.exp(-2j * np.pi * steps * np.fft.rfftfreq(length))
-    return np.fft.irfft(np.fft.rfft(signal, length) * phase, length)[: signal.size]
+    return np.fft.irfft(np.fft.rfft(signal, length) * phase, length)[..., :points].copy()
