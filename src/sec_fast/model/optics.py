@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from sec_fast.errors import InputError
 from sec_fast.model import checks
+from sec_fast.model.chromatogram import Chromatogram
 
 _AVOGADRO = 6.02214076e23
 _LARGEST_DNDC = 1.0  # mL/g; conjugated polymers reach about 0.4
@@ -46,6 +47,10 @@ class Optics:
             return None
         centimetres = 1e-7 * self.wavelength
         return (2 * math.pi * self.solvent_index) ** 2 * abs(self.dndc) / _AVOGADRO / centimetres**4
+
+    def covers(self, concentration: Chromatogram, other: Chromatogram) -> bool:
+        """Whether the constants are those of these two channels."""
+        return concentration.detector == "DR" and other.name in self.angles
 
     def stretched(self, factor: float) -> "Optics":
         """The same for a run whose axis is multiplied by `factor`."""

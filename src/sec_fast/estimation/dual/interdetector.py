@@ -16,7 +16,8 @@ from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.survey.pair import BinnedChannel, Pair, prepare_pair, reference_of
+from sec_fast.survey.pair import Pair, prepare_pair, reference_of
+from sec_fast.survey.pair_channel import BinnedChannel
 from sec_fast.survey.steps import Baseline
 
 _WIDEST_DISPERSITY = 1.25  # as measured, the broadening included

@@ -20,7 +20,7 @@ from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.survey.pair import BinnedChannel, Channel, emg_transfer
+from sec_fast.survey.pair_channel import BinnedChannel, Channel, emg_transfer
 
 Values = Mapping[str, float]
 Spectra = NDArray[np.complex128]
