@@ -77,5 +77,7 @@ def _measured(
             error = math.hypot(entry["error"], own["error"])
         elif other.detector != next(iter(listed)):
             volume, error = entry["volume"], entry["error"]
-    source: Literal["instrument", "assumed"] = "instrument" if volume or error or cell else "assumed"
+    source: Literal["instrument", "assumed"] = (
+        "instrument" if volume or error or cell else "assumed"
+    )
     return DetectorSpacing(volume, error, cell, source)

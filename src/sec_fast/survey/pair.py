@@ -231,5 +231,3 @@ def surveyed(
         return survey(chromatogram, calibration=calibration, limits=limits, baseline=baseline)
     except InputError as error:
         raise InputError(f"{name}: {error.cause}") from None
-
-

@@ -120,4 +120,6 @@ def survey_pair(
         warnings=(),
         readings=(),
     )
-    return SurveyedPair(replace(run, trace=trace, warnings=warnings), other, channel, second, spacing)
+    return SurveyedPair(
+        replace(run, trace=trace, warnings=warnings), other, channel, second, spacing
+    )

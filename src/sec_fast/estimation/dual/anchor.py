@@ -6,23 +6,22 @@ those that agree on the lowest value are the Poisson ones.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
-from sec_fast.estimation.dual.fit import fit_notices
+from sec_fast.estimation.dual.fit import fit_notices, misses_noise
 from sec_fast.estimation.dual.model import (
     CELL,
     COLUMN,
-    LN10,
     JointModel,
     JointSolution,
-    Shape,
     cell_values,
     centre_and_width,
-    sigma_and_tau,
 )
+from sec_fast.estimation.dual.peak_basis import LN10, Shape
+from sec_fast.estimation.dual.transfer import moments_of, sigma_and_tau, width_errors
 from sec_fast.model.broadening import Broadening
 from sec_fast.survey.pair import Pair
 
@@ -38,6 +37,7 @@ class Anchor:
     poisson: tuple[int, ...]
     cell: tuple[float, float] | None
     warnings: tuple[Notice, ...]
+    cell_error: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class _Candidate:
     solution: JointSolution
     errors: Mapping[str, float]
     shift: float
+    exact: bool
     warnings: tuple[Notice, ...]
 
     @property
@@ -84,7 +85,8 @@ def anchor(
         group = _lowest_group(candidates)
         found = _pooled_cell([candidates[i] for i in group], only_if_clear=cell is None)
         if found is not None:
-            return _combined(candidates, group, found)
+            errors = _cell_errors([candidates[i] for i in group], found)
+            return replace(_combined(candidates, group, found), cell_error=errors)
     known = cell if isinstance(cell, tuple) else None
     candidates = {i: _as_poisson(model, repeat_unit, (), known) for i, model in models.items()}
     return _combined(candidates, _lowest_group(candidates), known)
@@ -114,13 +116,18 @@ def _as_poisson(
         solution,
         dict(zip(solution.free, errors.tolist(), strict=True)),
         float(-power / (length * LN10 * model.calibration.slope(centre))),
+        not misses_noise(model, solution),
         fit_notices(model, solution),
     )
 
 
 def _lowest_group(candidates: Mapping[int, _Candidate]) -> tuple[int, ...]:
     """Those that agree with the tightest bound; for an osmometer that is the highest value."""
-    usable = {i: c for i, c in candidates.items() if not c.warnings} or candidates
+    usable = (
+        {i: c for i, c in candidates.items() if c.exact}
+        or {i: c for i, c in candidates.items() if not c.warnings}
+        or candidates
+    )
     sign = np.sign(next(iter(usable.values())).shift)
     best = min(usable.values(), key=lambda c: sign * c.volume + 2 * c.error)
     return tuple(
@@ -142,6 +149,14 @@ def _pooled_cell(group: list[_Candidate], only_if_clear: bool) -> tuple[float, f
         return None
     sigma, tau = sigma_and_tau(variance, skew)
     return float(sigma), float(tau)
+
+
+def _cell_errors(group: list[_Candidate], cell: tuple[float, float]) -> tuple[float, float]:
+    by_variance, by_skew = (
+        sum(max(c.errors[name], 1e-150) ** -2 for c in group) ** -0.5 for name in CELL
+    )
+    covariance = np.diag([by_variance**2, by_skew**2])
+    return width_errors(*moments_of(*cell), covariance)
 
 
 def _combined(

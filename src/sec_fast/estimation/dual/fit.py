@@ -8,12 +8,12 @@ from sec_fast.errors import EstimationError, Notice
 from sec_fast.estimation.dual.model import (
     JointModel,
     JointSolution,
-    Shape,
     Values,
     cell_values,
     true_dispersity,
     true_mean,
 )
+from sec_fast.estimation.dual.peak_basis import Shape
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.estimate import Estimate
@@ -21,6 +21,8 @@ from sec_fast.survey.pair import Pair
 
 # Order 3 is always fitted, or the skew of the standard would be taken for that of the column.
 _ORDERS = (3, 4, 6, 8, 10, 12, 15, 18, 21, 24)
+# Rms residuals over the height. Good real pairs leave 0.4 to 1%, and 5% if the cell is ignored.
+_EXACT_FIT, _GOOD_FIT = 0.002, 0.012
 
 
 @dataclass(frozen=True)
@@ -46,10 +48,20 @@ def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | Non
         sigma_error=widths.sigma_error,
         tau_error=widths.tau_error,
         elution=true_mean(solution),
-        broadening=Broadening(widths.sigma, widths.tau, unit=pair.unit, covariance=covariance),
+        broadening=Broadening(
+            widths.sigma,
+            widths.tau,
+            unit=pair.unit,
+            covariance=covariance,
+            slow=trend and trend.slow,
+            remainder=trend and trend.remainder,
+        ),
         dispersity=max(true_dispersity(solution, pair.calibration), 1.0),
         method="fit",
-        warnings=(*fit_notices(model, solution), *_width_notices(widths)),
+        warnings=(
+            *(fit_notices(model, solution) or _roughness(model, solution)),
+            *_width_notices(widths),
+        ),
     )
 
 
@@ -57,7 +69,7 @@ def fit_any_peak(model: JointModel, start: Values) -> JointSolution:
     """The fit with no assumed shape, in as many terms as the data support."""
     rough = model.fit(Shape(0), start)
     best = _enriched(model, rough, patience=2)
-    if best.shape.order > _ORDERS[0] or fit_notices(model, best):
+    if best.shape.order > _ORDERS[0] or misses_noise(model, best):
         sides = [model.fit(Shape(0, shoulder=True), _split(model, start, s)) for s in (-1, 1)]
         nearer = min(sides, key=lambda fit: float(np.linalg.norm(model.weighted(fit))))
         if _is_better(model, shouldered := _enriched(model, nearer, patience=1), best):
@@ -80,7 +92,7 @@ def _enriched(model: JointModel, rough: JointSolution, patience: int) -> JointSo
 
 
 def _is_better(model: JointModel, fit: JointSolution, other: JointSolution) -> bool:
-    independent = max(_independent_share(model.weighted(each)) for each in (fit, other))
+    independent = max(independent_share(model.weighted(each)) for each in (fit, other))
     return model.information(fit, independent) < model.information(other, independent)
 
 
@@ -91,7 +103,7 @@ def _split(model: JointModel, start: Values, side: int) -> Values:
     return {**start, **places, "variance": 0.4 * model.width**2, "width": width, "width 2": width}
 
 
-def _independent_share(residual: Array) -> float:
+def independent_share(residual: Array) -> float:
     """The share of samples that count as independent, from the correlation of neighbours."""
     correlation = float(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300))
     return min(max((1 - correlation) / (1 + correlation), 0.1), 1.0)
@@ -123,7 +135,7 @@ def widths_of(model: JointModel, solution: JointSolution, known: Values | None =
     (sigma, tau), (sigma_error, tau_error) = both[:, 0].tolist(), errors.tolist()
     at_bound = values["variance"] < 2e-4 * model.width**2 or abs(values["skew"]) > 0.999
     # Noise alone can push a fit to the bound, but then it is imprecise and still fits.
-    if at_bound and (sigma_error < 0.1 * model.width or fit_notices(model, solution)):
+    if at_bound and (sigma_error < 0.1 * model.width or misses_noise(model, solution)):
         raise EstimationError(
             "the two signals leave no room for a positive sigma: they lie further apart than the "
             "calibration's slope allows, or differ in shape. Check the inter-detector volume "
@@ -141,18 +153,36 @@ def misfits(model: JointModel, solution: JointSolution) -> list[float]:
     ]
 
 
-def fit_notices(model: JointModel, solution: JointSolution) -> tuple[Notice, ...]:
-    poor = [
+def misses_noise(model: JointModel, solution: JointSolution) -> bool:
+    """Whether a better model could be told from this one."""
+    return bool(_residuals_above(_EXACT_FIT, model, solution))
+
+
+def _residuals_above(level: float, model: JointModel, solution: JointSolution) -> str:
+    return " and ".join(
         f"{misfit:.1%} of the {channel.detector} peak's height (noise {trace.noise:.2%})"
         for misfit, trace, channel in zip(
             misfits(model, solution), model.traces, model.channels, strict=True
         )
-        if misfit > max(2.5 * trace.noise, 0.002)
-    ]
-    if not poor:
+        if misfit > max(2.5 * trace.noise, level)
+    )
+
+
+def _roughness(model: JointModel, solution: JointSolution) -> tuple[Notice, ...]:
+    if not (left := _residuals_above(_EXACT_FIT, model, solution)):
         return ()
     message = (
-        f"The model does not fit: it leaves {' and '.join(poor)}, so do not rely on sigma, tau "
+        f"The fit leaves {left}. That is usual for real detectors, but sigma and tau may be "
+        "further off than their errors say."
+    )
+    return (Notice("inexact-fit", message),)
+
+
+def fit_notices(model: JointModel, solution: JointSolution) -> tuple[Notice, ...]:
+    if not (poor := _residuals_above(_GOOD_FIT, model, solution)):
+        return ()
+    message = (
+        f"The model does not fit: it leaves {poor}, so do not rely on sigma, tau "
         "or their errors. Look for aggregates, spikes, overlapping peaks, a wrong inter-detector "
         "volume, or extra broadening in the downstream cell (cell=, --cell)."
     )

@@ -1,35 +1,36 @@
 """The volume between two detectors, and the broadening that the downstream cell adds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.optimize import brentq
+from typing import TypeVar
 
 from sec_fast._blas import on_one_thread
-from sec_fast._core._solver import apex
-from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
+from sec_fast.errors import InputError, Notice, SecFastError
 from sec_fast.estimation.dual.anchor import anchor
-from sec_fast.estimation.dual.model import LN10, centre_and_width
+from sec_fast.estimation.dual.any_peak import PeakSpacing, pooled, spacing_of_peak
+from sec_fast.estimation.dual.volume_limits import breadth_notices, volume_limits
 from sec_fast.model import checks
+from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.survey.pair import Pair, prepare_pair, reference_of
-from sec_fast.survey.pair_channel import BinnedChannel
+from sec_fast.model.units import on_axis_of
+from sec_fast.survey.pair import Pair, Signals, prepare_pair, prepare_signals, reference_of
 from sec_fast.survey.steps import Baseline
 
-_WIDEST_DISPERSITY = 1.25  # as measured, the broadening included
+Found = TypeVar("Found")
+Two = tuple[Chromatogram, Chromatogram]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Interdetector:
     """How much later the concentration detector sees the sample, in `unit`.
 
-    `lower` and `upper` are the tightest of the standards' `limits` (2012, Table 1). `volume` is
-    their `midpoint`, unless it is anchored on the standards whose indices are in `poisson`.
-    `error` is its standard error, and `cell` the downstream cell's (sigma, tau) if that was fitted.
+    With `method` "limits", `volume` is the `midpoint` of `lower` and `upper`, the tightest of the
+    standards' `limits` (2012, Table 1). With "poisson" it is anchored on the standards whose
+    indices are in `poisson`. With "fit" it is fitted to peaks of any shape, which leaves `misfit`
+    of their height, and the limits lie two errors to each side. `error` is a standard error.
+    `cell` is the downstream cell's (sigma, tau) if that was fitted, with its `cell_error`.
     """
 
     volume: float
@@ -41,6 +42,9 @@ class Interdetector:
     poisson: tuple[int, ...] = ()
     cell: tuple[float, float] | None = None
     warnings: tuple[Notice, ...] = ()
+    cell_error: tuple[float, float] | None = None
+    misfit: float | None = None
+    method: str = "limits"
 
     @property
     def midpoint(self) -> float:
@@ -57,52 +61,70 @@ class Interdetector:
 
 @on_one_thread
 def estimate_interdetector(
-    pairs: Iterable[tuple[Chromatogram, Chromatogram]],
-    calibration: Calibration,
+    pairs: Iterable[Two],
+    calibration: Calibration | None = None,
     *,
     repeat_unit: float | None = None,
     cell: bool = False,
     alpha: float | None = None,
     limits: Limits | None = None,
     baseline: Baseline = "auto",
+    broadening: Broadening | None = None,
+    uniform: bool = False,
 ) -> Interdetector:
-    """The inter-detector volume from narrow standards, each a pair of chromatograms.
+    """The inter-detector volume from narrow peaks, each a pair of chromatograms.
 
-    Without `repeat_unit` it is the midpoint of the 2012 paper's limits, which is too rough to
-    measure sigma by. With it, the standards that prove to be Poisson fix it sharply, and
-    `cell=True` also fits the extra broadening of the concentration detector.
+    `cell=True` also fits the extra broadening of the concentration detector. With `repeat_unit`,
+    the standards that prove to be Poisson fix the volume sharply. With a calibration alone it is
+    the midpoint of the 2012 paper's limits, which is too rough to measure sigma by.
+
+    Otherwise it is fitted to the peaks' shapes. That is sharp for a `uniform` sample such as a
+    protein, or given both the calibration and the `broadening`. The error says how sharp.
     """
-    checks.instance_of(calibration, Calibration, "calibration")
+    if calibration is not None:
+        checks.instance_of(calibration, Calibration, "calibration")
+    if broadening is not None:
+        checks.instance_of(broadening, Broadening, "broadening")
     if repeat_unit is not None:
         repeat_unit = checks.positive(repeat_unit, "repeat_unit")
-    elif cell:
-        raise InputError("the cell is fitted on Poisson standards, so it needs repeat_unit")
+        if calibration is None or uniform:
+            raise InputError("repeat_unit needs a calibration, and excludes uniform")
     given = _as_pairs(pairs)
-    prepared: dict[int, Pair] = {}
-    bounds: dict[int, Limits] = {}
     notices: list[Notice] = []
-    for index, (first, second) in enumerate(given):
-        try:
-            pair = prepare_pair(
-                first, second, calibration, alpha=alpha, limits=limits, baseline=baseline
-            )
-            bounds[index], prepared[index] = volume_limits(pair), pair
-            notices += (*pair.warnings, *_breadth_notices(pair, index))
-        except SecFastError as error:
-            if len(given) == 1 or (index == len(given) - 1 and not prepared):
-                raise
-            notices.append(Notice("standard-left-out", f"Pair {index + 1} is left out: {error}."))
-    result = from_limits([bounds.get(i) for i in range(len(given))], _shared_unit(prepared))
-    if repeat_unit is not None:
-        found = anchor(prepared, repeat_unit, cell=bool(cell))
-        result = replace(
-            result,
-            volume=found.volume,
-            error=found.error,
-            poisson=found.poisson,
-            cell=found.cell,
-            warnings=(*result.warnings, *found.warnings),
+
+    def prepared(first: Chromatogram, second: Chromatogram) -> Signals:
+        if calibration is None:
+            return prepare_signals(first, second, None, 0.0, None, alpha, limits, baseline)
+        return prepare_pair(
+            first, second, calibration, alpha=alpha, limits=limits, baseline=baseline
         )
+
+    def fitted(index: int) -> tuple[Signals, PeakSpacing]:
+        signals = prepared(*given[index])
+        curve = signals.calibration if isinstance(signals, Pair) else None
+        kernel = broadening and on_axis_of(reference_of(*given[index]), broadening)
+        notices.extend(signals.warnings)
+        return signals, spacing_of_peak(signals, curve, kernel, cell=bool(cell), uniform=uniform)
+
+    def bounded(index: int) -> tuple[Pair, Limits]:
+        pair = prepared(*given[index])
+        assert isinstance(pair, Pair)
+        bounds = volume_limits(pair)
+        notices.extend((*pair.warnings, *breadth_notices(pair, index)))
+        return pair, bounds
+
+    if repeat_unit is None and (cell or uniform or broadening or calibration is None):
+        result = _from_peaks(_each(fitted, len(given), notices), len(given))
+    else:
+        found = _each(bounded, len(given), notices)
+        unit = _shared_unit(pair for pair, _ in found.values())
+        result = from_limits([found[i][1] if i in found else None for i in range(len(given))], unit)
+        if repeat_unit is not None:
+            anchored = anchor(
+                {i: pair for i, (pair, _) in found.items()}, repeat_unit, cell=bool(cell)
+            )
+            notices += result.warnings
+            result = replace(result, **vars(anchored), method="poisson")
     return replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))
 
 
@@ -129,68 +151,35 @@ def from_limits(limits: Sequence[Limits | None], unit: str) -> Interdetector:
     )
 
 
-def volume_limits(pair: Pair) -> Limits:
-    """The shift that gives the signals' ratio the calibration's slope, and that between apexes."""
-    reference, other = (channel.binned() for channel in pair.reference_first)
-    power = pair.reference_first[1].exponent - pair.reference_first[0].exponent
-    x = reference.elution
-    width = centre_and_width(reference)[1]
-    # Smoothing both alike is only more broadening, and keeps noise from moving the apexes.
-    smoothing = width * min(5 * max(reference.noise, other.noise) ** 0.5, 0.6)
-    between_apexes = _smoothed_apex(reference, smoothing) - _smoothed_apex(other, smoothing)
-    expected = power * LN10 * pair.calibration.log_molar_mass(x)
-
-    def excess_slope(shift: float) -> float:
-        moved = np.interp(x - shift, other.elution, other.signal, left=0, right=0)
-        # The weights fade out towards the tails, where the ratio is mostly noise.
-        weights = np.minimum(moved, reference.signal) - 0.3
-        middle = weights > 0
-        if middle.sum() < 3:
-            raise EstimationError(
-                "no shift gives the ratio of the two signals the calibration's slope; check the "
-                "calibration, and that the sample is one narrow standard"
-            )
-        excess = np.log(moved[middle] / reference.signal[middle]) - expected[middle]
-        return float(np.polyfit(x[middle], excess, 1, w=np.sqrt(weights[middle]))[0])
-
-    # The slope grows with the shift, so step towards the root until it is passed.
-    sign = np.sign(excess_slope(between_apexes)) or 1.0
-    step = -sign * width / 8
-    far = between_apexes + step
-    while excess_slope(far) * sign > 0:
-        far += step
-    by_slope = float(brentq(excess_slope, far - step, far, xtol=1e-7 * abs(step)))
-    return (by_slope, between_apexes) if power > 0 else (between_apexes, by_slope)
+def _each(work: Callable[[int], Found], count: int, notices: list[Notice]) -> dict[int, Found]:
+    """By index, for the pairs on which `work` succeeds. There must be one."""
+    found = {}
+    for index in range(count):
+        try:
+            found[index] = work(index)
+        except SecFastError as error:
+            if index == count - 1 and not found:
+                raise
+            notices.append(Notice("standard-left-out", f"Pair {index + 1} is left out: {error}."))
+    return found
 
 
-def _smoothed_apex(trace: BinnedChannel, smoothing: float) -> float:
-    points = smoothing / (trace.step * trace.merged)
-    return apex(trace.elution, gaussian_filter1d(trace.signal, points))
+def _from_peaks(found: dict[int, tuple[Signals, PeakSpacing]], count: int) -> Interdetector:
+    def reach(peak: PeakSpacing) -> Limits:
+        return peak.volume - 2 * peak.error, peak.volume + 2 * peak.error
 
-
-def _breadth_notices(pair: Pair, index: int) -> tuple[Notice, ...]:
-    """The limits hold for one narrow peak, which has nearly the same shape in both detectors."""
-    one, other = (channel.binned() for channel in pair.reference_first)
-    (middle, width), other_middle = centre_and_width(one), centre_and_width(other)[0]
-    moved = np.interp(one.elution - middle, other.elution - other_middle, other.signal)
-    unlike = float(np.sqrt(np.mean((moved - one.signal)[one.signal > 0.1] ** 2)))
-    spread = LN10 * float(pair.calibration.slope(middle)) * width
-    if spread**2 > np.log(_WIDEST_DISPERSITY):
-        fault = "is broad"
-    elif unlike > 0.05 + 2 * np.hypot(one.noise, other.noise):
-        fault = f"has peaks that differ in shape by {unlike:.0%} of their height"
-    else:
-        return ()
-    message = (
-        f"Pair {index + 1} {fault}, so do not rely on its limits for the volume. Use narrow "
-        "standards, free of aggregates, and check the calibration."
+    whole = pooled([peak for _, peak in found.values()])
+    return Interdetector(
+        **vars(whole),
+        lower=reach(whole)[0],
+        upper=reach(whole)[1],
+        unit=_shared_unit(signals for signals, _ in found.values()),
+        limits=tuple(reach(found[i][1]) if i in found else None for i in range(count)),
+        method="fit",
     )
-    return (Notice("standard-not-narrow", message),)
 
 
-def _as_pairs(
-    pairs: Iterable[tuple[Chromatogram, Chromatogram]],
-) -> list[tuple[Chromatogram, Chromatogram]]:
+def _as_pairs(pairs: Iterable[Two]) -> list[Two]:
     try:
         given = [(first, second) for first, second in pairs]
     except (TypeError, ValueError):
@@ -206,8 +195,8 @@ def _as_pairs(
     return given
 
 
-def _shared_unit(prepared: dict[int, Pair]) -> str:
-    units = {pair.unit for pair in prepared.values()}
+def _shared_unit(prepared: Iterable[Signals]) -> str:
+    units = {signals.unit for signals in prepared}
     if len(units) > 1:
         raise InputError("mixed units: some pairs are in mL and others in min; use to_unit")
     return units.pop()

@@ -5,53 +5,38 @@ smooth however narrow the standard or the kernel is, and each detector keeps its
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import lstsq
 from scipy.optimize import least_squares
-from scipy.special import gammaln
 
 from sec_fast._core._solver import apex
 from sec_fast.estimation.covariance import sandwich
+from sec_fast.estimation.dual.peak_basis import (
+    LN10,
+    PeakBasis,
+    Shape,
+    free_peak,
+    log_mass_ratio,
+    poisson_peak,
+)
+from sec_fast.estimation.dual.transfer import Spectra, Transfer, moments_of
 from sec_fast.model import polynomial
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.survey.pair_channel import BinnedChannel, Channel, emg_transfer
+from sec_fast.survey.pair_channel import BinnedChannel, Channel
 
 Values = Mapping[str, float]
-Spectra = NDArray[np.complex128]
 
 COLUMN = ("variance", "skew")
 CELL = ("cell variance", "cell skew")
-LN10 = float(np.log(10))
-# The true peak is summed at these multiples of its width, which resolve Hermite order 24.
-_NODES = np.linspace(-8.5, 8.5, 103)
+CURVE = ("slope", "bend")
 _HIGHEST_FREQUENCY = 28.0  # times the measured peak's width
-_STEP = 1e-6
-# DetectorSpacing Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
+# Between Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
 _PRICE_OF_TERM = 3.5
-
-
-@dataclass(frozen=True)
-class Shape:
-    """The true peak: Poisson if `repeat_unit` is given, else Hermite functions up to `order`.
-
-    A `shoulder` is a second, Gaussian peak, which Hermite functions would need many terms for.
-    """
-
-    order: int = 0
-    repeat_unit: float | None = None
-    shoulder: bool = False
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        if self.repeat_unit is not None:
-            return ("centre",)
-        return ("centre", "width", *(("centre 2", "width 2") if self.shoulder else ()))
 
 
 @dataclass(frozen=True)
@@ -64,20 +49,24 @@ class JointSolution:
     residuals: tuple[Array, ...]
     nodes: Array
     amounts: Array
-    terms: int
+    design: Array = field(repr=False)
+    coefficients: Array = field(repr=False)
+
+    @property
+    def terms(self) -> int:
+        return self.coefficients.size
 
 
-def sigma_and_tau(variance: Array | float, skew: Array | float) -> tuple[Array, Array]:
-    """From sigma² + tau² and tau³ / variance^1.5, in which the fit stays regular at tau = 0."""
-    share = np.cbrt(np.clip(skew, -1, 1))
-    width = np.sqrt(np.maximum(variance, 0))
-    return width * np.sqrt(1 - share**2), width * share
+@dataclass(frozen=True)
+class _Unbroadened:
+    """`responses` runs over channel, trend term and node, and `spectra` over channel, trend term,
+    frequency and function. `curve` has a row for each of CURVE."""
 
-
-def moments_of(sigma: float, tau: float) -> tuple[float, float]:
-    """The inverse of `sigma_and_tau`."""
-    variance = sigma**2 + tau**2
-    return variance, tau**3 / variance**1.5 if variance else 0.0
+    basis: PeakBasis
+    phases: Spectra
+    responses: Array
+    curve: Array
+    spectra: Spectra
 
 
 def cell_values(cell: tuple[float, float] | None) -> dict[str, float]:
@@ -89,94 +78,108 @@ class JointModel:
 
     The parameters are "variance" and "skew" of the broadening (see `sigma_and_tau`), the true
     peak's `Shape.parameters`, "cell variance" and "cell skew", and for channel k > 0 its log
-    "gain k" and how much earlier it sees the sample, "delay k". Sigma and tau change across the
-    peak as those of `trend` do.
+    "gain k" and how much earlier it sees the sample, "delay k". "slope" and "bend" add to the
+    fall of ln M across the peak, or stand for it if there is no calibration. Sigma and tau change
+    across the peak as those of `trend` do, whose slow tail and remainder are kept too.
     """
 
     def __init__(
         self,
         channels: Sequence[Channel],
-        calibration: Calibration,
+        calibration: Calibration | None,
         trend: Broadening | None = None,
     ) -> None:
-        self.channels, self.calibration, self.trend = tuple(channels), calibration, trend
+        self.channels, self._calibration, self.trend = tuple(channels), calibration, trend
         self.traces = [channel.binned() for channel in channels]
         self.noise = [trace.noise for trace in self.traces]
         self.middle, self.width = centre_and_width(self.traces[0])
         span = np.ptp(np.concatenate([trace.elution for trace in self.traces]))
         # The period is long enough for no tail to wrap round into the window.
-        lowest = 2 * np.pi / (span + 10 * self.width)
+        lowest = 2 * np.pi / (span + 10 * self.width + Transfer(np.empty(0), trend).reach)
         count = min(int(_HIGHEST_FREQUENCY / self.width / lowest), 600)
         self._omega = lowest * np.arange(count + 1.0)
+        self._column, self._cell = Transfer(self._omega, trend), Transfer(self._omega)
+        self._exponents = np.array([channel.exponent for channel in channels])
+        self._signal = np.concatenate([trace.signal for trace in self.traces])
+        self._sizes = [trace.signal.size for trace in self.traces]
         self._synthesis = [self._synthesis_matrix(trace) for trace in self.traces]
         self._baselines = self._baseline_columns()
-        # Most steps of a fit leave the true peak where it is.
-        self._spectra = lru_cache(maxsize=4)(self._transform)
+        self._unbroadened = lru_cache(maxsize=4)(self._transform)
+
+    @property
+    def calibration(self) -> Calibration:
+        assert self._calibration is not None
+        return self._calibration
 
     def start(self, **given: float) -> dict[str, float]:
         """Parameters that give half of the measured variance to the broadening."""
         values = {"variance": 0.6 * self.width**2, "skew": 0.2, "centre": self.middle}
-        values |= {"width": 0.7 * self.width, "cell variance": 0.0, "cell skew": 0.0}
+        values |= {"width": 0.7 * self.width, **dict.fromkeys((*CELL, *CURVE), 0.0)}
         for k in range(1, len(self.traces)):
             values |= {f"gain {k}": 0.0, f"delay {k}": 0.0}
         return values | given
 
-    def fit(self, shape: Shape, start: Values, sought: Sequence[str] = COLUMN) -> JointSolution:
-        """The best `sought` parameters, true peak and gains; the others stay as they start."""
+    def fit(
+        self,
+        shape: Shape,
+        start: Values,
+        sought: Sequence[str] = COLUMN,
+        total_variance: float | None = None,
+    ) -> JointSolution:
+        """The best `sought` parameters, true peak and gains; the others stay as they start.
+
+        With `total_variance`, the column has what the cell leaves of that.
+        """
         free = (*sought, *shape.parameters, *(f"gain {k}" for k in range(1, len(self.traces))))
         origin, scale, low, high = np.array([self._range(name) for name in free]).T
 
-        def values_at(x: Array) -> Values:
-            return {**start, **dict(zip(free, (origin + scale * x).tolist(), strict=True))}
+        @lru_cache(maxsize=2)
+        def solved(x: bytes) -> JointSolution:
+            values = {
+                **start,
+                **dict(zip(free, (origin + scale * np.frombuffer(x)).tolist(), strict=True)),
+            }
+            if total_variance is not None:
+                values["variance"] = max(total_variance - values[CELL[0]], 1e-4 * self.width**2)
+            return self.solve(shape, values)
 
-        def residuals(x: Array) -> Array:
-            return self.weighted(self.solve(shape, values_at(x)))
+        def jacobian(x: Array) -> Array:
+            return self.jacobian(solved(x.tobytes()), free, tied=total_variance is not None) * scale
 
         first = (np.array([start[name] for name in free]) - origin) / scale
         best = least_squares(
-            residuals,
+            lambda x: self.weighted(solved(x.tobytes())),
             np.clip(first, low + 1e-4, high - 1e-4),
+            jacobian,
             bounds=(low, high),
             ftol=1e-5,
             xtol=1e-5,
             max_nfev=30,
         )
-        return replace(self.solve(shape, values_at(best.x)), free=free)
+        return replace(solved(best.x.tobytes()), free=free)
 
     def solve(self, shape: Shape, values: Values) -> JointSolution:
         """The fit at given parameters, with the peak's terms and the baselines projected out."""
-        nodes, basis, unbroadened = self._spectra(shape, *(values[n] for n in shape.parameters))
-        sigma, tau = map(float, sigma_and_tau(values["variance"], values["skew"]))
-        emg = partial(emg_transfer, self._omega)
-        kernels = [emg(sigma, tau)]
-        if self.trend is not None:
-            # The kernel is taken to first order in the change of sigma and tau across the peak.
-            square = self._omega**2
-            kernels += [-square * sigma * kernels[0]]
-            kernels += [-square * tau / (1 + 1j * self._omega * tau) * kernels[0]]
-        cell = emg(*map(float, sigma_and_tau(values["cell variance"], values["cell skew"])))
-        blocks = []
-        for k, parts in enumerate(unbroadened):
-            after = (
-                np.exp(values[f"gain {k}"] + 1j * self._omega * values[f"delay {k}"]) if k else cell
-            )
-            spectra = ((after * kernels)[:, :, None] * parts).sum(axis=0)
-            blocks.append(self._synthesis[k] @ np.vstack([spectra.real, spectra.imag]))
-        design = np.hstack([np.vstack(blocks), self._baselines])
-        signal = np.concatenate([trace.signal for trace in self.traces])
-        sizes = [trace.signal.size for trace in self.traces]
-        weights = np.repeat(1 / np.array(self.noise), sizes)
-        found = lstsq(
-            design * weights[:, None],
-            signal * weights,
-            1e-9,
-            check_finite=False,
-            lapack_driver="gelsy",
-        )
-        assert found is not None
-        residuals = np.split(signal - design @ found[0], np.cumsum(sizes)[:-1])
-        amounts = basis @ found[0][: basis.shape[1]]
-        return JointSolution(shape, values, (), tuple(residuals), nodes, amounts, design.shape[1])
+        peak = self._peak(shape, values)
+        kernels = self._after(values)[:, None] * self._column(values["variance"], values["skew"])
+        blocks = self._synthesised((kernels[..., None] * peak.spectra).sum(axis=1))
+        design = np.hstack([blocks, self._baselines])
+        found = self._least_squares(design, self._signal[:, None])[:, 0]
+        residuals = np.split(self._signal - design @ found, np.cumsum(self._sizes)[:-1])
+        nodes, amounts = peak.basis.nodes, peak.basis.functions @ found[: blocks.shape[1]]
+        return JointSolution(shape, values, (), tuple(residuals), nodes, amounts, design, found)
+
+    def jacobian(self, solution: JointSolution, names: Sequence[str], tied: bool = False) -> Array:
+        """Of the weighted residuals, with the linear terms free to follow (Kaufman, 1975).
+
+        If `tied`, the column gives up any variance that the cell gains.
+        """
+        changes = self._changes(solution)
+        if tied:
+            changes[CELL[0]] = changes[CELL[0]] - changes["variance"]
+        signals = self._synthesised(np.stack([changes[name] for name in names], axis=-1))
+        absorbed = solution.design @ self._least_squares(solution.design, signals)
+        return np.asarray((absorbed - signals) / np.repeat(self.noise, self._sizes)[:, None])
 
     def weighted(self, solution: JointSolution) -> Array:
         parts = zip(solution.residuals, self.noise, strict=True)
@@ -199,26 +202,20 @@ class JointModel:
         )
         return float(deviance + (solution.terms + len(solution.free)) * _PRICE_OF_TERM)
 
-    def covariance(self, solution: JointSolution, known: Values | None = None) -> Array:
+    def covariance(
+        self, solution: JointSolution, known: Values | None = None, tied: bool = False
+    ) -> Array:
         """Of the free parameters; `known` holds the standard errors of parameters held fixed."""
         known = known or {}
-        residual = self.weighted(solution)
-        names = (*solution.free, *known)
-        scales = np.array([self._range(name)[1] for name in names])
-        columns = []
-        for name, scale in zip(names, scales, strict=True):
-            step = _STEP if solution.values[name] <= 0 or "skew" not in name else -_STEP
-            moved = {**solution.values, name: solution.values[name] + step * scale}
-            columns.append((self.weighted(self.solve(solution.shape, moved)) - residual) / step)
-        count = len(solution.free)
-        jacobian = np.column_stack(columns[:count])
+        residual, count = self.weighted(solution), len(solution.free)
+        columns = self.jacobian(solution, (*solution.free, *known), tied)
+        scales = np.array([self._range(name)[1] for name in solution.free])
+        jacobian = columns[:, :count] * scales
         covariance = sandwich(jacobian, residual) / max(1 - solution.terms / residual.size, 0.2)
-        for column, scale, error in zip(
-            columns[count:], scales[count:], known.values(), strict=True
-        ):
-            shift = np.linalg.lstsq(jacobian, column, rcond=None)[0] * error / scale
-            covariance += np.outer(shift, shift)
-        return np.asarray(covariance * np.outer(scales[:count], scales[:count]))
+        if known:
+            shifts = np.linalg.lstsq(jacobian, columns[:, count:] * list(known.values()))[0]
+            covariance += shifts @ shifts.T
+        return np.asarray(covariance * np.outer(scales, scales))
 
     def _range(self, name: str) -> tuple[float, float, float, float]:
         """A parameter's origin and scale, and its bounds in that scale."""
@@ -228,29 +225,99 @@ class JointModel:
             "skew": (0.0, 1.0, -0.9999, 0.9999),
             "centre": (self.middle, self.width, -4.0, 4.0),
             "width": (0.0, self.width, 0.03, 2.0),
+            "slope": (0.0, 1.0, -1e-3, 2.0),
+            "bend": (0.0, 1.0, -0.2, 0.2),
             "gain": (0.0, 1.0, -10.0, 10.0),
             "delay": (0.0, self.width, -6.0, 6.0),
         }[kind]
 
-    def _transform(self, shape: Shape, centre: float, *rest: float) -> tuple[Array, Array, Spectra]:
-        """The nodes, the basis, and its spectra by channel, trend term, frequency and function."""
+    def _changes(self, solution: JointSolution) -> dict[str, Spectra]:
+        """Each channel's fitted spectrum, differentiated by each parameter."""
+        shape, values = solution.shape, solution.values
+        peak, after = self._peak(shape, values), self._after(values)
+        weights = solution.coefficients[: peak.spectra.shape[-1]]
+        column, cell = ((values[a], values[b]) for a, b in (COLUMN, CELL))
+        kernels = after[:, None] * self._column(*column)
+        parts = peak.spectra @ weights
+        fitted = (kernels * parts).sum(axis=1)
+        by_column = after * (self._column.derivatives(*column)[:, None] * parts).sum(axis=2)
+        changes: dict[str, Spectra] = dict(zip(COLUMN, by_column, strict=True))
+        only = np.eye(len(after))[:, :, None]
+        before_cell = (self._column(*column) * parts[0]).sum(axis=0)
+        for name, by_cell in zip(CELL, self._cell.derivatives(*cell), strict=True):
+            changes[name] = only[0] * by_cell * before_cell
+        for k in range(1, len(after)):
+            changes[f"gain {k}"] = only[k] * fitted
+            changes[f"delay {k}"] = only[k] * fitted * 1j * self._omega
+        moved = np.vstack([peak.basis.changes @ weights, peak.curve * solution.amounts])
+        spectra = peak.phases @ (peak.responses[..., None] * moved.T)
+        by_peak = np.moveaxis((kernels[..., None] * spectra).sum(axis=1), -1, 0)
+        by_peak[-len(CURVE) :] *= self._exponents[:, None]
+        changes |= dict(zip((*shape.parameters, *CURVE), by_peak, strict=True))
+        # The gains, sigma and tau are all stated at the centre.
+        centre = values["centre"]
+        if self._calibration is not None:
+            slope = LN10 * float(self._calibration.slope(centre))
+            changes["centre"] -= slope * self._exponents[:, None] * fitted
+        for term, coefficients in enumerate(self._trends, 1):
+            if coefficients.size > 1:
+                rate = polynomial.evaluate(polynomial.derivative(coefficients), np.array([centre]))
+                changes["centre"] -= rate * kernels[:, term] * parts[:, 0]
+        return changes
+
+    @property
+    def _trends(self) -> tuple[Array, ...]:
+        trend = self.trend
+        return () if trend is None else (trend.sigma_coefficients, trend.tau_coefficients)
+
+    def _after(self, values: Values) -> Spectra:
+        """What each channel adds to the column: the cell, or a gain and a delay."""
+        others = (
+            np.exp(values[f"gain {k}"] + 1j * self._omega * values[f"delay {k}"])
+            for k in range(1, len(self.traces))
+        )
+        return np.array([self._cell(values[CELL[0]], values[CELL[1]])[0], *others])
+
+    def _peak(self, shape: Shape, values: Values) -> _Unbroadened:
+        return self._unbroadened(shape, *(values[name] for name in (*CURVE, *shape.parameters)))
+
+    def _transform(
+        self, shape: Shape, slope: float, bend: float, centre: float, *rest: float
+    ) -> _Unbroadened:
         if shape.repeat_unit is None:
-            nodes, basis = _free_peak(shape.order, centre, *rest)
+            basis = free_peak(shape.order, centre, *rest)
         else:
-            nodes, basis = _poisson_peak(self.calibration, shape.repeat_unit, centre)
-        log_mass = _log_mass_ratio(self.calibration, nodes, centre)
+            basis = poisson_peak(self.calibration, shape.repeat_unit, centre)
+        nodes = basis.nodes
+        reduced = np.clip((nodes - self.middle) / self.width, -6, 6)
+        curve = np.array([-reduced, np.minimum(reduced**2, 16)])
+        log_mass = slope * curve[0] + bend * curve[1]
+        if self._calibration is not None:
+            log_mass += log_mass_ratio(self._calibration, nodes, centre)
         phases = np.empty((self._omega.size, nodes.size), dtype=np.complex128)
         phases[0], phases[1:] = 1, np.exp(-1j * self._omega[1] * (nodes - self.middle))
         np.cumprod(phases, axis=0, out=phases)
         factors = [np.ones(nodes.size)]
-        if self.trend is not None:
-            near = np.append(centre, nodes.clip(centre - 4 * self.width, centre + 4 * self.width))
-            for coefficients in (self.trend.sigma_coefficients, self.trend.tau_coefficients):
-                curve = polynomial.evaluate(coefficients, near)
-                factors.append(curve[1:] - curve[0])
-        responses = np.exp(np.outer([channel.exponent for channel in self.channels], log_mass))
-        spectra: Spectra = np.matmul(phases, (responses[:, None] * factors)[..., None] * basis)
-        return nodes, basis, spectra
+        near = np.append(centre, nodes.clip(centre - 4 * self.width, centre + 4 * self.width))
+        for coefficients in self._trends:
+            widths = polynomial.evaluate(coefficients, near)
+            factors.append(widths[1:] - widths[0])
+        responses = np.exp(np.outer(self._exponents, log_mass))[:, None] * factors
+        spectra = phases @ (responses[..., None] * basis.functions)
+        return _Unbroadened(basis, phases, responses, curve, spectra)
+
+    def _synthesised(self, spectra: Spectra) -> Array:
+        """All channels' signals one below the other, from spectra by channel and frequency."""
+        parts = np.concatenate([spectra.real, spectra.imag], axis=1)
+        return np.vstack([m @ part for m, part in zip(self._synthesis, parts, strict=True)])
+
+    def _least_squares(self, design: Array, signals: Array) -> Array:
+        weights = 1 / np.repeat(self.noise, self._sizes)[:, None]
+        found = lstsq(
+            design * weights, signals * weights, 1e-9, check_finite=False, lapack_driver="gelsy"
+        )
+        assert found is not None
+        return np.asarray(found[0])
 
     def _synthesis_matrix(self, trace: BinnedChannel) -> Array:
         """From a spectrum's real and imaginary parts to the means over a trace's bins."""
@@ -299,41 +366,3 @@ def true_mean(solution: JointSolution) -> float:
 def true_mode(solution: JointSolution, calibration: Calibration) -> float:
     """Where dw/dlog M is highest."""
     return apex(solution.nodes, solution.amounts / np.abs(calibration.slope(solution.nodes)))
-
-
-def _log_mass_ratio(calibration: Calibration, nodes: Array, centre: float) -> Array:
-    """ln M less that at the centre."""
-    change = calibration.log_molar_mass(nodes) - calibration.log_molar_mass(centre)
-    return np.clip(LN10 * change, -12, 12)
-
-
-def _poisson_peak(calibration: Calibration, unit: float, centre: float) -> tuple[Array, Array]:
-    """The nodes, and one column: the weight distribution of 2006, Table 2, times di/dV."""
-    length = max(float(calibration.molar_mass(centre)) / unit, 2.0)
-    nodes = centre + _NODES / (LN10 * abs(float(calibration.slope(centre))) * np.sqrt(length))
-    log_mass = _log_mass_ratio(calibration, nodes, centre)
-    lengths = length * np.exp(log_mass)
-    logs = 2 * log_mass + lengths * np.log(length) - gammaln(lengths)
-    density = np.exp(logs - logs.max()) * np.abs(calibration.slope(nodes))
-    return nodes, (density / density.sum())[:, None]
-
-
-def _free_peak(order: int, centre: float, width: float, *shoulder: float) -> tuple[Array, Array]:
-    """The nodes, and a column for each Hermite function and for any shoulder."""
-    nodes = centre + width * _NODES
-    if not shoulder:
-        return nodes, _hermite_functions(_NODES, order)
-    place, spread = shoulder
-    low, high = min(nodes[0], place - 6 * spread), max(nodes[-1], place + 6 * spread)
-    nodes = np.linspace(low, high, 2 * _NODES.size)
-    step = nodes[1] - nodes[0]  # a narrower peak would fall between the nodes
-    main = _hermite_functions((nodes - centre) / max(width, step), order)
-    return nodes, np.hstack([main, _hermite_functions((nodes - place) / max(spread, step), 0)])
-
-
-def _hermite_functions(x: Array, order: int) -> Array:
-    """Orders 0 and 3 to `order`; the peak's centre and width stand for 1 and 2."""
-    functions = [np.exp(-0.5 * x**2), np.sqrt(2) * x * np.exp(-0.5 * x**2)]
-    for n in range(2, order + 1):
-        functions.append(np.sqrt(2 / n) * x * functions[-1] - np.sqrt((n - 1) / n) * functions[-2])
-    return np.asarray(np.column_stack([functions[0], *functions[3:]]) / functions[0].sum())

@@ -1,0 +1,93 @@
+"""The broadening in the frequency domain, and its derivatives in the fit's parameters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sec_fast.model.broadening import Broadening
+from sec_fast.model.checks import Array
+
+Spectra = NDArray[np.complex128]
+
+
+def sigma_and_tau(variance: Array | float, skew: Array | float) -> tuple[Array, Array]:
+    """From sigma² + tau² and tau³ / variance^1.5, in which the fit stays regular at tau = 0."""
+    share = np.cbrt(np.clip(skew, -1, 1))
+    width = np.sqrt(np.maximum(variance, 0))
+    return width * np.sqrt(1 - share**2), width * share
+
+
+def moments_of(sigma: float, tau: float) -> tuple[float, float]:
+    """The inverse of `sigma_and_tau`."""
+    variance = sigma**2 + tau**2
+    return variance, tau**3 / variance**1.5 if variance else 0.0
+
+
+def width_errors(variance: float, skew: float, covariance: Array) -> tuple[float, float]:
+    """Of sigma and tau, which are far from linear here, round the ellipse of one standard error."""
+    spread, axes = np.linalg.eigh(covariance)
+    angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+    ellipse = axes * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angles), np.sin(angles)]
+    both = np.array(sigma_and_tau(*(np.pad(ellipse, ((0, 0), (1, 0))) + [[variance], [skew]])))
+    errors = np.abs(both[:, 1:] - both[:, :1]).max(axis=1)
+    return float(errors[0]), float(errors[1])
+
+
+@dataclass(frozen=True)
+class Transfer:
+    """An EMG of zero mean at the frequencies `omega`, with the slow tail and remainder of `like`.
+
+    With `like`, two more rows give the change with sigma and with tau, by which the kernel follows
+    a trend across the peak to first order.
+    """
+
+    omega: Array
+    like: Broadening | None = None
+
+    def __call__(self, variance: float, skew: float) -> Spectra:
+        sigma, tau = map(float, sigma_and_tau(variance, skew))
+        fast, slow = self._parts(sigma, tau)
+        return np.asarray(self._row_factors(sigma, tau) * (fast + slow))
+
+    def derivatives(self, variance: float, skew: float) -> Spectra:
+        """Of each row, by the variance and then by the skew."""
+        sigma, tau = map(float, sigma_and_tau(variance, skew))
+        omega, square = self.omega, self.omega**2
+        fast, slow = self._parts(sigma, tau)
+        lag = 1 + 1j * omega * tau
+        # Tau is not smooth in the skew at zero, though the EMG is.
+        tau_by_cube = 1 / (3 * max(tau**2, 1e-4 * variance, 1e-200))
+        by_cube = 1j * omega * square / (3 * lag) * fast
+        by_cube += (1j * omega + tau * square) * tau_by_cube * slow
+        kernel, factors, both = fast + slow, self._row_factors(sigma, tau), []
+        for of_variance, of_cube in ((1.0, 1.5 * skew * variance**0.5), (0.0, variance**1.5)):
+            rows = factors * (of_cube * by_cube - of_variance * square / 2 * kernel)
+            if self.like is not None:
+                of_tau = of_cube * tau_by_cube
+                rows[1] -= square * kernel * (of_variance / 2 - tau * of_tau) / max(sigma, 1e-100)
+                rows[2] -= square * kernel * of_tau / lag**2
+            both.append(rows)
+        return np.array(both)
+
+    @property
+    def reach(self) -> float:
+        """How far beyond the EMG the kernel goes."""
+        slow, remainder = (self.like.slow, self.like.remainder) if self.like else (None, None)
+        tail = 6 * abs(slow[1]) if slow else 0.0
+        return tail + (0.0 if remainder is None else float(np.abs(remainder[0]).max()))
+
+    def _parts(self, sigma: float, tau: float) -> tuple[Spectra, Spectra]:
+        turn = 1j * self.omega
+        common = np.exp(turn * tau - 0.5 * (sigma * self.omega) ** 2)
+        share, decay = (self.like and self.like.slow) or (0.0, 0.0)
+        if self.like is not None and self.like.remainder is not None:
+            offsets, weights = self.like.remainder
+            common *= 1 + (np.exp(-np.outer(turn, offsets)) - 1) @ weights
+        return (1 - share) * common / (1 + turn * tau), share * common / (1 + turn * decay)
+
+    def _row_factors(self, sigma: float, tau: float) -> Spectra:
+        ones, square = np.ones(self.omega.size, dtype=np.complex128), self.omega**2
+        if self.like is None:
+            return ones[None]
+        return np.array([ones, -square * sigma, -square * tau / (1 + 1j * self.omega * tau)])
