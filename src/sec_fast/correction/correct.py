@@ -1,9 +1,9 @@
 """Removing the broadening from a chromatogram."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import partial
 
+from sec_fast.correction.absolute import has_own_scattering
 from sec_fast.correction.distribution import require_concentration
 from sec_fast.correction.one_detector import correction_of
 from sec_fast.correction.peaks import checked_peaks
@@ -18,7 +18,6 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Correction
-from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.survey.run import look_at, settle
@@ -69,6 +68,27 @@ def correct(
     instrument = broadening if isinstance(broadening, Instrument) else None
     if instrument is None:
         checks.instance_of(broadening, Broadening, "broadening")
+    own = calibration is None and instrument is None and has_own_scattering(chromatogram)
+    if mass_sensitive is not None or own or (dndc is not None and isinstance(chromatogram, Run)):
+        return correct_pair(
+            chromatogram,
+            broadening,
+            calibration,
+            mass_sensitive=mass_sensitive,
+            gain=gain,
+            dndc=dndc,
+            alpha=alpha,
+            interdetector=interdetector,
+            cell=cell,
+            limits=limits,
+            baseline=baseline,
+            blank=blank,
+            peaks=given,
+            method=method,
+            rank=rank,
+        )
+    if cell is not None or dndc is not None:
+        raise InputError("cell and dndc belong to a molar mass detector; give mass_sensitive=")
     settled = settle(
         chromatogram,
         instrument=instrument,
@@ -79,29 +99,6 @@ def correct(
         blank=blank,
     )
     assert settled.broadening is not None
-    if mass_sensitive is not None:
-        checks.instance_of(mass_sensitive, Chromatogram, "mass_sensitive")
-        between = spacing_for(
-            instrument, settled.chromatogram, mass_sensitive, settled.broadening.unit
-        )
-        if interdetector is not None:
-            between = DetectorSpacing(interdetector, cell=between.cell)
-        result = correct_pair(
-            settled.chromatogram,
-            mass_sensitive,
-            settled.broadening,
-            settled.calibration if gain is None or calibration else None,
-            between,
-            gain=gain,
-            alpha=alpha,
-            limits=limits,
-            baseline=baseline,
-            method=method,
-            rank=rank,
-        )
-        return replace(result, warnings=settled.warnings + result.warnings)
-    if cell is not None or dndc is not None:
-        raise InputError("cell and dndc belong to a molar mass detector; give mass_sensitive=")
     if settled.calibration is not None:
         require_concentration(settled.chromatogram)
     run = look_at(settled)

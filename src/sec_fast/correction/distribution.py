@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from sec_fast.correction.absolute import absolute_distribution, has_own_scattering
 from sec_fast.correction.evaluation import shown_of, uncorrected_of
 from sec_fast.correction.peaks import checked_peaks, peaks_of
 from sec_fast.errors import InputError
@@ -24,6 +25,12 @@ def distribution(
     baseline: Baseline = "auto",
     blank: Chromatogram | Run | None = None,
     peaks: Iterable[Limits] | None = None,
+    mass_sensitive: Chromatogram | str | None = None,
+    gain: float | None = None,
+    dndc: float | None = None,
+    alpha: float | None = None,
+    interdetector: float | None = None,
+    cell: tuple[float, float] | None = None,
 ) -> Distribution:
     """The molar mass distribution of a concentration signal, with no correction.
 
@@ -31,8 +38,31 @@ def distribution(
     `limits` is (low, high), or None to find the polymer's peak. `baseline` is "auto", None if it
     is already subtracted, or two elution values to draw a straight line between. `blank` is
     subtracted first, and each (low, high) in `peaks` is reported apart.
+
+    With a `mass_sensitive` signal the masses are absolute, and the other arguments are those of
+    `correct`. A Run with light scattering and its constants needs none of them.
     """
     given = checked_peaks(peaks)
+    own = calibration is None and has_own_scattering(chromatogram)
+    if own or any(value is not None for value in (mass_sensitive, gain, dndc)):
+        return absolute_distribution(
+            chromatogram,
+            calibration,
+            mass_sensitive=mass_sensitive,
+            gain=gain,
+            dndc=dndc,
+            alpha=alpha,
+            interdetector=interdetector,
+            cell=cell,
+            limits=limits,
+            baseline=baseline,
+            blank=blank,
+            peaks=given,
+        )
+    if any(value is not None for value in (alpha, interdetector, cell)):
+        raise InputError(
+            "alpha, interdetector and cell belong to a molar mass detector; give mass_sensitive="
+        )
     instrument = None
     if isinstance(calibration, Instrument):
         instrument, calibration = calibration, None

@@ -103,15 +103,3 @@ def _fitted_curve(run: SurveyedRun, inverse: Inverse) -> Chromatogram:
     window, signal = run.trace.window, np.zeros(run.trace.signal.size)
     signal[window] = inverse.on_points(inverse.fitted, window)
     return as_input(run, signal)
-
-
-def as_correction(chromatogram, trace, inverse, broadening, calibration, notices):  # type: ignore
-    """The earlier form of `correction_of`."""
-    from sec_fast.correction.uncertainty import Repeats
-    from sec_fast.survey.run import settle
-
-    settled = settle(chromatogram, calibration=calibration, broadening=broadening)
-    run = SurveyedRun(**vars(settled) | {"warnings": notices + trace.warnings}, trace=trace)
-    x = chromatogram.elution
-    repeats = Repeats(inverse, broadening, calibration, trace.baseline, trace.limits, x)
-    return amended(correction_of(run, inverse), _find_spread=repeats)

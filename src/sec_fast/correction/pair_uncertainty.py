@@ -1,42 +1,65 @@
-"""Standard errors of a correction from two signals, whose calibration is uncertain too."""
+"""Standard errors of a correction from two signals, by linear propagation through their fit."""
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
 
+from sec_fast.correction.measured_distribution import Measured
+from sec_fast.correction.measured_errors import NONE, OF_MASS, norm, of_readings
+from sec_fast.correction.propagation import gradients, named
 from sec_fast.correction.solvers.joint.curve import PairInverse, equivalent_variance
-from sec_fast.correction.uncertainty import Repeats
-from sec_fast.model.correction import Spread
+from sec_fast.model.budget import AVERAGES, Errors
+from sec_fast.model.checks import Array
+from sec_fast.model.distribution import Distribution
+from sec_fast.survey.pair_run import SurveyedPair
+
+# Where one signal is too weak to show it, the calibration's slope is known to this share.
+_SLOPE_DOUBT = 0.15
 
 
-@dataclass(frozen=True)
-class PairRepeats:
-    """`exponent` is the second signal's power of M, or None if a given calibration sets M.
+def pair_errors(
+    corrected: Distribution, pair: SurveyedPair, inverse: PairInverse, measured: Measured | None
+) -> Errors:
+    """For the whole or for one peak. With `measured`, the masses come from the two signals too."""
+    assert corrected.calibration is not None
+    first, second, grid = inverse.first, inverse.second, inverse.first.grid
+    x, log_m = grid.elution, corrected.calibration.log_molar_mass(grid.elution)
+    reach = np.abs(np.gradient(log_m)) / 2
+    inside = (log_m + reach >= corrected.log_m[0]) & (log_m - reach <= corrected.log_m[-1])
+    by_solution, by_mass = np.zeros((2, len(AVERAGES), x.size))
+    by_solution[:, inside], by_mass[:, inside] = gradients(first.solution[inside], log_m[inside])
+    exponent = pair.channel.exponent
+    by_curve = by_mass @ inverse.basis(x).T / exponent * (measured is not None)
+    by_first, by_second, bias = inverse.sensitivity(by_solution, by_curve)
 
-    The errors are those of the first signal and the averages, or else `of_second`.
-    """
+    # What the fit leaves of the second signal, well beyond its noise, counts as noise too.
+    left = math.sqrt(equivalent_variance((second.data - second.fitted)[second.data != 0]))
+    errors = {"noise": norm(first.noise * by_first, max(second.noise, left / 2) * by_second, bias)}
+    if first.kernel_changes is not None and second.kernel_changes is not None:
+        both = by_first @ first.kernel_changes.T + by_second @ second.kernel_changes.T
+        errors["broadening"] = norm(both)
+    wander = (
+        by_first @ pair.run.trace.baseline_variations(x).T / first.scale,
+        by_second @ pair.channel.prepared.baseline_variations(x).T / second.scale,
+    )
+    delay = by_second @ np.gradient(second.fitted, grid.step) * pair.spacing.error
+    if measured is None:
+        own = {source: _row(corrected, source) for source in corrected.budget("mw")}
+        errors |= {"baseline": norm(own["baseline"], wander[1]), "detectors": np.abs(delay)}
+        return named(own | errors)
+    # The other readings are judged on the measured signals, and only for the whole.
+    readings = measured.readings if corrected.limits == pair.run.trace.limits else ()
+    edges = corrected.calibration.log_molar_mass(x.clip(*inverse.basis.limits))
+    beyond = _SLOPE_DOUBT * math.log(10) * (log_m - edges)
+    errors |= {
+        "baseline": norm(*wander, *of_readings(measured.whole, readings, "baseline")),
+        "limits": norm(NONE, *of_readings(measured.whole, readings, "limits")),
+        "calibration": norm(by_mass @ np.maximum(beyond, 0), by_mass @ np.minimum(beyond, 0)),
+        "flow": NONE,
+        "detectors": norm(delay, OF_MASS * measured.gain.error / exponent),
+    }
+    return named(errors)
 
-    inverse: PairInverse
-    first: Repeats
-    second: Repeats
-    exponent: float | None
-    interdetector_error: float
-    of_second: bool = False
 
-    def __call__(self) -> Spread:
-        inverse, grid = self.inverse, self.inverse.first.grid
-        # What the fit leaves of the second signal, well beyond its noise, counts as noise too.
-        part = inverse.second
-        left = math.sqrt(equivalent_variance((part.data - part.fitted)[part.data != 0]))
-        noisy = replace(self.second, inverse=replace(part, noise=max(part.noise, left / 2)))
-        first, second = self.first.simulated(seed=1), noisy.simulated(seed=2)
-        delays = np.random.default_rng(3).normal(0, self.interdetector_error, (len(second), 1))
-        second += delays * np.gradient(inverse.second.fitted, grid.step)
-        solutions, others, coefficients = inverse.solve_again(first, second)
-        if self.of_second:
-            return self.second.spread(others)
-        if self.exponent is None:
-            return self.first.spread(solutions)
-        changes = (coefficients - inverse.coefficients) @ inverse.basis(grid.elution)
-        return self.first.spread(solutions, np.clip(changes / self.exponent, -30, 30))
+def _row(distribution: Distribution, source: str) -> Array:
+    return np.array([distribution.budget(name)[source] for name in AVERAGES])

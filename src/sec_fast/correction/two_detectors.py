@@ -8,166 +8,220 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sec_fast._blas import on_one_thread
-from sec_fast.correction.one_detector import as_correction
-from sec_fast.correction.pair_uncertainty import PairRepeats
+from sec_fast.correction.absolute import measured_of, peak_notices, stored_peaks
+from sec_fast.correction.gain import Gain, gain_for
+from sec_fast.correction.measured_distribution import Measured
+from sec_fast.correction.one_detector import correction_of
+from sec_fast.correction.pair_uncertainty import pair_errors
 from sec_fast.correction.solvers.boxes import BoxGrid, noise_on_grid
-from sec_fast.correction.solvers.inverse import kernel_width
+from sec_fast.correction.solvers.inverse import Inverse, kernel_width
 from sec_fast.correction.solvers.joint.curve import PairInverse
 from sec_fast.correction.solvers.joint.fit import invert_jointly
-from sec_fast.correction.solvers.joint.local import local_log_mass, uncorrected_distribution
+from sec_fast.correction.solvers.joint.local import local_log_mass
 from sec_fast.correction.solvers.joint.masses import Masses, gain_by
 from sec_fast.correction.solvers.joint.svd import fit_ratio
 from sec_fast.correction.solvers.smooth import invert_smooth
 from sec_fast.correction.solvers.svd import invert_svd
-from sec_fast.correction.uncertainty import Repeats
-from sec_fast.errors import InputError
+from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
-from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram, derived
+from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.correction import Correction
-from sec_fast.model.detector_spacing import DetectorSpacing
-from sec_fast.model.distribution import Distribution
+from sec_fast.model.deferred import Later, amended
+from sec_fast.model.distribution import Distribution, Peak
+from sec_fast.model.instrument import Instrument
 from sec_fast.model.local_molar_mass import LocalMolarMass
-from sec_fast.survey.pair import Channel, Signals, prepare_signals
+from sec_fast.model.run import Run
+from sec_fast.survey.pair_run import SurveyedPair, channels_of, survey_pair
 from sec_fast.survey.steps import Baseline, Survey
+
+# These speak of standards, or of the calibration's own uncorrected figures.
+_OF_A_CALIBRATION = (
+    "far-outside-calibration",
+    "implausible-mass",
+    "negative-slices",
+    "noisy-extremes",
+    "outside-calibration",
+)
+_DNDC_DIFFERS = Notice(
+    "dndc-differs",
+    "The file's peaks differ in dn/dc, which only the uncorrected figures allow for. Correct each "
+    "peak alone, with its limits and its dn/dc (dndc=, --dndc).",
+)
 
 
 @on_one_thread
 def correct_pair(
-    chromatogram: Chromatogram,
-    mass_sensitive: Chromatogram,
-    broadening: Broadening,
+    source: Chromatogram | Run,
+    broadening: Broadening | Instrument,
     calibration: Calibration | None,
-    between: DetectorSpacing,
     *,
+    mass_sensitive: Chromatogram | str | None,
     gain: float | None,
+    dndc: float | None,
     alpha: float | None,
+    interdetector: float | None,
+    cell: tuple[float, float] | None,
     limits: Limits | None,
     baseline: Baseline,
+    blank: Chromatogram | Run | None,
+    peaks: tuple[Limits, ...] | None,
     method: str,
     rank: int | tuple[int, int] | None,
 ) -> Correction:
     """Masses come from the two signals, unless there is a calibration and no gain."""
-    given = calibration if gain is None else None
-    gain = 1.0 if gain is None else checks.positive(gain, "gain")
-    if chromatogram.detector not in CONCENTRATION_DETECTORS:
-        raise InputError(
-            f"the first signal must be a concentration (DR or UV), not {chromatogram.detector}; "
-            "the molar mass detector's goes in mass_sensitive="
-        )
-    signals = prepare_signals(
-        chromatogram,
-        mass_sensitive,
-        calibration,
-        between.volume,
-        between.cell,
-        alpha,
-        limits,
-        baseline,
-        keep_unseen=given is not None,
-    )
-    trace, exponent = signals.first.prepared, signals.second.exponent
-    other = _beside(trace, signals.second.through_cell(signals.cell))
-    inverse = _invert(signals, other, broadening, method, rank, widen=limits is None)
-    gain = gain if given is None else gain_by(given, inverse, exponent)
-    masses = Masses(inverse, mass_sensitive.detector, exponent, gain, signals.unit)
-    if given is None:
-        masses.require_credible()
-    objections = [] if given is None else masses.against(given)
-    first = inverse.alone if objections else inverse.first
-    calibration = given or masses.calibration
-    result = as_correction(chromatogram, trace, first, broadening, calibration, signals.warnings)
-    labels = {"detector": mass_sensitive.detector, "name": mass_sensitive.name}
-    source = derived(chromatogram, chromatogram.signal, **labels)
-    second = as_correction(source, other, inverse.second, broadening, None, ())
-
-    repeats, other_repeats = result._find_spread, second._find_spread
-    assert isinstance(repeats, Repeats) and isinstance(other_repeats, Repeats)
-    spread = PairRepeats(
-        inverse, repeats, other_repeats, None if given else exponent, between.error
-    )
-    second = replace(
+    instrument = broadening if isinstance(broadening, Instrument) else None
+    second, known = channels_of(source, mass_sensitive)[1], None
+    if calibration is None or gain is not None or dndc is not None:
+        known = gain_for(source, second, instrument, gain, dndc)
+    if not (known or calibration or instrument or getattr(source, "calibration", None)):
+        known = Gain(1.0)
+    pair = survey_pair(
+        source,
         second,
-        noise=signals.second.noise,
-        warnings=(),
-        _find_spread=replace(spread, of_second=True),
-    )
-    local = partial(local_log_mass, first, broadening, calibration)
-    if given is None:
-        x, y = trace.elution[trace.window], trace.signal[trace.window]
-        result = _by_detectors(result, masses, uncorrected_distribution(x, y, local(exponent, x)))
-    clear = _clear_of_noise(result) & _clear_of_noise(second)
-    x, ratio = chromatogram.elution[clear], second.measured.signal[clear] / gain
-    return replace(
-        result,
-        mass_sensitive=second,
-        gain=gain,
-        local_molar_mass=LocalMolarMass(
-            elution=x,
-            measured=(ratio / result.measured.signal[clear]) ** (1 / exponent),
-            mw=10 ** local(1, x),
-            mn=10 ** local(-1, x),
-        ),
-        warnings=tuple(dict.fromkeys([*result.warnings, *objections])),
-        _find_spread=repeats if objections else spread,
-    )
+        instrument=instrument,
+        calibration=calibration,
+        broadening=None if isinstance(broadening, Instrument) else broadening,
+        alpha=alpha,
+        interdetector=interdetector,
+        cell=cell,
+        limits=limits,
+        baseline=baseline,
+        blank=blank,
+        absolute=known is not None,
+    ).covering(peaks or ())
+    peaks = peaks or stored_peaks(source, limits)
+    if known is None:
+        inverse = _invert(pair, method, rank, pair.run.calibration)
+        result, first = _by_calibration(pair, inverse, peaks)
+    else:
+        inverse = _invert(pair, method, rank, None)
+        result, first = (
+            _by_detectors(measured_of(source, pair, known), inverse, peaks),
+            inverse.first,
+        )
+    return _with_second(result, pair, first, inverse.second)
 
 
-def _by_detectors(result: Correction, masses: Masses, uncorrected: Distribution) -> Correction:
-    """With the warnings that suit a calibration from the signals, not one from standards."""
+def _by_detectors(
+    measured: Measured, inverse: PairInverse, peaks: tuple[Limits, ...] | None
+) -> Correction:
+    pair, gain = measured.pair, measured.gain
+    masses = _masses(pair, inverse, gain.value)
+    masses.require_credible()
+    calibration = masses.calibration
+    run = replace(pair.run, calibration=calibration, apex_calibration=calibration)
+    result = correction_of(run, inverse.first, peaks)
     assert result.corrected is not None
-    dropped = ("outside-calibration", "implausible-mass")
-    own = tuple(n for n in result.corrected.warnings if n.code not in dropped)
-    kept = (n for n in result.warnings if n.code not in (*dropped, "negative-slices"))
-    return replace(
+    uncorrected = measured.distribution()
+    listed = measured.with_peaks(_with_errors(result.peaks, pair, inverse, measured))
+    measuring = gain.warnings + uncorrected.warnings
+    measuring += peak_notices(listed, measuring)
+    warnings = (
+        *(notice for notice in result.warnings if notice.code not in _OF_A_CALIBRATION),
+        *measuring,
+        *masses.notices(result.corrected),
+        *([_DNDC_DIFFERS] if gain.by_peak else []),
+    )
+    shown = measured.shown() | {"peaks": listed}
+    corrected = _with_own_errors(result.corrected, pair, inverse, measured)
+    return amended(
         result,
-        corrected=replace(result.corrected, warnings=own),
-        uncorrected=replace(uncorrected, warnings=()),
-        warnings=(*kept, *own, *masses.notices(result.corrected)),
+        corrected=amended(corrected, warnings=warnings, **shown),
+        uncorrected=amended(uncorrected, warnings=run.warnings + measuring, peaks=listed),
+        warnings=warnings,
+        **shown,
     )
 
 
-def _beside(trace: Survey, channel: Channel) -> Survey:
-    """The channel at the points of `trace`, and within its limits."""
-    return replace(
-        trace,
-        signal=channel.sampled(trace.elution),
-        baseline=channel.prepared.baseline,
-        warnings=(),
+def _by_calibration(
+    pair: SurveyedPair, inverse: PairInverse, peaks: tuple[Limits, ...] | None
+) -> tuple[Correction, Inverse]:
+    """The second signal steadies the solution, unless it contradicts the calibration."""
+    calibration = pair.run.calibration
+    assert calibration is not None
+    gain = gain_by(calibration, inverse, pair.channel.exponent)
+    shown = {"gain": gain, "spacing": pair.spacing}
+    if objections := _masses(pair, inverse, gain).against(calibration):
+        run = replace(pair.run, warnings=(*pair.run.warnings, *objections))
+        return amended(correction_of(run, inverse.alone, peaks), **shown), inverse.alone
+    result = correction_of(pair.run, inverse.first, peaks)
+    assert result.corrected is not None
+    listed = _with_errors(result.peaks, pair, inverse, None)
+    corrected = amended(_with_own_errors(result.corrected, pair, inverse, None), peaks=listed)
+    return amended(result, corrected=corrected, peaks=listed, **shown), inverse.first
+
+
+def _masses(pair: SurveyedPair, inverse: PairInverse, gain: float) -> Masses:
+    unit = pair.run.chromatogram.unit or "mL"
+    return Masses(inverse, pair.second.detector, pair.channel.exponent, gain, unit)
+
+
+def _with_own_errors(
+    corrected: Distribution, pair: SurveyedPair, inverse: PairInverse, measured: Measured | None
+) -> Distribution:
+    return amended(corrected, _errors=Later(pair_errors, corrected, pair, inverse, measured))
+
+
+def _with_errors(
+    peaks: tuple[Peak, ...], pair: SurveyedPair, inverse: PairInverse, measured: Measured | None
+) -> tuple[Peak, ...]:
+    return tuple(
+        replace(p, corrected=p.corrected and _with_own_errors(p.corrected, pair, inverse, measured))
+        for p in peaks
     )
+
+
+def _with_second(
+    result: Correction, pair: SurveyedPair, first: Inverse, second: Inverse
+) -> Correction:
+    """With the second signal's curves, and the local averages that the broadening gives."""
+    assert result.calibration is not None and result.gain is not None
+    axis = pair.run.chromatogram
+    labelled = derived(axis, axis.signal, detector=pair.second.detector, name=pair.second.name)
+    run = replace(
+        pair.run, chromatogram=labelled, trace=pair.other, calibration=None, apex_calibration=None
+    )
+    other = amended(
+        correction_of(run, second), noise=pair.channel.noise, warnings=(), peaks=(), readings=()
+    )
+    clear = _clear_of_noise(result) & _clear_of_noise(other)
+    ratio = other.measured.signal[clear] / result.measured.signal[clear] / result.gain
+    x, local = axis.elution[clear], partial(local_log_mass, first, result.calibration)
+    masses = LocalMolarMass(
+        elution=x,
+        measured=ratio ** (1 / pair.channel.exponent),
+        mw=10 ** local(1, x),
+        mn=10 ** local(-1, x),
+    )
+    warnings = tuple(dict.fromkeys(result.warnings))
+    return amended(result, mass_sensitive=other, local_molar_mass=masses, warnings=warnings)
 
 
 def _invert(
-    signals: Signals,
-    other: Survey,
-    broadening: Broadening,
-    method: str,
-    rank: int | tuple[int, int] | None,
-    widen: bool,
+    pair: SurveyedPair, method: str, rank: int | tuple[int, int] | None, guide: Calibration | None
 ) -> PairInverse:
-    trace = signals.first.prepared
+    trace, broadening = pair.run.trace, pair.run.broadening
+    assert broadening is not None
     if method == "svd":
         ranks = rank if isinstance(rank, tuple | list) else (rank, rank)
         if len(ranks) != 2:
             raise InputError(f"rank must be one number, or one for each signal, not {rank!r}")
+        kept = (r if r is None else checks.whole_number(r, "rank") for r in ranks)
+        invert = partial(invert_svd, widen=pair.run.limits is None)
         return fit_ratio(
-            *(
-                invert_svd(
-                    t, broadening, r if r is None else checks.whole_number(r, "rank"), widen=widen
-                )
-                for t, r in zip((trace, other), ranks, strict=True)
-            )
+            *(invert(t, broadening, r) for t, r in zip((trace, pair.other), kept, strict=True))
         )
     single = invert_smooth(trace, broadening)
     grid = single.grid
     counted = np.flatnonzero(single.data)
-    inner = replace(grid, start=grid.start + counted[0], stop=grid.start + counted[-1] + 1)
+    inner = grid.between(grid.start + counted[0], grid.start + counted[-1] + 1)
     second = np.zeros(grid.size)
-    second[counted[0] : counted[-1] + 1] = inner.means(other.signal)
+    second[counted[0] : counted[-1] + 1] = inner.means(pair.other.signal)
     width = kernel_width(broadening, float(grid.elution[single.data.argmax()]))
-    return invert_jointly(single, second, _noise_on(grid, signals.second.prepared, width))
+    return invert_jointly(single, second, _noise_on(grid, pair.channel.prepared, width), guide)
 
 
 def _noise_on(grid: BoxGrid, own: Survey, width: float) -> float:

@@ -14,17 +14,9 @@ from sec_fast.model.axis import within_limits
 from sec_fast.model.budget import AVERAGES, Sources, chosen, coverage_factor
 from sec_fast.model.checks import Array
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.model.deferred import Deferred, amended
+from sec_fast.model.deferred import Deferred
 from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.result import Result
-
-
-@dataclass(frozen=True)
-class Spread:
-    """Standard errors: of the natural logarithm of each average, and of the curve at each point."""
-
-    averages: Mapping[str, float]
-    curve: Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -54,7 +46,6 @@ class Correction(Result):
     mass_sensitive: "Correction | None" = None
     # For each source, the corrected curve's standard error at each point.
     _band: Deferred[Mapping[str, Array]] = Deferred()
-    _find_spread: Any = None
 
     @property
     def residual(self) -> Array:
@@ -92,9 +83,6 @@ class Correction(Result):
         for the one that is tallest in `chromatogram`.
         """
         name = checks.one_of(name, (*AVERAGES, "curve"), "the interval's name")
-        if self._find_spread is not None and self.corrected is not None and name != "curve":
-            errors = {"noise": self._find_spread().averages}
-            return amended(self.corrected, _errors=errors).interval(name, level, sources)
         if name != "curve":
             return self._calibrated(f"an interval for {name}").interval(name, level, sources)
         reach, signal = coverage_factor(level), self.chromatogram.signal

@@ -14,6 +14,7 @@ from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.survey.pair import Signals, beside_survey, delayed, require_two_kinds
 from sec_fast.survey.pair_channel import Channel
+from sec_fast.survey.pair_limits import with_limits
 from sec_fast.survey.run import SurveyedRun, look_at, settle
 from sec_fast.survey.steps import Baseline, Survey
 
@@ -38,6 +39,14 @@ class SurveyedPair:
     channel: Channel
     second: Chromatogram
     spacing: DetectorSpacing
+
+    def covering(self, peaks: tuple[Limits, ...]) -> "SurveyedPair":
+        """With limits that hold these peaks too."""
+        lows, highs = zip(self.run.trace.limits, *peaks, strict=True)
+        if (limits := (min(lows), max(highs))) == self.run.trace.limits:
+            return self
+        run = replace(self.run, trace=with_limits(self.run.trace, limits))
+        return replace(self, run=run, other=with_limits(self.other, limits))
 
 
 def channels_of(
@@ -113,10 +122,14 @@ def survey_pair(
     warnings = run.warnings + signals.warnings
     if absolute and spacing.source == "assumed":
         warnings += (VOLUME_ASSUMED,)
+    matched = channel.through_cell(signals.cell).sampled(trace.elution)
     other = replace(
-        trace,
-        signal=channel.through_cell(signals.cell).sampled(trace.elution),
-        baseline=channel.prepared.baseline,
+        channel.prepared,
+        elution=trace.elution,
+        signal=matched,
+        raw=channel.prepared.polarity * matched + channel.prepared.baseline(trace.elution),
+        limits=trace.limits,
+        window=trace.window,
         warnings=(),
         readings=(),
     )

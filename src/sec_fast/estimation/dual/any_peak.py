@@ -70,7 +70,7 @@ def spacing_of_peak(
     cell: bool,
     uniform: bool,
 ) -> PeakSpacing:
-    """Whatever is known narrows the valley: the calibration, the broadening, or a `uniform` peak."""
+    """The calibration, the broadening and a `uniform` peak each narrow the valley."""
     model = JointModel(signals.reference_first, None if uniform else calibration, broadening)
     total = None
     if broadening is not None:

@@ -80,7 +80,7 @@ def free_peak(order: int, centre: float, width: float, *shoulder: float) -> Peak
 
 
 def _hermite_functions(x: Array, width: float, order: int) -> tuple[Array, Array]:
-    """Orders 0 and 3 to `order`, and their changes with centre and width, which stand for 1 and 2."""
+    """Orders 0 and 3 to `order`, with their changes. Centre and width stand for orders 1 and 2."""
     functions = np.zeros((order + 2, x.size))  # The last row is order -1.
     functions[0] = np.exp(-0.5 * x**2)
     functions[0] /= functions[0].sum()

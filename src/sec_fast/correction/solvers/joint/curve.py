@@ -7,17 +7,22 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from sec_fast.correction.solvers.inverse import Inverse
+from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 
 
 @dataclass(frozen=True)
 class Basis:
-    """Powers of (elution - centre) / width, continued along their tangents outside `limits`."""
+    """Powers of (elution - centre) / width, continued along their tangents outside `limits`.
+
+    The shape of a `guide`, which may be no low polynomial, takes the place of the first power.
+    """
 
     centre: float
     width: float
     limits: Limits
     terms: int = 2
+    guide: Calibration | None = None
 
     def __call__(self, elution: Array) -> Array:
         """One row for each term."""
@@ -25,7 +30,11 @@ class Basis:
         inside = (elution.clip(*self.limits) - self.centre) / self.width
         powers = np.arange(self.terms)[:, None]
         tangents = powers * inside ** np.maximum(powers - 1, 0)
-        return np.asarray(inside**powers + tangents * (reduced - inside))
+        rows: Array = inside**powers + tangents * (reduced - inside)
+        if (guide := self.guide) is not None:
+            change = guide.log_molar_mass(elution) - guide.log_molar_mass(self.centre)
+            rows[1] = change / (self.width * min(float(guide.slope(self.centre)), -1e-12))
+        return rows
 
     def in_elution(self, coefficients: Array) -> Polynomial:
         domain = self.centre - self.width, self.centre + self.width
@@ -51,8 +60,9 @@ class PairInverse(ABC):
         return self.first
 
     @abstractmethod
-    def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
-        """Both solutions and the coefficients, for each row of the two signals."""
+    def sensitivity(self, by_solution: Array, by_curve: Array) -> tuple[Array, Array, Array]:
+        """From figures' gradients in the first solution and the coefficients, one figure a row,
+        their gradients in each signal, and their bias."""
 
 
 def mean_and_deviation(elution: Array, signal: Array) -> tuple[float, float]:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sec_fast._core._kernels import BandedSystem, Matrix
+from sec_fast._core._solver import respond
 from sec_fast.correction.solvers.joint.curve import (
     Basis,
     PairInverse,
@@ -20,12 +21,12 @@ from sec_fast.correction.solvers.joint.curve import (
     where_both_exceed,
 )
 from sec_fast.correction.solvers.smooth import SmoothInverse
-from sec_fast.model.assembly import assemble
+from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 
 # No two detectors agree more closely than this share of the height, however quiet they are.
 _AGREEMENT = 5e-4
-_MOST_TERMS = 4
+_MOST_TERMS = 6
 _PRICE_OF_TERM = 12.0  # in chi-square; a needless bend costs the tails dearly
 _BEND_RANGE = 0.01  # of the heights; where a signal is lower, or noisy, the curve goes on straight
 _LARGEST_LOG_RATIO = 12.0
@@ -41,7 +42,7 @@ class _State:
     peak: Array
     residuals: tuple[Array, Array]
     cost: float
-    system: BandedSystem
+    normal: Array
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,9 @@ class _Problem:
     basis: Basis
     balance: float
 
-    def __getstate__(self) -> dict[str, object]:
-        return {name: value for name, value in vars(self).items() if name != "matrix"}
-
-    @cached_property
+    @property
     def matrix(self) -> Matrix:
-        single, grid = self.single, self.single.grid
-        return assemble(
-            single.broadening,
-            grid.elution,
-            single.band,
-            same_axis=True,
-            added_variance=grid.added_variance,
-        )
+        return self.single.matrix
 
     @cached_property
     def design(self) -> Array:
@@ -84,23 +75,31 @@ class _Problem:
         one, other = (data - self.matrix.apply([peak, ratio * peak])) * single.rows
         # At the minimum the misfit and the penalty together are yᵀy - rhsᵀx.
         cost = data[0] ** 2 @ single.rows + self.balance * data[1] ** 2 @ single.rows
-        return _State(coefficients, ratio, peak, (one, other), cost - rhs @ peak[free], system)
+        return _State(coefficients, ratio, peak, (one, other), cost - rhs @ peak[free], normal)
 
     def descent(self, state: _State) -> Array:
         """Half the cost's gradient in the coefficients, downhill."""
         back = self.matrix.apply_transposed(state.residuals[1])
         return self.balance * self.design @ (state.ratio * state.peak * back)
 
+    def coupling(self, state: _State) -> tuple[Array, Array]:
+        """How each coefficient changes the second signal, and how that pulls on the peak."""
+        changes = self.matrix.apply(self.design * state.ratio * state.peak) * self.single.rows
+        return changes, self.balance * state.ratio * self.matrix.apply_transposed(changes)
+
+    def inverted(self, state: _State, rows: Array) -> Array:
+        """The peak's response to each row of pulls, where it is above zero."""
+        single, free = self.single, self.single.free
+        moved = np.zeros(rows.shape)
+        moved[:, free] = respond(
+            state.normal, single.penalty, single.weight, state.peak[free], rows[:, free]
+        )[0]
+        return moved
+
     def inverse_hessian(self, state: _State) -> Array:
         """Gauss and Newton's, for the coefficients with the peak free to follow them."""
-        single, free = self.single, self.single.free
-        changes = self.matrix.apply(self.design * state.ratio * state.peak) * single.rows
-        coupling = (self.balance * state.ratio * self.matrix.apply_transposed(changes))[:, free]
-        absorbed = [
-            state.system.on_support(single.weight, row.copy(), state.peak[free])[0]
-            for row in coupling
-        ]
-        hessian = self.balance * changes @ changes.T - coupling @ np.transpose(absorbed)
+        changes, coupling = self.coupling(state)
+        hessian = self.balance * changes @ changes.T - coupling @ self.inverted(state, coupling).T
         return np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)))
 
     def fit(self, state: _State, data: Array, enough: float) -> _State:
@@ -122,24 +121,31 @@ class _Problem:
 @dataclass(frozen=True, kw_only=True)
 class JointInverse(PairInverse):
     problem: _Problem
-    inverse_hessian: Array
+    state: _State
 
     @property
     def alone(self) -> SmoothInverse:
         return self.problem.single
 
-    def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
-        states = []
-        for data in np.stack([first, second], axis=1):
-            # The data are close to those fitted, so one step with the fit's Hessian is enough.
-            start = self.problem.at(self.coefficients, data, self.first.solution)
-            step = _shortened(self.inverse_hessian @ self.problem.descent(start))
-            states.append(self.problem.at(self.coefficients + step, data, start.peak))
-        peaks = np.array([s.peak for s in states])
-        return peaks, peaks * [s.ratio for s in states], np.array([s.coefficients for s in states])
+    def sensitivity(self, by_solution: Array, by_curve: Array) -> tuple[Array, Array, Array]:
+        # The normal equations are solved for the gradients, by way of their Schur complement.
+        problem, state, rows = self.problem, self.state, self.problem.single.rows
+        changes, coupling = problem.coupling(state)
+        direct, absorbed = np.split(
+            problem.inverted(state, np.vstack([by_solution, coupling])), [len(by_solution)]
+        )
+        of_curve = (by_curve - direct @ coupling.T) @ problem.inverse_hessian(state)
+        of_peak = direct - of_curve @ absorbed
+        by_first = problem.matrix.apply(of_peak) * rows
+        by_second = problem.matrix.apply(state.ratio * of_peak) * rows + of_curve @ changes
+        by_second *= problem.balance
+        # At the optimum the penalty's pull equals the residuals'.
+        return by_first, by_second, by_first @ state.residuals[0] + by_second @ state.residuals[1]
 
 
-def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointInverse:
+def invert_jointly(
+    single: SmoothInverse, second: Array, noise: float, guide: Calibration | None = None
+) -> JointInverse:
     """Refit `single` with a `second` signal on its grid, whose boxes have this `noise`."""
     elution, scale = single.grid.elution, float(second.max())
     data = np.array([single.data, second / scale])
@@ -147,7 +153,7 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
     centre, width = mean_and_deviation(elution, single.solution)
     lowest = min(max(_BEND_RANGE, 6 * math.sqrt(max(variances))), 0.5)
     overlap = elution[where_both_exceed(lowest, *data)]
-    basis = Basis(centre, width, (float(overlap[0]), float(overlap[-1])))
+    basis = Basis(centre, width, (float(overlap[0]), float(overlap[-1])), guide=guide)
     problem = _Problem(single, basis, variances[0] / variances[1])
     # A ratio of slope b moves the mean by b times the true variance.
     means = [mean_and_deviation(elution, signal - 0.05)[0] for signal in data]
@@ -167,6 +173,7 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
             first,
             scale=scale,
             noise=noise / scale,
+            assumed=max(single.assumed, noise / scale),
             data=data[1],
             solution=state.ratio * state.peak,
             fitted=fitted[1],
@@ -175,7 +182,7 @@ def invert_jointly(single: SmoothInverse, second: Array, noise: float) -> JointI
         coefficients=state.coefficients,
         slope_error=math.sqrt(abs(inverse_hessian[1, 1]) * variance),
         problem=problem,
-        inverse_hessian=inverse_hessian,
+        state=state,
     )
 
 

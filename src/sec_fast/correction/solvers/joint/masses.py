@@ -12,7 +12,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.distribution import Distribution
 
 _LN10 = math.log(10)
-_PLAUSIBLE_MASS = 200, 1e9
+_GOOD_FIT = 0.015  # of the height; good real pairs leave 0.4 to 1%, and 5% if the cell is ignored
 _LEAST_SPREAD = 1e-3  # of ln M; a calibration must fall, even across a uniform sample
 _FLAT = 0.03  # of ln M, which is Đ = 1.001
 
@@ -84,16 +84,10 @@ class Masses:
 
     def notices(self, corrected: Distribution) -> list[Notice]:
         notices = []
-        if not _PLAUSIBLE_MASS[0] < corrected.mw < _PLAUSIBLE_MASS[1]:
-            message = (
-                f"With a gain of {self.gain:g}, Mw comes out as {corrected.mw:.3g} g/mol. Give K "
-                "of signal = K M^a concentration (gain=, --gain); only Mw/Mn holds without it."
-            )
-            notices.append(Notice("implausible-mass", message))
         if misfit := self._misfit or (self._area_mismatch > 0.05) * self._area_mismatch:
             message = (
                 f"The calibration found misses the {self.detector} signal by {misfit:.1%}, so do "
-                "not rely on the masses. Check the inter-detector volume and the broadening, and "
+                "not rely on the masses. Check the inter-detector volume, the cell and the broadening, and "
                 "look for aggregates or spikes."
             )
             notices.append(Notice("poor-fit", message))
@@ -127,7 +121,7 @@ class Masses:
         second = self.inverse.second
         residual = (second.data - second.fitted)[second.data > 0.05]
         misfit = float(np.sqrt(np.mean(residual**2)))
-        return misfit if misfit > 0.01 + 2 * second.noise else 0.0
+        return misfit if misfit > _GOOD_FIT + 2 * second.noise else 0.0
 
     @property
     def _area_mismatch(self) -> float:

@@ -20,12 +20,15 @@ _MIDDLE = 0.2
 
 @dataclass(frozen=True, kw_only=True)
 class SeparateInverse(PairInverse):
-    def solve_again(self, first: Array, second: Array) -> tuple[Array, Array, Array]:
-        solutions = self.first.solve_again(first), self.second.solve_again(second)
-        design = self.basis(self.first.grid.elution)
-        return *solutions, np.array(
-            [_line(design, *pair)[0] for pair in zip(*solutions, strict=True)]
-        )
+    def sensitivity(self, by_solution: Array, by_curve: Array) -> tuple[Array, Array, Array]:
+        solutions = np.array([self.first.solution, self.second.solution])
+        middle, floored, weights = _ratio_terms(*solutions)
+        weighted = self.basis(self.first.grid.elution)[:, middle] * weights
+        by_ratio = by_curve @ np.linalg.pinv(weighted).T * weights
+        by_both = np.zeros((2, *by_solution.shape))
+        by_both[:, :, middle] = by_ratio / floored[:, None]
+        by_first = self.first.sensitivity(by_solution - by_both[0])[0]
+        return by_first, self.second.sensitivity(by_both[1])[0], np.zeros(len(by_first))
 
 
 def fit_ratio(first: Inverse, second: Inverse) -> SeparateInverse:
@@ -42,12 +45,18 @@ def fit_ratio(first: Inverse, second: Inverse) -> SeparateInverse:
     )
 
 
+def _ratio_terms(first: Array, second: Array) -> tuple[slice, Array, Array]:
+    """Where the line is fitted, both solutions there, and the weight of their log ratio."""
+    middle = where_both_exceed(_MIDDLE, first, second)
+    heights = np.array([[first.max()], [second.max()]])
+    shares = np.maximum([first[middle], second[middle]] / heights, 1e-6)
+    return middle, shares * heights, 1 / np.hypot(*(1 / shares))
+
+
 def _line(design: Array, first: Array, second: Array) -> tuple[Array, float]:
     """The coefficients, and the slope's error from the scatter of the ratio about the line."""
-    middle = where_both_exceed(_MIDDLE, first, second)
-    one, other = (np.maximum(signal[middle] / signal.max(), 1e-6) for signal in (first, second))
-    weights = 1 / np.hypot(1 / one, 1 / other)
-    ratio = weights * np.log(other / one * second.max() / first.max())
+    middle, (one, other), weights = _ratio_terms(first, second)
+    ratio = weights * np.log(other / one)
     weighted = design[:, middle] * weights
     inverse = np.linalg.pinv(weighted)
     coefficients = ratio @ inverse
