@@ -21,7 +21,7 @@ _OF_STANDARDS = Notice(
 
 @dataclass(frozen=True)
 class Gain:
-    """With its relative standard error. `by_peak` has factors on dn/dc, where peaks differ in it."""
+    """With its relative standard error. `by_peak` has factors on dn/dc, if peaks differ in it."""
 
     value: float
     error: float = 0.0

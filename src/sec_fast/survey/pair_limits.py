@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast.errors import Notice
-from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Limits
-from sec_fast.survey.findings import Feature
+from sec_fast.survey.noise import point_noise
+from sec_fast.survey.resample import box_means
 from sec_fast.survey.steps import Survey
 
 _SMALL_MOLECULES = 0.01  # of the polymer's response per unit mass
@@ -48,32 +48,22 @@ def widened(main: Survey, other: Survey) -> Survey:
 
 def without_small_molecules(main: Survey, other: Survey) -> tuple[Survey, tuple[Notice, ...]]:
     """Short of separate, later peaks that scatter no light, as salts and solvents."""
-    polymer = [feature for feature in main.features if feature.role == "polymer"]
-    if len(polymer) < 2:
+    merged = max((main.window.stop - main.window.start) // 200, 1)
+    x, mass = (box_means(values[main.window], merged) for values in (main.elution, main.signal))
+    response = np.interp(x, other.elution, other.signal)
+    top = int((np.maximum(mass, 0) * response).argmax())
+    # From each point of bare baseline on, what is left and how much light it scatters per mass.
+    held = np.where(mass > max(0.03 * mass[top], 8 * point_noise(mass)), mass, 0)
+    left, light = (np.cumsum((held * each)[::-1])[::-1] for each in (mass, response))
+    unseen = (left > 0) & (light < _SMALL_MOLECULES * left * response[top] / mass[top])
+    gaps = top + np.flatnonzero((unseen & (mass < 0.005 * mass[top]))[top:])
+    if not gaps.size:
         return main, ()
-    responses = np.array([_response(feature, main, other) for feature in polymer])
-    top = int(np.argmax(responses * [f.height**2 for f in polymer]))
-    unseen = responses < _SMALL_MOLECULES * responses[top]
-    first = next((k for k in range(top + 1, len(polymer)) if unseen[k:].all()), None)
-    if first is None:
-        return main, ()
-    last, salt = polymer[first - 1], polymer[first]
-    between = within_limits(main.elution, (last.apex, salt.apex))
-    bare = main.elution[between][main.signal[between] < 0.005 * polymer[top].height]
-    if not bare.size:
-        return main, ()
-    end = min(bare[0] + (bare[0] - polymer[top].apex) / 4, (bare[0] + bare[-1]) / 2)
+    gap = int(gaps[0])
+    peak = gap + int(mass[gap:].argmax())
     message = (
-        f"The peak at {salt.apex:.4g} hardly shows in the molar mass detector, so it is taken for "
+        f"The peak at {x[peak]:.4g} hardly shows in the molar mass detector, so it is taken for "
         "salt or solvent and left out. If it is polymer, give the limits."
     )
-    return with_limits(main, (main.limits[0], float(end))), (Notice("peak-left-out", message),)
-
-
-def _response(feature: Feature, main: Survey, other: Survey) -> float:
-    """The other signal per unit of concentration, over the upper half of a peak."""
-    top = within_limits(main.elution, feature.limits) & (main.signal > feature.height / 2)
-    if not top.any():
-        return 0.0
-    seen = np.interp(main.elution[top], other.elution, other.signal)
-    return float(seen.sum() / main.signal[top].sum())
+    end = float(x[min(gap + (gap - top) // 4, (gap + peak) // 2)])
+    return with_limits(main, (main.limits[0], end)), (Notice("peak-left-out", message),)

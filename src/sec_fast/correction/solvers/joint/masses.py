@@ -87,8 +87,8 @@ class Masses:
         if misfit := self._misfit or (self._area_mismatch > 0.05) * self._area_mismatch:
             message = (
                 f"The calibration found misses the {self.detector} signal by {misfit:.1%}, so do "
-                "not rely on the masses. Check the inter-detector volume, the cell and the broadening, and "
-                "look for aggregates or spikes."
+                "not rely on the masses. Check the inter-detector volume, the cell and the "
+                "broadening, and look for aggregates or spikes."
             )
             notices.append(Notice("poor-fit", message))
         if self._spread < max(4 * self._spread_error, _FLAT):
