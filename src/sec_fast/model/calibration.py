@@ -20,13 +20,15 @@ class Calibration:
 
     `errors` is the curve's covariance as a table (elution, rows): each row is an independent change
     in log10 M of one standard error, at those ascending elutions. None means that it is unknown.
+    `reach` is a range round `limits` over which the polynomial itself goes on before the tangents.
     """
 
     coefficients: Array
     limits: Limits | None
     unit: str
     residuals: Array | None
-    errors: tuple[Array, Array] | None = None  # the first release's pickles lack it
+    errors: tuple[Array, Array] | None = None  # the first release's pickles lack these
+    reach: Limits | None = None
 
     def __init__(
         self,
@@ -36,6 +38,7 @@ class Calibration:
         *,
         residuals: ArrayLike | None = None,
         errors: tuple[ArrayLike, ArrayLike] | None = None,
+        reach: Limits | None = None,
     ) -> None:
         checks.set_fields(
             self,
@@ -44,12 +47,13 @@ class Calibration:
             unit=unit_name(unit),
             residuals=None if residuals is None else checks.vector(residuals, "residuals"),
             errors=None if errors is None else _error_table(errors),
+            reach=None if reach is None else checks.interval(reach, "the calibration's reach"),
         )
         if not 2 <= self.coefficients.size <= 16:
             raise InputError("a calibration needs 2 to 16 coefficients, in ascending powers")
         slope = polynomial.derivative(self.coefficients)
-        if self.limits is not None:
-            require_falling(self, polynomial.extreme_points(slope, self.limits))
+        if ends := self.reach or self.limits:
+            require_falling(self, polynomial.extreme_points(slope, ends))
         elif (slope >= 0).all():
             raise InputError(
                 "the calibration rises or is flat, but log M must fall with elution; "
@@ -89,9 +93,10 @@ class Calibration:
     def log_molar_mass(self, elution: ArrayLike) -> Array:
         """log10 M."""
         x = checks.finite_array(elution, "elution")
-        log_m = polynomial.evaluate(self.coefficients, x, self.limits)
-        if self.limits is not None:
-            log_m += self.slope(x) * (x - np.minimum(np.maximum(x, self.limits[0]), self.limits[1]))
+        ends = self.reach or self.limits
+        log_m = polynomial.evaluate(self.coefficients, x, ends)
+        if ends is not None:
+            log_m += self.slope(x) * (x - np.minimum(np.maximum(x, ends[0]), ends[1]))
         return log_m[()]
 
     def molar_mass(self, elution: ArrayLike) -> Array:
@@ -101,7 +106,8 @@ class Calibration:
     def slope(self, elution: ArrayLike) -> Array:
         """d log10 M / d elution, which is negative."""
         x = checks.finite_array(elution, "elution")
-        return polynomial.evaluate(polynomial.derivative(self.coefficients), x, self.limits)[()]
+        slope = polynomial.derivative(self.coefficients)
+        return polynomial.evaluate(slope, x, self.reach or self.limits)[()]
 
     def variations(self, elution: ArrayLike) -> Array | None:
         """Rows of independent one-standard-error changes in log10 M, or None if unknown."""
@@ -117,7 +123,7 @@ class Calibration:
         log_m = _log_mass(molar_mass)
         if log_m.size == 0:
             return log_m
-        low, high = self.limits or self._falling_range(log_m.max(), log_m.min())
+        low, high = self.reach or self.limits or self._falling_range(log_m.max(), log_m.min())
         grid = np.linspace(high, low, 1025)
         x = np.interp(log_m, self.log_molar_mass(grid), grid)
         for _ in range(30):
@@ -137,7 +143,9 @@ class Calibration:
         coefficients = self.coefficients * (1 + a_from)
         coefficients[0] += np.log10(k_from / k_to)
         errors = self.errors and (self.errors[0], self.errors[1] * (1 + a_from) / (1 + a_to))
-        return Calibration(coefficients / (1 + a_to), self.limits, self.unit, errors=errors)
+        return Calibration(
+            coefficients / (1 + a_to), self.limits, self.unit, errors=errors, reach=self.reach
+        )
 
     def to_unit(self, unit: str, flow_rate: float | None = None) -> "Calibration":
         """The same curve on an axis in `unit`; `flow_rate` is in mL/min."""
@@ -145,9 +153,12 @@ class Calibration:
         if unit == self.unit:
             return self
         limits = self.limits and (self.limits[0] * factor, self.limits[1] * factor)
+        reach = self.reach and (self.reach[0] * factor, self.reach[1] * factor)
         coefficients = polynomial.stretched(self.coefficients, factor)
         errors = self.errors and (self.errors[0] * factor, self.errors[1])
-        return Calibration(coefficients, limits, unit, residuals=self.residuals, errors=errors)
+        return Calibration(
+            coefficients, limits, unit, residuals=self.residuals, errors=errors, reach=reach
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Calibration) and self._key() == other._key()
@@ -156,10 +167,11 @@ class Calibration:
         return hash(self._key())
 
     def __repr__(self) -> str:
-        return f"Calibration({self.coefficients.tolist()}, {self.limits}, {self.unit!r})"
+        reach = f", reach={self.reach}" if self.reach else ""
+        return f"Calibration({self.coefficients.tolist()}, {self.limits}, {self.unit!r}{reach})"
 
     def _key(self) -> tuple[object, ...]:
-        return tuple(self.coefficients.tolist()), self.limits, self.unit
+        return tuple(self.coefficients.tolist()), self.limits, self.unit, self.reach
 
     def _falling_range(self, highest: float, lowest: float) -> Limits:
         """With no limits, the first falling stretch that spans these values of log10 M."""

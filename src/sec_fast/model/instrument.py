@@ -87,7 +87,7 @@ class Instrument:
     @property
     def needs_review(self) -> bool:
         """Whether a warning casts doubt on the samples that this instrument corrects."""
-        return any(notice.needs_review for notice in self.warnings)
+        return bool(serious_warnings(self))
 
     def to_dict(self) -> dict[str, Any]:
         """The main figures, flat, for a row of a table. Widths are those at `elution`, midway."""
@@ -141,6 +141,15 @@ class Instrument:
             raise InputError(f"not an instrument file: {error} is missing", path) from None
         except (AttributeError, RecursionError, TypeError, ValueError):
             raise InputError("not an instrument file: an entry has the wrong type", path) from None
+
+
+def serious_warnings(instrument: Instrument) -> tuple[Notice, ...]:
+    """Those that reach the samples. A standard that is cut off or misshapen is only set aside."""
+    return tuple(
+        notice
+        for notice in instrument.warnings
+        if notice.needs_review and notice.code not in ("peak-cut", "poor-fit")
+    )
 
 
 def instrument_record(instrument: Instrument) -> dict[str, Any]:

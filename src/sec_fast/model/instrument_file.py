@@ -10,7 +10,7 @@ from sec_fast.model.calibration import Calibration
 
 FORMATS = (1, 2)
 _OPTIONAL = {"flow_marker": None, "flow_error": None, "gain": None, "gain_error": 0, "dndc": None}
-_CURVE = ("coefficients", "limits", "residuals", "errors")
+_CURVE = ("coefficients", "limits", "residuals", "errors", "reach")
 _SECTIONS = {
     "calibration": _CURVE,
     "apex_calibration": _CURVE,
@@ -26,6 +26,8 @@ def calibration_record(calibration: Calibration) -> dict[str, Any]:
         "limits": calibration.limits,
         "residuals": calibration.residuals,
     }
+    if calibration.reach is not None:
+        record["reach"] = calibration.reach
     if calibration.errors is not None:
         record["errors"] = {"elution": calibration.errors[0], "rows": calibration.errors[1]}
     return record
@@ -70,8 +72,9 @@ def fields_from(record: dict[str, Any]) -> dict[str, Any]:
 def record_from(fields: Mapping[str, Any]) -> dict[str, Any]:
     """The inverse of `fields_from`, in the oldest format whose readers get the same masses."""
     cell, shape, apexes = fields["cell"], fields["broadening"], fields["apex_calibration"]
+    misread = shape.slow or shape.remainder or fields["flow_marker"] or fields["calibration"].reach
     return {
-        "format": 2 if shape.slow or shape.remainder or fields["flow_marker"] else 1,
+        "format": 2 if misread else 1,
         "unit": fields["calibration"].unit,
         "flow_rate": fields["flow_rate"],
         **{key: fields[key] for key, unset in _OPTIONAL.items() if fields[key] != unset},
@@ -115,6 +118,7 @@ def _calibration(record: dict[str, Any], unit: str) -> Calibration:
         unit,
         residuals=record.get("residuals"),
         errors=errors and (errors["elution"], errors["rows"]),
+        reach=record.get("reach"),
     )
 
 
