@@ -161,8 +161,10 @@ def invert_jointly(
     level = math.log(np.maximum(data[1], 0).sum() / np.maximum(data[0], 0).sum()) - slope**2 / 2
     start = problem.at(np.array([level, slope]), data, single.solution)
     state = problem.fit(start, data, 0.01 * variances[0])
-    problem, state = _bent(problem, state, data, variances[0])
-    problem, state = _true_to_concentration(problem, state, data, variances[0])
+    line = problem, state
+    problem, state = _true_to_concentration(*_bent(*line, data, variances[0]), data, variances[0])
+    if problem.basis.terms > 2 and not _is_monotonic(problem, state):
+        problem, state = _true_to_concentration(*line, data, variances[0])
     variance = max(variances[0], _unexplained(problem, state))
     inverse_hessian = problem.inverse_hessian(state)
     fitted = problem.matrix.apply([state.peak, state.ratio * state.peak])
@@ -199,12 +201,16 @@ def _bent(
         richer = replace(problem, basis=replace(problem.basis, terms=terms))
         start = replace(latest, coefficients=np.append(latest.coefficients, 0.0))
         latest = richer.fit(start, data, 0.1 * variance)
-        slopes = np.diff(latest.coefficients @ richer.design) * np.sign(latest.coefficients[1])
         price = _PRICE_OF_TERM * max(variance, _unexplained(richer, latest))
         gained = best[1].cost - latest.cost
-        if gained > price * (terms - best[0].basis.terms) and slopes.min() > 0.1 * slopes.max():
+        if gained > price * (terms - best[0].basis.terms) and _is_monotonic(richer, latest):
             best = richer, latest
     return best
+
+
+def _is_monotonic(problem: _Problem, state: _State) -> bool:
+    slopes = np.diff(state.coefficients @ problem.design) * np.sign(state.coefficients[1])
+    return bool(slopes.min() > 0.1 * slopes.max())
 
 
 def _true_to_concentration(
