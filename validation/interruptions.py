@@ -1,7 +1,6 @@
 """A batch that is killed, and one that loses a Dask worker, against an unbroken one."""
 
 import json
-import re
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,24 @@ from benchmarks.archive import INSTRUMENT, write_archive
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _BAD = (b"", b"\0\1\2" * 99, b"Volume (mL),RI\n1,2\n2,nan\n3,4\n4,5\n", b"A note, not a run.\n")
+# The command, which waits at a given count of files until its input closes. A shell starts a
+# background job with Ctrl-C ignored, and that would be inherited.
+_PAUSING = """
+import signal, sys
+from sec_fast.archive.ledger import Ledger
+from sec_fast.cli.main import main
+signal.signal(signal.SIGINT, signal.default_int_handler)
+left, file = int(sys.argv.pop(1)), Ledger.file
+def file_and_pause(ledger, outcomes):
+    global left
+    file(ledger, outcomes)
+    if 0 < left <= len(outcomes):
+        print("paused", flush=True)
+        sys.stdin.read()
+    left -= len(outcomes)
+Ledger.file = file_and_pause
+main()
+"""
 
 
 def write_mixed_archive(folder: Path, count: int) -> int:
@@ -27,52 +44,64 @@ def write_mixed_archive(folder: Path, count: int) -> int:
 
 
 def run_with_upset(
-    folder: Path, output: str, share: float, upset: Callable[[subprocess.Popen], None], *options
+    folder: Path, output: str, after: int, upset: Callable[[subprocess.Popen], None], *options
 ) -> int:
-    """The command's exit code, with `upset` called once its progress bar passes `share`."""
-    command = [sys.executable, "-m", "sec_fast", "batch", folder / "archive", "-o", folder / output]
-    command += ["--instrument", folder / "instrument.json", *options]
-    pipes = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    """The command's exit code, with `upset` called once it has finished `after` files."""
+    command = [sys.executable, "-c", _PAUSING, str(after), "batch", folder / "archive", "-q"]
+    command += ["-o", folder / output, "--instrument", folder / "instrument.json", *options]
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     with subprocess.Popen(command, **pipes) as process:
-        shown = b""
-        while max(map(int, re.findall(rb"(\d+)%\|", shown)), default=0) < 100 * share:
-            shown += (more := process.stderr.read1())
-            assert more, f"the batch ended early: {shown.decode()}"
+        assert process.stdout.readline().strip() == b"paused", process.communicate()[1].decode()
         upset(process)
         # The workers hold this pipe too, so it ends only when none is left behind.
-        shown += process.communicate(timeout=600)[1]
+        shown = process.communicate(timeout=600)[1]
     assert b"Traceback" not in shown, shown.decode()
     return process.returncode
 
 
-@contextmanager
-def dask_cluster() -> Iterator[tuple[str, list[subprocess.Popen]]]:
-    """A scheduler's address on loopback, and the processes: the scheduler, then two workers."""
-    from distributed import Client
+class Cluster:
+    """A Dask scheduler on loopback and its workers, each a process."""
 
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-
-        def start(role: str, *options: str) -> subprocess.Popen:
-            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *_LOOPBACK, *options]
-            process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        processes = [start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")]
-        address = None
-        while address is None:
-            assert processes[0].poll() is None, "the scheduler did not start"
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack, self._folder = stack, Path(stack.enter_context(tempfile.TemporaryDirectory()))
+        self.workers: list[subprocess.Popen] = []
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", "address.json")
+        self.address = None
+        while self.address is None:
+            assert self.scheduler.poll() is None, "the scheduler did not start"
             try:
-                address = json.loads((folder / "scheduler.json").read_text())["address"]
+                self.address = json.loads((self._folder / "address.json").read_text())["address"]
             except (OSError, ValueError):
                 time.sleep(0.05)
-        worker = address, "--no-nanny", "--nthreads", "1", "--local-directory", "."
-        processes += [start("worker", *worker) for _ in range(2)]
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=300)
-        yield address, processes
+
+    def grow_to(self, count: int) -> None:
+        """Workers that have imported sec_fast, and so answer at once."""
+        from distributed import Client
+
+        self.workers = [worker for worker in self.workers if worker.poll() is None]
+        options = self.address, "--no-nanny", "--nthreads", "1", "--local-directory", "."
+        self.workers += [self._start("worker", *options) for _ in range(count - len(self.workers))]
+        with Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(count, timeout=300)
+            client.run(exec, "import sec_fast.archive.running", {})
+
+    def kill_worker(self) -> None:
+        worker = self.workers.pop()
+        worker.kill()
+        worker.wait()
+
+    def _start(self, role: str, *options: str) -> subprocess.Popen:
+        command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *_LOOPBACK, *options]
+        silent = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+        process = self._stack.enter_context(subprocess.Popen(command, cwd=self._folder, **silent))
+        self._stack.callback(process.kill)
+        return process
+
+
+@contextmanager
+def dask_cluster() -> Iterator[Cluster]:
+    with ExitStack() as stack:
+        yield Cluster(stack)
 
 
 def section() -> str:
@@ -81,18 +110,18 @@ def section() -> str:
         folder = Path(name)
         bad = write_mixed_archive(folder, count)
         unbroken = sf.batch(folder / "archive", INSTRUMENT, folder / "unbroken")
-        run_with_upset(folder, "killed", 0.5, subprocess.Popen.kill)
+        run_with_upset(folder, "killed", count // 2, subprocess.Popen.kill)
         resumed = sf.batch(folder / "archive", INSTRUMENT, folder / "killed")
-        with dask_cluster() as (address, processes):
-            run_with_upset(
-                folder, "dask", 0.3, lambda _: processes[1].kill(), "--scheduler", address
-            )
+        with dask_cluster() as cluster:
+            cluster.grow_to(2)
+            options = "--scheduler", cluster.address
+            run_with_upset(folder, "dask", count // 3, lambda _: cluster.kill_worker(), *options)
         killed, dask = (
             "yes" if (folder / run / "results.csv").read_bytes() == table else "no"
             for table in [unbroken.table.read_bytes()]
             for run in ("killed", "dask")
         )
-    kept = "yes" if count // 2 - count // 100 <= resumed.reused < count else "no"
+    kept = "yes" if count // 2 <= resumed.reused < count else "no"
     return "\n".join(
         [
             "## Interrupted batches",

@@ -1,10 +1,8 @@
 """What a batch reads, writes and redoes."""
 
-import csv
 import json
 import os
 import sqlite3
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from html.parser import HTMLParser
 from pathlib import Path
@@ -17,26 +15,11 @@ from benchmarks.archive import INSTRUMENT, write_archive
 from sec_fast.archive.folder import RECORD
 from sec_fast.archive.progress import open_progress
 from sec_fast.correction.solvers import smooth
+from tests.archive.support import batch, rows
 from tests.io.formats_cases import wingpc
 
+pytestmark = pytest.mark.usefixtures("files")
 posix_names = pytest.mark.skipif(os.name == "nt", reason="Windows forbids such names")
-
-
-@pytest.fixture(autouse=True)
-def files(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    INSTRUMENT.save("instrument.json")
-    return write_archive(Path("in"), 4)
-
-
-def batch(paths="in", instrument=INSTRUMENT, output="out", **options):
-    with ThreadPoolExecutor(2) as threads:
-        return sf.batch(paths, instrument, output, executor=threads, **options)
-
-
-def rows(folder="out"):
-    with open(Path(folder, "results.csv"), encoding="utf-8", newline="") as stream:
-        return list(csv.DictReader(stream))
 
 
 def test_command_gives_each_file_the_figures_of_correct(cli, files):
@@ -55,7 +38,7 @@ def test_command_gives_each_file_the_figures_of_correct(cli, files):
             assert found == pytest.approx(expected, rel=1e-10)
     again = cli("batch", *files, "--instrument", "instrument.json", "-o", "out", "-q")
     assert (again.exit_code, "4 unchanged" in again.output, again.stderr) == (0, True, "")
-    assert cli("batch", "in", "-o", "out").exit_code == 2
+    assert cli("batch", "in", "--tau", 0.1, "-o", "out").exit_code == 2
 
 
 @posix_names

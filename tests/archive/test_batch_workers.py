@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-from concurrent.futures import BrokenExecutor, Executor, Future
+from concurrent.futures import BrokenExecutor, Future
 from pathlib import Path
 
 import psutil
@@ -14,40 +14,8 @@ import sec_fast as sf
 from benchmarks.archive import INSTRUMENT
 from sec_fast.archive.workers.processes import LocalWorkers, WorkerDied
 from sec_fast.recipe import Recipe
-from validation.interruptions import dask_cluster, run_with_upset, write_mixed_archive
-
-COUNT = 160
-
-
-class Inline(Executor):
-    """Runs each task at once, unless `upset` raises for the names of its files."""
-
-    def __init__(self, upset=lambda names: None):
-        self.upset = upset
-
-    def submit(self, function, *arguments):
-        future = Future()
-        try:
-            self.upset([Path(task.path).name for tasks in arguments for task in tasks])
-            future.set_result(function(*arguments))
-        except Exception as error:
-            future.set_exception(error)
-        return future
-
-
-@pytest.fixture(scope="module")
-def folder(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("batch")
-    bad = write_mixed_archive(folder, COUNT)
-    assert sf.batch(folder / "archive", INSTRUMENT, folder, executor=Inline()).failed == bad
-    return folder
-
-
-def is_as_unbroken(folder, output):
-    return all(
-        (folder / output / name).read_bytes() == (folder / name).read_bytes()
-        for name in ("results.csv", "summary.html")
-    )
+from tests.archive.support import COUNT, Inline, is_as_unbroken
+from validation.interruptions import run_with_upset
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs signals")
@@ -56,10 +24,14 @@ def test_stopped_batch_resumes(folder, name, code):
     def stop(process):
         process.send_signal(getattr(signal, name))
 
-    assert run_with_upset(folder, name, 0.25, stop, "--workers", "1") == code
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)  # As in a shell's background job.
+    try:
+        assert run_with_upset(folder, name, COUNT // 4, stop, "--workers", "1") == code
+    finally:
+        signal.signal(signal.SIGINT, before)
     assert not (folder / name / "results.csv").exists()
     resumed = sf.batch(folder / "archive", INSTRUMENT, folder / name, executor=Inline())
-    assert COUNT // 5 < resumed.reused < COUNT
+    assert COUNT // 4 <= resumed.reused < COUNT
     assert is_as_unbroken(folder, name)
 
 
@@ -67,19 +39,23 @@ def test_killed_local_worker_costs_no_row(folder):
     def kill_worker(process):
         psutil.Process(process.pid).children()[0].kill()
 
-    assert run_with_upset(folder, "local", 0.1, kill_worker, "--workers", "2") == 1
+    assert run_with_upset(folder, "local", 10, kill_worker, "--workers", "2") == 1
     assert is_as_unbroken(folder, "local")
 
 
-def test_dask_with_a_worker_killed_and_then_the_scheduler(folder):
-    with dask_cluster() as (address, (scheduler, worker, _)):
-        options = "--scheduler", address
-        assert run_with_upset(folder, "dask", 0.1, lambda _: worker.kill(), *options) == 1
-        assert is_as_unbroken(folder, "dask")
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", "3s")
-            assert run_with_upset(folder, "lost", 0.05, lambda _: scheduler.kill(), *options) == 1
-    assert not (folder / "lost" / "results.csv").exists()
+def test_silent_workers_are_named_then_stop_the_batch(folder, capsys):
+    class Forgetful(Inline):
+        def submit(self, function, *arguments):
+            names = [task.name for tasks in arguments for task in tasks]
+            lost = any(name.endswith("run_00040.csv") for name in names)
+            return Future() if lost else super().submit(function, *arguments)
+
+    arguments = folder / "archive", INSTRUMENT, folder / "silent"
+    with pytest.raises(sf.SecFastError, match=r"after 0.2 s.*results for .*run_000.*--wait"):
+        sf.batch(*arguments, executor=Forgetful(), wait=0.2)
+    assert "Asking again; the batch stops at 0.2 s" in capsys.readouterr().err
+    assert sf.batch(*arguments, executor=Inline()).reused > COUNT // 2
+    assert is_as_unbroken(folder, "silent")
 
 
 def test_file_that_kills_its_workers_fails_one_row_and_is_tried_again(folder, tmp_path):

@@ -69,8 +69,7 @@ class Job:
     @property
     def interval_suffixes(self) -> list[str]:
         """With no broadening, the intervals are of the uncorrected averages."""
-        corrects = self.recipe.instrument or self.recipe.sigma or self.schedule
-        return [""] if corrects else ["", UNCORRECTED]
+        return [""] if self.recipe.corrects or self.schedule else ["", UNCORRECTED]
 
     def record(self) -> dict[str, Any]:
         """The settings that all rows share."""
@@ -124,7 +123,7 @@ class Job:
             run = reading.parse(content, task.path)
             row |= _description(run)
             result = self._apply(run, task.override, row.get("date"))
-            figures = figures_of(result, getattr(self.recipe, "below", (500, 1000)))
+            figures = figures_of(result, self.recipe.below)
             if self.finds_intervals:
                 figures["intervals"] = intervals_of(result)
             outputs = self._outputs(result, task.path)

@@ -11,7 +11,7 @@ from sec_fast.archive.running import run_batch
 from sec_fast.archive.workers.pool import Workers
 from sec_fast.archive.workers.waiting import WAIT
 from sec_fast.cli.options.reading import reading_options
-from sec_fast.cli.options.settings import recipe_options
+from sec_fast.cli.options.settings import files_in_options, recipe_options
 from sec_fast.cli.options.types import FILE, FOLDER
 from sec_fast.cli.printing.text import plot_or_explain, print_warnings, printable
 from sec_fast.io.read import Reading
@@ -78,10 +78,9 @@ def command(
     Each PATH is a file, a folder with its subfolders, or a glob. With no broadening, the table has
     the uncorrected averages. The same command again redoes only what is missing or changed.
     """
-    if instruments and (recipe.instrument or recipe.sigma):
+    if instruments and recipe.corrects:
         other = "--instrument" if recipe.instrument else "--sigma"
         raise click.UsageError(f"give --instruments or {other}, not both")
-    given = [context.params.get(name) for name in ("instrument", "blank", "calibration")]
     try:
         result = run_batch(
             Job(recipe, reading, intervals, curves, plots and plot_or_explain(), review),
@@ -92,13 +91,12 @@ def command(
             progress=not quiet,
             overrides=overrides,
             instruments=instruments,
-            leave_out=[file for file in given if isinstance(file, Path)],
+            leave_out=files_in_options(),
         )
     except KeyboardInterrupt:
         click.echo("Stopped. What is finished is kept; the same command goes on.", err=True)
         context.exit(130)
-    corrects = recipe.instrument or recipe.sigma or instruments
-    _print_result(result, "corrected" if corrects else "evaluated")
+    _print_result(result, "corrected" if recipe.corrects or instruments else "evaluated")
     context.exit(1 if result.failed else 0)
 
 

@@ -36,11 +36,7 @@ def columns_of(job: Job) -> Columns:
         bounded = [name + suffix for suffix in job.interval_suffixes for name in WITH_INTERVALS]
         numbers += [f"{name}_{end}" for name in bounded for end in ("low", "high")]
     numbers += ["limit_low", "limit_high", "outside_calibration", "misfit"]
-    shares = [
-        share_column(m) + suffix
-        for suffix in ("", UNCORRECTED)
-        for m in getattr(job.recipe, "below", (500, 1000))
-    ]
+    shares = [share_column(m) + suffix for suffix in ("", UNCORRECTED) for m in job.recipe.below]
     details = ["unit", "channel", "file_format", "date", "instrument", "by_hand"]
     details += ["warnings", "message", "sha256", *job.outputs]
     return {

@@ -9,8 +9,10 @@ from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
 from sec_fast.io.source import Layout
 from sec_fast.model import checks
+from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.instrument import Instrument
-from sec_fast.recipe import Recipe
+from sec_fast.model.run import Run
+from sec_fast.recipe import Recipe, read_blank
 
 File = str | os.PathLike[str]
 
@@ -29,7 +31,7 @@ def settings_from(
     elif instrument is not None:
         checks.instance_of(instrument, Instrument, "instrument")
     known = {
-        kind: [f.name for f in fields(kind) if f.name not in ("layout", "instrument")]
+        kind: [f.name for f in fields(kind) if f.name not in ("layout", "instrument", "plain")]
         for kind in (Recipe, Reading, Layout)
     }
     if unknown := options.keys() - {name for names in known.values() for name in names}:
@@ -37,4 +39,9 @@ def settings_from(
     recipe, reading, layout = (
         {name: options[name] for name in names if name in options} for names in known.values()
     )
-    return Recipe(instrument=instrument, **recipe), Reading(Layout.checked(**layout), **reading)
+    reader = Reading(Layout.checked(**layout), **reading)
+    if isinstance(blank := recipe.get("blank"), str | os.PathLike):
+        recipe["blank"] = read_blank(reader, blank)
+    elif blank is not None and not isinstance(blank, Run | Chromatogram):
+        raise InputError(f"blank must be a file, a Run or a Chromatogram, not {blank!r}")
+    return Recipe(instrument=instrument, **recipe), reader

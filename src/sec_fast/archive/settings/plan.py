@@ -36,7 +36,7 @@ def plan_batch(
     """`leave_out` are the files that the settings came from, which may lie among the inputs."""
     recipe, files, schedule = job.recipe, InstrumentFiles(), None
     if instruments is not None:
-        if recipe.instrument is not None or recipe.sigma is not None:
+        if recipe.corrects:
             raise InputError("give instruments by date, or one instrument or broadening, not both")
         schedule = read_schedule(instruments, files, job.reading.date_order)
     lines = read_overrides(overrides, files) if overrides else []

@@ -33,7 +33,8 @@ def dispatch(job: Job, tasks: Sequence[Task], pool: Pool, wait: float) -> Iterat
                     # Chunks shrink towards the end, so that the workers finish together.
                     count = min(most, 1 + len(waiting) // (3 * pool.slots))
                     (chunk, unread), tries = _next_chunk(waiting, count, pool.remote), 0
-                    yield unread
+                    if unread:
+                        yield unread
                 if chunk:
                     running.send((chunk, tries), [task.name for task in chunk], job.run, chunk)
                 continue
