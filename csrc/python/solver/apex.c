@@ -88,16 +88,3 @@ double secf_width_at_half_height(const double *y, size_t n) {
     if (last < n - 1) width += (y[last] - half) / (y[last] - y[last + 1]);
     return width;
 }
-
-void secf_support(const double *y, size_t n, double threshold, size_t *start, size_t *stop) {
-    size_t first = 0, last = n;
-    while (first < n && y[first] <= threshold) first++;
-    if (first == n) {
-        *start = n, *stop = 0;
-        return;
-    }
-    while (y[last - 1] <= threshold) last--;
-    while (first > 0 && y[first] > 0) first--;
-    while (last < n && y[last - 1] > 0) last++;
-    *start = first, *stop = last;
-}

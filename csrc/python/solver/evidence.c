@@ -1,6 +1,5 @@
 /* The smooth non-negative solution, with its smoothing chosen by the Bayesian evidence. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "numerics/nonnegative.h"
 #include "numerics/penalty.h"
@@ -8,6 +7,8 @@
 #include "sec_fast.h"
 
 #define MOST_SWEEPS 12
+#define FREQUENCIES 16
+#define PI 3.14159265358979323846
 /* Curvature is expected where the signal is high. This share of the top counts as low. */
 #define LOW_SIGNAL 0.02
 /* The evidence takes curvature for white noise, and so leaves ripple on smooth curves. Over narrow,
@@ -43,48 +44,65 @@ static double roughness(const double *x, size_t n, const double *stiffness) {
     return sum;
 }
 
-/* How many of the unknowns the data fix: their number less d log det H / d log weight. */
-static int count_determined(struct banded_system system, const double *rhs, const double *x,
-                            double *scratch, void *workspace, double *count) {
-    const double weight = system.weight;
-    *count = 0;
-    for (size_t i = 0; i < system.size; i++) *count += x[i] > 0;
-    for (int side = -1; side <= 1; side += 2) {
-        double log_determinant;
-        memcpy(scratch, x, system.size * sizeof *x);
-        system.weight = weight * exp(0.25 * side);
-        const int status = secf_solve_on_support(&system, rhs, scratch, &log_determinant, workspace);
-        if (status) return status;
-        *count -= side * log_determinant / 0.5;
+/* The kernel's power and the penalty's at evenly spaced frequencies, from one row of G^T G. */
+struct spectra {
+    double kernel[FREQUENCIES], penalty[FREQUENCIES];
+};
+
+static struct spectra spectra_of(const double *row, size_t width) {
+    struct spectra s;
+    double cosine[FREQUENCIES], next[FREQUENCIES] = {0}, after[FREQUENCIES] = {0};
+    for (int f = 0; f < FREQUENCIES; f++) cosine[f] = cos(PI * (f + 0.5) / FREQUENCIES);
+    for (size_t k = width; k-- > 1;) /* Clenshaw's sum */
+        for (int f = 0; f < FREQUENCIES; f++) {
+            const double here = 2 * (row[k] + cosine[f] * next[f]) - after[f];
+            after[f] = next[f], next[f] = here;
+        }
+    for (int f = 0; f < FREQUENCIES; f++) {
+        const double power = row[0] + cosine[f] * next[f] - after[f];
+        s.kernel[f] = power > 1e-12 ? power : 1e-12;
+        s.penalty[f] = 4 * (1 - cosine[f]) * (1 - cosine[f]);
     }
-    *count = fmax(*count, 0.5);
-    return SEC_FAST_OK;
+    return s;
+}
+
+/* How many of the unknowns the data fix. Each counts for the share of the frequencies that pass
+ * at its own stiffness, so no factorisation is needed. */
+static double count_determined(const struct spectra *s, double weight, const double *stiffness,
+                               const double *x, size_t n) {
+    double passed[FREQUENCIES] = {0}, count = 0;
+    for (size_t i = 0; i < n; i++) {
+        if (!(x[i] > 0)) continue;
+        const double local = weight * stiffness[i + 1];
+        for (int f = 0; f < FREQUENCIES; f++)
+            passed[f] += s->kernel[f] / (s->kernel[f] + local * s->penalty[f]);
+    }
+    for (int f = 0; f < FREQUENCIES; f++) count += passed[f] / FREQUENCIES;
+    return fmax(count, 1);
 }
 
 int secf_solve_by_evidence(const double *normal, size_t size, size_t width, const double *rhs,
                            double noise, double kernel_width, double slack, double *x,
                            double *penalty, double *weight) {
-    double *stiffness = malloc((2 * size + 2) * sizeof(double) + secf_solver_bytes(size, width));
+    double *stiffness = malloc((size + 2) * sizeof(double) + secf_solver_bytes(size, width));
     if (!stiffness) return SEC_FAST_OUT_OF_MEMORY;
-    double *scratch = stiffness + size + 2, *workspace = scratch + size;
-    const double variance = noise * noise, first = bounded(100 * pow(kernel_width, 4) * variance);
-    struct banded_system system = {normal, penalty, size, width, first, slack};
-    double determined = 0, counted_at = 0;
+    double *workspace = stiffness + size + 2;
+    const double variance = noise * noise;
+    const ptrdiff_t reach = (ptrdiff_t)fmin(fmax(rint(kernel_width), 1), 1e9);
+    size_t top = 0;
+    for (size_t i = 0; i < size; i++) top = x[i] > x[top] ? i : top;
+    const struct spectra spectra = spectra_of(normal + top * width, width);
+    struct banded_system system = {normal, penalty, size, width, 0, slack};
+    system.weight = bounded(100 * pow(kernel_width, 4) * variance);
     int status;
-    for (size_t i = 0; i < size; i++) x[i] = rhs[i] > 0 ? rhs[i] : 0;
     for (int sweep = 1;; sweep++) {
-        stiffen(x, (ptrdiff_t)size, (ptrdiff_t)fmin(fmax(rint(kernel_width), 1), 1e9), stiffness);
+        stiffen(x, (ptrdiff_t)size, reach, stiffness);
         secf_curvature_penalty(stiffness, size, penalty);
         status = secf_solve_nonnegative(&system, rhs, x, workspace);
         const double rough = roughness(x, size, stiffness);
         if (status || rough == 0 || sweep == MOST_SWEEPS) break;
-        /* The count goes as a low power of the weight, and costs two factorisations. */
-        if (sweep <= 2 || fabs(log2(counted_at / system.weight)) >= 1) {
-            status = count_determined(system, rhs, x, scratch, workspace, &determined);
-            if (status) break;
-            counted_at = system.weight;
-        }
         /* MacKay's fixed point, over the points above zero. */
+        const double determined = count_determined(&spectra, system.weight, stiffness, x, size);
         const double better = bounded(OVER_EVIDENCE * determined * variance / rough);
         if (sweep > 1 && fabs(log(better / system.weight)) < 0.2) break;
         system.weight = better;

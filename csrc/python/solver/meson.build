@@ -1,5 +1,6 @@
 sources += files(
   'apex.c',
+  'boxes.c',
   'distribution.c',
   'evidence.c',
   'polynomial.c',

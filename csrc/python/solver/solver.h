@@ -9,15 +9,22 @@
 double secf_apex(const double *x, const double *y, size_t n);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);
-/* What lies above the threshold, and outward to the first points at or below zero. */
-void secf_support(const double *y, size_t n, double threshold, size_t *start, size_t *stop);
+
+/* The means of whole runs of `factor` points, over the highest of them, which is returned. */
+double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *means, size_t *top);
+/* The largest change in the signal that a kernel's variance can account for. width is in points. */
+double secf_sharpness(const double *y, size_t n, double width);
+/* What stands out of the noise in a signal of unit height, and outward while it stays above zero.
+ * sums has room for n + 1 entries. */
+void secf_support(const double *y, size_t n, double noise, double width, double *sums,
+                  size_t *start, size_t *stop);
 
 /* An ascending polynomial at x clipped to [low, high]. */
 void secf_polynomial(const double *coefficients, size_t terms, double low, double high,
                      const double *x, size_t n, double *out);
 
 /* Minimise |G x - y|^2 + weight x^T P x over x >= 0, and choose the weight and the penalty P. normal
- * is G^T G, rhs is G^T y, and kernel_width is in points. Returns a status. */
+ * is G^T G, rhs is G^T y, and kernel_width is in points. x holds a first guess. */
 int secf_solve_by_evidence(const double *normal, size_t size, size_t width, const double *rhs,
                            double noise, double kernel_width, double slack, double *x,
                            double *penalty, double *weight);

@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from sec_fast._core._kernels import Matrix
+
 _Array = NDArray[np.float64]
 
 def apex(elution: _Array, signal: _Array) -> float:
@@ -14,14 +16,31 @@ def polynomial(
 ) -> _Array:
     """Of ascending coefficients, held at its end values outside the limits."""
 
-def support(signal: _Array, threshold: float) -> tuple[int, int]:
-    """What lies above the threshold, and outward as far as zero; (size, 0) if nothing does."""
+def box_peak(signal: _Array, factor: int) -> tuple[_Array, float, int]:
+    """Means of whole runs of `factor` points over the highest; that one's value and its index."""
 
-def solve_by_evidence(
-    normal: _Array, rhs: _Array, noise: float, kernel_width: float, slack: float
-) -> tuple[_Array, float, _Array]:
-    """The smooth non-negative solution, and the weight and penalty that were chosen for it."""
+def sharpness(signal: _Array, width: float) -> float:
+    """The largest change in the signal that a kernel's variance can account for; in points."""
 
+def support(signal: _Array, noise: float, width: float) -> tuple[int, int]:
+    """Start and stop of what stands out of the noise, as far out as it stays above zero."""
+
+def deconvolve(
+    matrix: Matrix,
+    measured: _Array,
+    offset: int,
+    free: slice,
+    noise: float,
+    kernel_width: float,
+    slack: float,
+) -> tuple[_Array, _Array, _Array, _Array, _Array, _Array, float]:
+    """The smooth non-negative solution in `free`, for data from row `offset` on.
+
+    Gives the data, the rows that count, the solution and the fit, all on the matrix's axis; then
+    the normal matrix, the penalty and the weight that was chosen.
+    """
+
+def rms_difference(first: _Array, second: _Array) -> float: ...
 def respond(
     normal: _Array,
     penalty: _Array,

@@ -1,11 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
 """The loops of one correction."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, sqrt
 
-from sec_fast._core._kernels cimport check
+from sec_fast._core._kernels cimport Matrix, check
+from sec_fast_h cimport sec_fast_matrix
 
-from numpy import empty
+from numpy import empty, zeros
 
 include "doubles.pxi"
 
@@ -14,7 +15,9 @@ cdef extern from "python/solver/solver.h" nogil:
     double secf_apex(const double *, const double *, size_t)
     double secf_width_at_half_height(const double *, size_t)
     void secf_polynomial(const double *, size_t, double, double, const double *, size_t, double *)
-    void secf_support(const double *, size_t, double, size_t *, size_t *)
+    double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
+    double secf_sharpness(const double *, size_t, double)
+    void secf_support(const double *, size_t, double, double, double *, size_t *, size_t *)
     int secf_solve_by_evidence(
         const double *, size_t, size_t, const double *, double, double, double, double *, double *,
         double *)
@@ -30,6 +33,14 @@ cdef extern from "python/solver/solver.h" nogil:
     bint secf_averages(const double *, const double *, size_t, Averages *)
     void secf_distribution(
         const double *, const double *, const double *, size_t, double, double, double *)
+
+cdef extern from "numerics/normal.h" nogil:
+    struct Banded "sec_fast_matrix":
+        size_t columns, rows, width
+    int secf_normal(const sec_fast_matrix *, const double *, size_t, double *)
+
+cdef extern from "numerics/products.h" nogil:
+    int secf_apply_rows(const sec_fast_matrix *, int, const double *, size_t, double *)
 
 
 def apex(elution, signal):
@@ -52,25 +63,67 @@ def polynomial(coefficients, points, limits=None):
     return values
 
 
-def support(signal, double threshold):
-    cdef Doubles y = doubles(signal)
+def box_peak(signal, size_t factor):
+    cdef Doubles y = doubles(signal, max(factor, 1))
+    means = empty(y.size // factor)
+    cdef size_t top = 0
+    cdef double height = secf_box_peak(y.at, y.size // factor, factor, doubles(means).at, &top)
+    return means, height, top
+
+
+def sharpness(signal, double width):
+    cdef Doubles y = doubles(signal, 1)
+    return secf_sharpness(y.at, y.size, width)
+
+
+def support(signal, double noise, double width):
+    cdef Doubles y = doubles(signal, 1), sums = doubles(empty(y.size + 1))
     cdef size_t start = 0, stop = 0
-    secf_support(y.at, y.size, threshold, &start, &stop)
+    secf_support(y.at, y.size, noise, width, sums.at, &start, &stop)
     return start, stop
 
 
-def solve_by_evidence(normal, rhs, double noise, double kernel_width, double slack):
-    cdef Doubles b = doubles(rhs, 1), band = doubles(normal, b.size)
-    solution, penalty = empty(b.size), empty((b.size, 3))
-    cdef Doubles x = doubles(solution), p = doubles(penalty)
+def deconvolve(
+    Matrix matrix not None, measured, size_t offset, slice free, double noise, double kernel_width,
+    double slack,
+):
+    cdef Doubles y = doubles(measured, 1)
+    cdef const Banded *shape = <const Banded *>matrix.plan
+    cdef size_t n = shape.columns, start = free.start, stop = free.stop, i
+    if shape.rows != n or offset + y.size > n or not start < stop <= n:
+        raise ValueError("the data and the unknowns must lie on the matrix's one axis")
+    cdef size_t size = stop - start, width = min(shape.width, size)
+    curves, normal, penalty = zeros((4, n)), empty((n, width)), empty((size, 3))
+    cdef Doubles block = doubles(curves), band = doubles(normal), p = doubles(penalty)
+    cdef double *data = block.at
+    cdef double *rows = data + n
+    cdef double *solution = rows + n
+    cdef double *fitted = solution + n
     cdef double weight = 0
     cdef int status
     with nogil:
-        status = secf_solve_by_evidence(
-            band.at, b.size, band.size // b.size, b.at, noise, kernel_width, slack, x.at, p.at,
-            &weight)
+        for i in range(y.size):
+            data[offset + i], rows[offset + i] = y.at[i], 1
+        # Until the end, `fitted` holds the right-hand side.
+        status = secf_normal(matrix.plan, rows, width, band.at)
+        status = status or secf_apply_rows(matrix.plan, True, data, 1, fitted)
+        for i in range(start, stop):
+            solution[i] = max(fitted[i], 0)
+        status = status or secf_solve_by_evidence(
+            band.at + start * width, size, width, fitted + start, noise, kernel_width, slack,
+            solution + start, p.at, &weight)
+        status = status or secf_apply_rows(matrix.plan, False, solution, 1, fitted)
     check(status)
-    return solution, weight, penalty
+    return curves[0], curves[1], curves[2], curves[3], normal[free], penalty, weight
+
+
+def rms_difference(first, second):
+    cdef Doubles a = doubles(first, 1), b = doubles(second, a.size)
+    cdef double total = 0
+    cdef size_t i
+    for i in range(a.size):
+        total += (a.at[i] - b.at[i]) * (a.at[i] - b.at[i])
+    return sqrt(total / a.size)
 
 
 def respond(normal, penalty, double weight, support, rows, bint with_diagonal=False):

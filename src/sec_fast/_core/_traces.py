@@ -4,7 +4,6 @@ from sec_fast._core._solver import (
     apex,
     distribution,
     polynomial,
-    solve_by_evidence,
     support,
     width_at_half_height,
 )
@@ -25,7 +24,6 @@ __all__ = [
     "moving_mean",
     "polynomial",
     "refine",
-    "solve_by_evidence",
     "support",
     "trimmed_rms",
     "turning_points",

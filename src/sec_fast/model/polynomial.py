@@ -11,6 +11,13 @@ def evaluate(coefficients: Array, x: Array, limits: Limits | None = None) -> Arr
     return _solver.polynomial(coefficients, x, limits)
 
 
+def value_at(coefficients: Array, x: float) -> float:
+    value = 0.0
+    for coefficient in reversed(coefficients.tolist()):
+        value = value * x + coefficient
+    return value
+
+
 def derivative(coefficients: Array) -> Array:
     if coefficients.size == 1:
         return np.zeros(1)

@@ -1,7 +1,7 @@
 """The coarse grid that a correction is solved on, and the noise that counts there.
 
-The column has erased all detail much finer than sigma, so averaging the data into boxes of about
-sigma / 3 loses nothing, and makes the cost independent of the sampling rate.
+The column has erased all detail much finer than sigma, so averaging the data into boxes of a half
+or a third of sigma loses nothing, and makes the cost independent of the sampling rate.
 """
 
 import math
@@ -10,13 +10,14 @@ from functools import cached_property
 
 import numpy as np
 
-from sec_fast.model.axis import even_axis
+from sec_fast._core._solver import box_peak
+from sec_fast.errors import InputError
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array, Limits, read_only
+from sec_fast.model.polynomial import value_at
 from sec_fast.survey.resample import box_means, box_variance
 from sec_fast.survey.steps import Survey
 
-_POINTS_PER_SIGMA = 3
 _FEWEST_POINTS = 40
 
 
@@ -61,20 +62,40 @@ class BoxGrid:
         stop = (math.floor(last + 1e-6) + 1) // self.factor
         return slice(max(start - self.start, 0), min(stop, self.stop) - self.start)
 
+    def centre(self, index: int) -> float:
+        return self.origin + self.fine_step * ((self.start + index + 0.5) * self.factor - 0.5)
+
     def means(self, signal: Array) -> Array:
         return box_means(signal[self.points], self.factor)
 
+    def peak(self, signal: Array) -> tuple[Array, float, int]:
+        """The means over the highest of them, with that one's value and index."""
+        found = box_peak(signal[self.points], self.factor)
+        if found[1] <= 0:
+            raise InputError("no peak: the signal has no positive area between the limits")
+        return found
 
-def grid_within_limits(trace: Survey, broadening: Broadening, most_points: int) -> BoxGrid:
-    count = trace.window.stop - trace.window.start
-    across = even_axis(*trace.limits, 5)
-    sigma = broadening.sigma(across)
+
+def grid_within_limits(
+    trace: Survey, broadening: Broadening, most_points: int, points_per_sigma: float = 3
+) -> BoxGrid:
+    window, step, (low, high) = trace.window, trace.step, trace.limits
+    count = window.stop - window.start
+    across = (widths_at(broadening, at) for at in (low, (low + high) / 2, high))
     # An almost pure decay has a sharp front, but its inverse needs no finer grid for that.
-    finest = float(np.maximum(sigma, np.abs(broadening.tau(across)) / 4).min())
-    factor = min(int(finest / _POINTS_PER_SIGMA / trace.step + 1e-6), count // _FEWEST_POINTS)
-    factor = max(factor, math.ceil(count / most_points), 1)
-    start, stop = -(-trace.window.start // factor), trace.window.stop // factor
-    return BoxGrid(float(trace.elution[0]), trace.step, factor, start, stop)
+    finest = min(max(sigma, abs(tau) / 4) for sigma, tau in across)
+    factor = int(min(finest / points_per_sigma / step + 1e-6, count // _FEWEST_POINTS))
+    factor = max(factor, -(-count // most_points), 1)
+    start, stop = -(-window.start // factor), window.stop // factor
+    return BoxGrid(trace.elution.item(0), step, factor, start, stop)
+
+
+def widths_at(broadening: Broadening, elution: float) -> tuple[float, float]:
+    """Sigma and tau, unchecked, at a tenth of the cost of the Broadening's own methods."""
+    if (limits := broadening.limits) is not None:
+        elution = min(max(elution, limits[0]), limits[1])
+    sigma = value_at(broadening.sigma_coefficients, elution)
+    return sigma, value_at(broadening.tau_coefficients, elution)
 
 
 def noise_on_grid(trace: Survey, grid: BoxGrid, width: float) -> float:

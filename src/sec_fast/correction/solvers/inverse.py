@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from sec_fast.correction.solvers.boxes import BoxGrid
+from sec_fast.correction.solvers.boxes import BoxGrid, widths_at
 from sec_fast.model.assembly import Band, assemble
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array, Limits
@@ -70,10 +70,8 @@ class Inverse(ABC):
         b = self.broadening
         if b.origin != "mode":
             return limits
-        at = np.array(limits)
-        for _ in range(2):
-            at = limits + emg_mode(b.sigma(at), b.tau(at))
-        return float(at[0]), float(at[1])
+        low, high = (at - origin_ahead(b, at - origin_ahead(b, at)) for at in limits)
+        return low, high
 
     def sharp(self, window: slice) -> Array:
         """The solution at these points of the trace, in the signal's unit."""
@@ -99,7 +97,14 @@ class Inverse(ABC):
 
 def kernel_width(broadening: Broadening, elution: float) -> float:
     """The standard deviation of the broadening's EMG."""
-    return math.hypot(broadening.sigma(elution), broadening.tau(elution))
+    return math.hypot(*widths_at(broadening, elution))
+
+
+def origin_ahead(broadening: Broadening, elution: float) -> float:
+    """How far the kernel's origin lies before the mean of its EMG."""
+    if broadening.origin != "mode":
+        return 0.0
+    return -float(emg_mode(broadening.sigma(elution), broadening.tau(elution)))
 
 
 @lru_cache(maxsize=16)

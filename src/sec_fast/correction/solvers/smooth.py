@@ -7,10 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from sec_fast._core._kernels import BandedSystem, Matrix
-from sec_fast._core._solver import respond, solve_by_evidence
+from sec_fast._core._solver import deconvolve, respond, sharpness, support
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
-from sec_fast.correction.solvers.inverse import Inverse, kernel_width
-from sec_fast.correction.solvers.support import find_support
+from sec_fast.correction.solvers.inverse import Inverse, kernel_width, origin_ahead
 from sec_fast.model.assembly import Band, assemble, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
@@ -22,6 +21,8 @@ _SNAP = 16
 # No real column is exactly its EMG. Fitting the data more closely than this share of
 # width² × the signal's curvature would turn the kernel's own error into false peaks.
 _KERNEL_ERROR = 0.01
+# A signal that bends by more than this share of its height, over one kernel, gets the finer grid.
+_SHARP = 0.3
 _NOISE_FLOOR = 1e-5
 # Slopes of the objective under this share of the noise are not worth another factorisation.
 _SLACK = 0.01
@@ -45,7 +46,7 @@ class SmoothInverse(Inverse):
 
     @property
     def matrix(self) -> Matrix:
-        return _operators(self.broadening, self.grid, _tail(self.noise))[0]
+        return _operator(self.broadening, self.grid, _tail(self.noise))[0]
 
     def sharp(self, window: slice) -> Array:
         return self.on_points(self.solution, window, non_negative=self.grid.factor > 1)
@@ -75,7 +76,7 @@ class SmoothInverse(Inverse):
         return inverted, diagonal
 
     def solve_again(self, data: Array) -> Array:
-        matrix = _operators(self.broadening, self.grid, _tail(self.noise))[0]
+        matrix = _operator(self.broadening, self.grid, _tail(self.noise))[0]
         system = BandedSystem(self.normal, self.penalty, _SLACK * self.noise)
         solutions = np.zeros(data.shape)
         for solution, rhs in zip(solutions, matrix.apply_transposed(data * self.rows), strict=True):
@@ -86,35 +87,34 @@ class SmoothInverse(Inverse):
 
 
 def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
-    inner = grid_within_limits(trace, broadening, _MOST_POINTS)
-    measured = inner.means(trace.signal)
-    scale = float(measured.max())
-    measured = measured / scale
-    width = kernel_width(broadening, float(inner.elution[measured.argmax()]))
+    for points_per_sigma in (2, 3):
+        inner = grid_within_limits(trace, broadening, _MOST_POINTS, points_per_sigma)
+        measured, scale, top = inner.peak(trace.signal)
+        apex = inner.centre(top)
+        width = kernel_width(broadening, apex)
+        points = width / inner.step
+        bend = sharpness(measured, points)
+        if bend < _SHARP:
+            break
     noise = noise_on_grid(trace, inner, width) / scale
+    # Left free over bare baseline, a non-negative solution follows the positive half of the noise,
+    # and the extreme masses there carry it into Mn and Mz.
+    start, stop = support(measured, noise, points)
     # Where a limit cuts the peak, chains from beyond it explain part of the signal within.
-    cut = [abs(edge) > 0.01 + 3 * noise for edge in (float(measured[0]), float(measured[-1]))]
-    reach = min(math.ceil(4 * width / inner.step), inner.size)
-    first, last = inner.start - reach * cut[0], inner.stop + reach * cut[1]
+    reach, level = min(math.ceil(4 * points), inner.size), 0.01 + 3 * noise
+    if start == 0 and abs(measured[0]) > level:
+        start -= reach
+    if stop == inner.size and abs(measured[-1]) > level:
+        stop += reach
+    ahead = min(round(origin_ahead(broadening, apex) / inner.step), inner.size)
+    start, stop = inner.start + start - ahead, inner.start + stop - ahead
+    first, last = min(start, inner.start), max(stop, inner.stop)
     grid = inner.between(first // _SNAP * _SNAP, -(-last // _SNAP) * _SNAP)
-    within = slice(inner.start - grid.start, inner.stop - grid.start)
-    points = width / grid.step
-    start, stop = find_support(measured, noise, points)
-    free = slice(
-        within.start + start if start else first - grid.start,
-        within.start + stop if stop < inner.size else last - grid.start,
-    )
-    data, rows = np.zeros(grid.size), np.ones(grid.size)
-    data[within] = measured
-    matrix, normal, band = _operators(broadening, grid, _tail(noise))
-    if any(cut):
-        rows[: within.start], rows[within.stop :] = not cut[0], not cut[1]
-        normal = matrix.normal(rows)
-    assumed = math.hypot(noise, _KERNEL_ERROR * _curvature(measured, points), _NOISE_FLOOR)
-    rhs = matrix.apply_transposed(data)
-    solution = np.zeros(grid.size)
-    solution[free], weight, penalty = solve_by_evidence(
-        normal[free], rhs[free], assumed, points, _SLACK * noise
+    free = slice(start - grid.start, stop - grid.start)
+    matrix, band = _operator(broadening, grid, _tail(noise))
+    assumed = math.hypot(noise, _KERNEL_ERROR * bend, _NOISE_FLOOR)
+    data, rows, solution, fitted, normal, penalty, weight = deconvolve(
+        matrix, measured, inner.start - grid.start, free, assumed, points, _SLACK * noise
     )
     return SmoothInverse(
         grid=grid,
@@ -122,34 +122,27 @@ def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
         noise=noise,
         data=data,
         solution=solution,
-        fitted=matrix.apply(solution),
+        fitted=fitted,
+        broadening=broadening,
         band=band,
         weight=weight,
         assumed=assumed,
-        broadening=broadening,
         rows=rows,
         free=free,
-        normal=normal[free],
+        normal=normal,
         penalty=penalty,
     )
 
 
 def _tail(noise: float) -> float:
     """The share of the kernel to leave out: far below the noise, as cost goes with band²."""
-    return 1e-4 if noise > 1e-3 else 1e-5 if noise > 1e-4 else 1e-6
+    return 1e-4 if noise > 1e-3 else 1e-5
 
 
-@lru_cache(maxsize=128)
-def _operators(broadening: Broadening, grid: BoxGrid, tail: float) -> tuple[Matrix, Array, Band]:
+@lru_cache(maxsize=64)
+def _operator(broadening: Broadening, grid: BoxGrid, tail: float) -> tuple[Matrix, Band]:
     elution = grid.elution
     before, after = natural_band(broadening, elution, grid.step, tail)
     band = min(before, 4 * grid.size), min(after, 4 * grid.size)
     matrix = assemble(broadening, elution, band, same_axis=True, added_variance=grid.added_variance)
-    return matrix, matrix.normal(), band
-
-
-def _curvature(signal: Array, width: float) -> float:
-    """The largest change in the signal that a kernel's variance, in points, can account for."""
-    lag = min(max(round(width), 1), (signal.size - 1) // 2)
-    bend = signal[2 * lag :] - 2 * signal[lag:-lag] + signal[: -2 * lag]
-    return float(np.abs(bend).max()) * min(width / lag, 1.5) ** 2
+    return matrix, band

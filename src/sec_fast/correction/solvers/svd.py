@@ -59,9 +59,8 @@ def invert_svd(
         grid = inner.between(start, stop)
     if grid.size < sum(band) + 3:
         raise InputError("the broadening is far wider than the peak; check sigma, tau and the unit")
-    measured = inner.means(trace.signal)
-    scale = float(measured.max())
-    data = np.pad(measured / scale, (inner.start - grid.start, grid.stop - inner.stop))
+    measured, scale, _ = inner.peak(trace.signal)
+    data = np.pad(measured, (inner.start - grid.start, grid.stop - inner.stop))
     width = kernel_width(broadening, float(grid.elution[data.argmax()]))
     noise = noise_on_grid(trace, inner, width) / scale
     u, values, vt = _factors(broadening, grid, band)
