@@ -88,3 +88,28 @@ double secf_width_at_half_height(const double *y, size_t n) {
     if (last < n - 1) width += (y[last] - half) / (y[last] - y[last + 1]);
     return width;
 }
+
+/* The lowest point from `peak` to higher ground in this direction, or to the end. Of two equal
+ * peaks the earlier counts as the higher. */
+static size_t valley(const double *y, size_t n, size_t peak, ptrdiff_t direction) {
+    size_t lowest = peak;
+    for (size_t i = peak + (size_t)direction; i < n; i += (size_t)direction) {
+        if (y[i] > y[peak] || (direction < 0 && y[i] == y[peak])) break;
+        lowest = y[i] < y[lowest] ? i : lowest;
+    }
+    return lowest;
+}
+
+size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, size_t *peaks,
+                        size_t *valleys) {
+    const size_t top = highest_point(y, n);
+    const double least = share * y[top];
+    size_t count = 0;
+    for (size_t i = 1; i + 1 < n && count < most; i++) {
+        if (i == top || y[i] <= least || y[i] <= y[i - 1] || y[i] < y[i + 1]) continue;
+        const size_t before = valley(y, n, i, -1), after = valley(y, n, i, 1);
+        valleys[count] = y[before] > y[after] || (y[before] == y[after] && i > top) ? before : after;
+        if (y[i] - y[valleys[count]] > least) peaks[count++] = i;
+    }
+    return count;
+}

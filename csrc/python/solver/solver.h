@@ -9,6 +9,10 @@
 double secf_apex(const double *x, const double *y, size_t n);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);
+/* The peaks, but for the highest, that stand over `share` of it above their valleys. Returns their
+ * number. */
+size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, size_t *peaks,
+                        size_t *valleys);
 
 /* The means of whole runs of `factor` points, over the highest of them, which is returned. */
 double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *means, size_t *top);

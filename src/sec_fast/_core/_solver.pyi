@@ -16,6 +16,14 @@ def polynomial(
 ) -> _Array:
     """Of ascending coefficients, held at its end values outside the limits."""
 
+def minor_peaks(
+    signal: _Array, start: int, stop: int, share: float
+) -> tuple[list[int], _Array, list[float]]:
+    """The peaks, but for the highest, that stand over `share` of it above their valleys.
+
+    Gives their indices, rows that take each one's valley from its top, and those differences.
+    """
+
 def box_peak(signal: _Array, factor: int) -> tuple[_Array, float, int]:
     """Means of whole runs of `factor` points over the highest; that one's value and its index."""
 

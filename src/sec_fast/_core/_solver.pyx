@@ -15,6 +15,7 @@ cdef extern from "python/solver/solver.h" nogil:
     double secf_apex(const double *, const double *, size_t)
     double secf_width_at_half_height(const double *, size_t)
     void secf_polynomial(const double *, size_t, double, double, const double *, size_t, double *)
+    size_t secf_minor_peaks(const double *, size_t, double, size_t, size_t *, size_t *)
     double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
     double secf_sharpness(const double *, size_t, double)
     void secf_support(const double *, size_t, double, double, double *, size_t *, size_t *)
@@ -61,6 +62,24 @@ def polynomial(coefficients, points, limits=None):
     values = empty(points.shape)
     secf_polynomial(c.at, c.size, low, high, x.at, x.size, doubles(values).at)
     return values
+
+
+def minor_peaks(signal, size_t start, size_t stop, double share):
+    cdef Doubles y = doubles(signal, stop)
+    cdef size_t[32] peaks, valleys
+    cdef size_t k, count = 0
+    if start < stop:
+        count = secf_minor_peaks(y.at + start, stop - start, share, 32, peaks, valleys)
+    if not count:
+        return [], None, []
+    contrasts = zeros((count, y.size))
+    cdef Doubles rows = doubles(contrasts)
+    places, heights = [], []
+    for k in range(count):
+        rows.at[k * y.size + start + peaks[k]], rows.at[k * y.size + start + valleys[k]] = 1, -1
+        places.append(start + peaks[k])
+        heights.append(y.at[start + peaks[k]] - y.at[start + valleys[k]])
+    return places, contrasts, heights
 
 
 def box_peak(signal, size_t factor):

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from sec_fast._core._kernels import Matrix
 from sec_fast.correction.solvers.boxes import BoxGrid, widths_at
 from sec_fast.model.assembly import Band, assemble
 from sec_fast.model.broadening import Broadening
@@ -14,17 +15,20 @@ from sec_fast.model.checks import Array, Limits
 from sec_fast.model.emg import emg_mode
 from sec_fast.survey.resample import refine
 
+_CACHED_POINTS = 256
+
 
 @dataclass(frozen=True, kw_only=True)
 class Inverse(ABC):
     """A solution on `grid`, in units of `scale`, and how it follows small changes of the data.
 
-    `noise` is that of one box of the grid.
+    `noise` is that of one box of the grid, and `points` the kernel's width at the apex, in boxes.
     """
 
     grid: BoxGrid
     scale: float
     noise: float
+    points: float
     data: Array
     solution: Array
     fitted: Array
@@ -43,24 +47,18 @@ class Inverse(ABC):
     @cached_property
     def kernel_changes(self) -> Array | None:
         """What one standard error of the broadening does to the fit, a row for each direction."""
-        variations = _variations(self.broadening)
-        if not variations:
+        if not _variations(self.broadening):
             return None
-        reference = self.fitted_with(self.broadening)
-        return np.array([(self.fitted_with(b) - reference) * scale for b, scale in variations])
+        assembled = _varied_matrices if self.grid.size > _CACHED_POINTS else _cached_matrices
+        reference, *varied = assembled(self.broadening, self.grid, self.band, self.cutoff)
+        changes = np.array([matrix.apply(self.solution) for matrix in varied])
+        changes -= reference.apply(self.solution)
+        changes *= [[scale] for _, scale in _variations(self.broadening)]
+        return changes
 
     def fitted_with(self, broadening: Broadening) -> Array:
         """The solution as another broadening would smear it."""
-        grid = self.grid
-        matrix = assemble(
-            broadening,
-            grid.elution,
-            self.band,
-            self.cutoff,
-            same_axis=True,
-            added_variance=grid.added_variance,
-        )
-        return matrix.apply(self.solution)
+        return matrix_on(self.grid, broadening, self.band, self.cutoff).apply(self.solution)
 
     def span_of(self, limits: Limits) -> Limits:
         """Where the solution holds the chains that elute, on average, between the limits.
@@ -95,6 +93,13 @@ class Inverse(ABC):
         return fine[start:stop]
 
 
+def matrix_on(grid: BoxGrid, broadening: Broadening, band: Band, cutoff: float = 0.0) -> Matrix:
+    """G from the grid to its own boxes."""
+    return assemble(
+        broadening, grid.elution, band, cutoff, same_axis=True, added_variance=grid.added_variance
+    )
+
+
 def kernel_width(broadening: Broadening, elution: float) -> float:
     """The standard deviation of the broadening's EMG."""
     return math.hypot(*widths_at(broadening, elution))
@@ -110,3 +115,13 @@ def origin_ahead(broadening: Broadening, elution: float) -> float:
 @lru_cache(maxsize=16)
 def _variations(broadening: Broadening) -> list[tuple[Broadening, float]]:
     return broadening.variations()
+
+
+def _varied_matrices(
+    broadening: Broadening, grid: BoxGrid, band: Band, cutoff: float
+) -> list[Matrix]:
+    kernels = broadening, *(varied for varied, _ in _variations(broadening))
+    return [matrix_on(grid, kernel, band, cutoff) for kernel in kernels]
+
+
+_cached_matrices = lru_cache(maxsize=16)(_varied_matrices)

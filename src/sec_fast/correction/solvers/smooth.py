@@ -9,8 +9,8 @@ import numpy as np
 from sec_fast._core._kernels import BandedSystem, Matrix
 from sec_fast._core._solver import deconvolve, respond, sharpness, support
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
-from sec_fast.correction.solvers.inverse import Inverse, kernel_width, origin_ahead
-from sec_fast.model.assembly import Band, assemble, natural_band
+from sec_fast.correction.solvers.inverse import Inverse, kernel_width, matrix_on, origin_ahead
+from sec_fast.model.assembly import Band, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.survey.steps import Survey
@@ -120,6 +120,7 @@ def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
         grid=grid,
         scale=scale,
         noise=noise,
+        points=points,
         data=data,
         solution=solution,
         fitted=fitted,
@@ -144,5 +145,4 @@ def _operator(broadening: Broadening, grid: BoxGrid, tail: float) -> tuple[Matri
     elution = grid.elution
     before, after = natural_band(broadening, elution, grid.step, tail)
     band = min(before, 4 * grid.size), min(after, 4 * grid.size)
-    matrix = assemble(broadening, elution, band, same_axis=True, added_variance=grid.added_variance)
-    return matrix, band
+    return matrix_on(grid, broadening, band), band

@@ -74,6 +74,7 @@ def invert_svd(
         grid=grid,
         scale=scale,
         noise=noise,
+        points=width / grid.step,
         data=data,
         solution=projections[:rank] @ right,
         fitted=left @ projections[:rank],
