@@ -58,7 +58,7 @@ def _kernel_width_at_half_height(broadening: Broadening, elution: float) -> floa
 
 
 def _unsupported_peaks(inverse: Inverse, span: Limits, misfit: float) -> tuple[Notice, ...]:
-    """A lesser peak must stand above its valley by more than noise and the kernel can account for."""
+    """A lesser peak must stand above its valley by more than noise and the kernel explain."""
     inside = inverse.grid.boxes_within(span)
     solution = inverse.solution
     peaks, contrasts, heights = minor_peaks(solution, inside.start, inside.stop, _PROMINENCE)
