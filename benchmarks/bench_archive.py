@@ -7,7 +7,7 @@ import numpy as np
 
 import sec_fast as sf
 
-from .archive import INSTRUMENT, files_a_second, write_archive
+from .archive import INSTRUMENT, write_archive
 
 
 class _InFolder:
@@ -38,7 +38,7 @@ class Read(_InFolder):
 
 
 class Batch(_InFolder):
-    params = ((1000, 10_000), (1, 2))
+    params = ((300, 3000), (1, 2))
     param_names = ("files", "workers")
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 600
 
@@ -52,12 +52,3 @@ class Batch(_InFolder):
 
     def peakmem_batch(self, files, workers):
         self.time_batch(files, workers)
-
-
-def track_speed_over_plain_script():
-    ours, script = files_a_second()
-    return ours / script
-
-
-track_speed_over_plain_script.unit = "times"
-track_speed_over_plain_script.timeout = 600
