@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sec_fast as sf
-from sec_fast._core._text import parse_columns
+from sec_fast._core._text import Lines
 from sec_fast.io.standards import read_standards_table
 from tests.io.formats_cases import SIGNAL, TIME, rows
 
@@ -176,13 +176,12 @@ def test_stray_code_page_byte_in_utf8(tmp_path, mark):
     st.sampled_from(".,"),
 )
 def test_compiled_parser_agrees_with_float(cell, decimal):
-    values, counts, _ = parse_columns([f"1; {cell.replace('.', decimal)} ;"], ";", decimal, 3)
+    values, _ = Lines(f"1; {cell.replace('.', decimal)} ;".encode()).columns(";", decimal, 3)
     try:
-        expected = float(cell) if len(cell) < 64 and np.isfinite(float(cell)) else np.nan
+        expected = float(cell) if np.isfinite(float(cell)) else np.inf
     except ValueError:
-        expected = np.nan
+        expected = np.inf
     np.testing.assert_equal(values[:, 0].tolist(), [1, expected, np.nan])
-    assert counts == [0, np.isnan(expected), 0]
 
 
 def test_columns_may_differ_in_their_decimal_mark(read):

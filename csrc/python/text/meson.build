@@ -1,2 +1,2 @@
-sources += files()
-kernel_sources += files()
+sources += files('columns.c', 'decimal.c', 'worksheet.c')
+kernel_sources += files('lines.c')

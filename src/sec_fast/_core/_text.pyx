@@ -1,116 +1,126 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
-"""Delimited lines to columns of numbers, with the rounding of Python's own float()."""
+"""A file's bytes as lines, and its cells as numbers, rounded as Python's own float() does."""
 
 import numpy as np
 
-from cpython.conversion cimport PyOS_string_to_double
-from cpython.unicode cimport PyUnicode_AsUTF8AndSize
-from libc.math cimport NAN, isfinite
-from libc.stdint cimport uint64_t
+from libc.math cimport INFINITY, NAN, isfinite
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport UINT32_MAX, uint32_t, uint64_t
 
-cdef enum:
-    LONGEST_NUMBER = 63
+cdef extern from "python/text/text.h" nogil:
+    ctypedef struct secf_table:
+        char delimiter
+        char decimal
+        bint clocks
+        size_t width
 
-cdef double[23] POWERS = [10.0**k for k in range(23)]
-
-
-cdef inline bint is_digit(char c) noexcept:
-    return c'0' <= c <= c'9'
-
-
-cdef inline bint is_blank(char c) noexcept:
-    return c == c' ' or c == c'\t'
-
-
-cdef double plain_number(const char *start, const char *end, char decimal) except? -1:
-    """NaN unless the cell is only a sign, digits, a decimal mark and an exponent."""
-    cdef const char *p = start + (start[0] == c'-' or start[0] == c'+')
-    cdef uint64_t mantissa = 0
-    cdef int digits = 0, scale = 0, exponent = 0, sign = 1
-    cdef bint fraction = False
-    cdef char[LONGEST_NUMBER + 1] copy
-    cdef double value
-    cdef Py_ssize_t k
-    if end - start > LONGEST_NUMBER:
-        return NAN
-    while p < end:
-        if is_digit(p[0]):
-            mantissa = 10 * mantissa + <uint64_t>(p[0] - c'0')
-            digits += 1
-            scale -= fraction
-        elif p[0] == decimal and not fraction:
-            fraction = True
-        else:
-            break
-        p += 1
-    if digits == 0:
-        return NAN
-    if p + 1 < end and (p[0] == c'e' or p[0] == c'E'):
-        p += 1
-        if p + 1 < end and (p[0] == c'-' or p[0] == c'+'):
-            sign = -1 if p[0] == c'-' else 1
-            p += 1
-        while p < end and is_digit(p[0]) and exponent < 10000:
-            exponent = 10 * exponent + (p[0] - c'0')
-            p += 1
-    if p != end:
-        return NAN
-    scale += sign * exponent
-    # Both factors are exact doubles here, so one operation rounds correctly (Clinger, 1990).
-    if digits <= 19 and mantissa >> 53 == 0 and -22 <= scale <= 22:
-        value = mantissa / POWERS[-scale] if scale < 0 else mantissa * POWERS[scale]
-        return -value if start[0] == c'-' else value
-    for k in range(end - start):
-        copy[k] = c'.' if start[k] == decimal else start[k]
-    copy[end - start] = 0
-    value = PyOS_string_to_double(copy, NULL, NULL)
-    return value if isfinite(value) else NAN
+    size_t secf_count_lines(const char *, size_t)
+    void secf_line_starts(const char *, size_t, size_t, uint32_t *)
+    size_t secf_worded_lines(const char *, const uint32_t *, size_t, ptrdiff_t *)
+    size_t secf_parse_columns(
+        const char *, size_t, const uint32_t *, size_t, const secf_table *, double *
+    )
+    void secf_worksheet_extent(const char *, size_t, uint64_t *, uint64_t *)
 
 
-def parse_columns(list lines, str delimiter, str decimal, Py_ssize_t width):
-    """The values by column, NaN where a cell is empty or not plain, and for each column how many
-    are not plain and the row of the first.
+def count_lines(bytes text not None):
+    return secf_count_lines(text, len(text))
 
-    None if a row has more cells than `width`, or quotes that may hold a delimiter.
-    """
-    result = np.full((width, len(lines)), np.nan)
+
+cdef class Lines:
+    """The lines of UTF-8 text, without their ends. Each becomes a string only when asked for."""
+
+    cdef bytes text
+    cdef uint32_t[::1] index
+    cdef const uint32_t *starts
+    cdef Py_ssize_t count
+
+    def __cinit__(self, bytes text=None):
+        self.text = text
+        if text is None:
+            return
+        if len(text) >= UINT32_MAX:
+            raise OverflowError("the text is too long")
+        self.count = secf_count_lines(text, len(text))
+        self.index = np.empty(self.count + 1, np.uint32)
+        secf_line_starts(text, len(text), self.count, &self.index[0])
+        self.starts = &self.index[0]
+
+    def __len__(self):
+        return self.count
+
+    def __getitem__(self, Py_ssize_t line):
+        if not 0 <= line < self.count:
+            raise IndexError(line)
+        cdef const char *text = self.text
+        cdef uint32_t start = self.starts[line], end = self.starts[line + 1]
+        while end > start and (text[end - 1] == c'\n' or text[end - 1] == c'\r'):
+            end -= 1
+        return text[start:end].decode("utf-8", "replace")
+
+    def part(self, start, stop):
+        """The lines from `start` up to `stop`, on the same bytes."""
+        cdef Lines part = Lines()
+        cdef Py_ssize_t first, last
+        first, last, _ = slice(start, stop).indices(self.count)
+        part.text, part.index = self.text, self.index
+        part.starts, part.count = self.starts + first, max(last - first, 0)
+        return part
+
+    def worded(self):
+        """The indices of the lines that begin with a word or a bracket, not with a number."""
+        found = np.empty(self.count + 1, np.intp)
+        cdef Py_ssize_t[::1] room = found
+        count = secf_worded_lines(self.text, self.starts, self.count, <ptrdiff_t *>&room[0])
+        return found[:count].tolist()
+
+    def columns(self, str delimiter, str decimal, Py_ssize_t width, bint clocks=False):
+        """The values by column, NaN for an empty cell and infinite for one that is no plain number.
+
+        Also the first row with a number beyond `width`, or None.
+        """
+        result = np.empty((width, self.count))
+        if result.size == 0:
+            return result, None
+        cdef double[:, ::1] values = result
+        cdef secf_table table = secf_table(ord(delimiter), ord(decimal), clocks, width)
+        cdef const char *text = self.text
+        cdef size_t size = len(self.text)
+        cdef Py_ssize_t too_wide
+        with nogil:
+            too_wide = secf_parse_columns(
+                text, size, self.starts, self.count, &table, &values[0, 0]
+            )
+        return result, too_wide if too_wide < self.count else None
+
+
+def sheet_columns(list rows not None, Py_ssize_t width):
+    """The same as `Lines.columns`, for rows of Python values. No text is plain."""
+    result = np.full((width, len(rows)), NAN)
     cdef double[:, ::1] values = result
-    cdef list counts = [0] * width, firsts = [0] * width
-    cdef char separator = ord(delimiter), mark = ord(decimal)
-    cdef bint spaced = separator == c' '
-    cdef const char *p
-    cdef const char *stop
-    cdef const char *start
-    cdef const char *end
-    cdef Py_ssize_t row, column, size
+    cdef Py_ssize_t row, column
     cdef double value
-    for row in range(len(lines)):
-        p = PyUnicode_AsUTF8AndSize(lines[row], &size)
-        stop = p + size
-        column = 0
-        while p < stop:
-            while p < stop and is_blank(p[0]) and (spaced or p[0] != separator):
-                p += 1
-            start = p
-            while p < stop and p[0] != separator and not (spaced and p[0] == c'\t'):
-                p += 1
-            end = p
-            p += p < stop
-            while end > start and is_blank(end[-1]):
-                end -= 1
-            if end > start and start[0] == c'"':
-                if end - start < 2 or end[-1] != c'"':
-                    return None
-                start += 1
-                end -= 1
-            if end > start:
-                if column >= width:
-                    return None
-                value = plain_number(start, end, mark)
-                values[column, row] = value
-                if value != value:
-                    if counts[column] == 0:
-                        firsts[column] = row
-                    counts[column] += 1
-            column += 1
-    return result, counts, firsts
+    cdef list cells
+    too_wide = None
+    for row in range(len(rows)):
+        cells = rows[row]
+        for column in range(len(cells)):
+            cell = cells[column]
+            if type(cell) is float or type(cell) is int:
+                value = cell
+            elif type(cell) is str and not cell:
+                continue
+            else:
+                value = INFINITY
+            if column < width:
+                values[column, row] = value if isfinite(value) else INFINITY
+            elif too_wide is None and isfinite(value):
+                too_wide = row
+    return result, too_wide
+
+
+def worksheet_extent(bytes xml not None):
+    """The rows and columns that a worksheet's values span."""
+    cdef uint64_t rows, columns
+    secf_worksheet_extent(xml, len(xml), &rows, &columns)
+    return rows, columns

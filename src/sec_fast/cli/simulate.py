@@ -12,8 +12,7 @@ from sec_fast._atomic import write_text
 from sec_fast.cli.options.settings import calibration_option
 from sec_fast.cli.options.types import FILE, parse_numbers, protect_inputs
 from sec_fast.errors import InputError
-from sec_fast.io.source import Layout, Source, load_bytes
-from sec_fast.io.tables.table import text_table
+from sec_fast.io.chains import read_chains
 from sec_fast.io.writers import columns_csv
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
@@ -27,7 +26,7 @@ _SHAPES: dict[str, tuple[Callable[..., simulate.Polymer], str]] = {
     "log-normal": (simulate.log_normal, "mw or mp, and dispersity"),
     "schulz-zimm": (simulate.schulz_zimm, "mw or mp, and dispersity"),
     "flory": (simulate.flory, "mw"),
-    "list": (lambda file, basis="mass": _listed(file, basis), "file, and optionally basis"),
+    "list": (lambda file, basis=None: _listed(file, basis), "file, and optionally basis"),
 }
 _POINTS = 1500
 
@@ -73,7 +72,7 @@ def command(
       log-normal:mw=1e5,dispersity=1.5     (or mp=)
       schulz-zimm:mw=1e5,dispersity=1.5
       flory:mw=1e5
-      list:file=chains.csv,basis=number    (molar mass, amount; basis is mass by default)
+      list:file=chains.csv,basis=number    (molar mass, amount; basis by the header, else mass)
     """
     described = [_parse(text) for text in polymers]
     if output is not None:
@@ -127,16 +126,13 @@ def _polymer(shape: str, values: dict[str, Any]) -> simulate.Polymer:
         raise click.UsageError(f"{shape} takes {takes}; see --help") from None
 
 
-def _listed(file: str, basis: str) -> simulate.Polymer:
+def _listed(file: str, basis: str | None) -> simulate.Polymer:
+    chains = read_chains(file)
     try:
-        columns = text_table(Source(load_bytes(file), Layout())).columns
-        if len(columns) != 2:
-            raise InputError(f"a list needs two columns, molar mass and amount, not {len(columns)}")
-        for line, cell in filter(None, (column.fault for column in columns)):
-            raise InputError(f"{cell!r} is not a number", line=line)
-        return simulate.discrete(columns[0].values, columns[1].values, basis=basis)
+        basis = basis or chains.basis or "mass"
+        return simulate.discrete(chains.molar_mass, chains.amounts, basis=basis)
     except InputError as error:
-        raise InputError(error.cause, file, error.line) from None
+        raise InputError(error.cause, file) from None
 
 
 def _column(

@@ -4,13 +4,16 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from sec_fast.errors import InputError, Notice
-from sec_fast.io.channels import concentration_channel, named_apart
+from sec_fast.io.channels import likeliest_channel, named_apart, wanted_channel
+from sec_fast.io.dates import read_date
 from sec_fast.io.elution_axis import ordered_axis
 from sec_fast.io.export import Export, Trace
+from sec_fast.io.header import stated_date
 from sec_fast.io.names import axis_unit
 from sec_fast.io.source import Layout, check_points
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.run import Run
+from sec_fast.model.stored_method import StoredBaseline
 
 _FEWEST_POINTS = 3
 
@@ -25,7 +28,8 @@ class Choices:
     unit: str | None = None
 
 
-def assemble(export: Export, given: Choices, format_name: str, file: str) -> Run:
+def assemble(export: Export, given: Choices, origin: dict[str, str], date_order: str | None) -> Run:
+    """`origin` names the file and its format."""
     notices = list(export.warnings)
     flow_rate = given.flow_rate or export.flow_rate
     if export.flow_rate and flow_rate != export.flow_rate:
@@ -35,9 +39,11 @@ def assemble(export: Export, given: Choices, format_name: str, file: str) -> Run
         )
         notices.append(Notice("flow-rate-differs", message))
     traces = named_apart(export.traces)
-    chosen = concentration_channel(
-        traces, given.channel or export.concentration, bool(given.layout.columns), notices
-    )
+    chosen = _concentration(traces, export, given, notices)
+    sample = export.sample
+    if chosen and (own := traces[chosen].sample):
+        # Its own run's channels come first, so that "LS" finds the one that belongs to it.
+        sample, traces = own, dict(sorted(traces.items(), key=lambda item: item[1].sample != own))
     channels = {}
     for name, trace in traces.items():
         try:
@@ -48,25 +54,51 @@ def assemble(export: Export, given: Choices, format_name: str, file: str) -> Run
             notices.append(Notice("channel-left-out", f"{name!r} is left out: {error}."))
     if not channels:
         raise InputError(notices[-1].message if traces else "the file holds no signal")
-    metadata = export.metadata | {"file": file, "format": format_name}
-    if export.sample:
-        metadata["sample"] = export.sample
+    if chosen:
+        notices += traces[chosen].warnings
+    evaluated = export.concentration if export.concentration in traces else chosen
+    baseline = export.baseline
+    if isinstance(baseline, StoredBaseline) and evaluated in channels:
+        baseline = baseline.tied_to(channels[evaluated].elution, channels[evaluated].signal)
     return Run(
         channels,
         concentration=chosen,
-        metadata=metadata | export.results,
+        metadata=export.metadata | origin | ({"sample": sample} if sample else {}) | export.results,
         calibration=export.calibration,
         limits=export.limits,
-        baseline=export.baseline,
+        baseline=baseline,
         flow_rate=flow_rate,
         warnings=dict.fromkeys(notices),
-        stored_results=export.results,
-        stored_peaks=export.peaks,
+        stored_results=export.results if evaluated == chosen else None,
+        stored_peaks=export.peaks if evaluated == chosen else (),
         conversion=export.conversion,
         flow_marker=export.flow_marker,
         optics=export.optics,
-        acquired=export.acquired if isinstance(export.acquired, datetime) else None,
+        acquired=_acquired(export, date_order),
     )
+
+
+def _concentration(
+    traces: dict[str, Trace], export: Export, given: Choices, notices: list[Notice]
+) -> str | None:
+    if given.channel is not None:
+        return wanted_channel(traces, given.channel)
+    first = next(iter(traces), None)
+    if given.layout.columns and first and traces[first].detector in ("DR", "UV", None):
+        return first
+    if export.concentration in traces:
+        return export.concentration
+    return likeliest_channel(traces, notices)
+
+
+def _acquired(export: Export, order: str | None) -> datetime | InputError | None:
+    stated = export.acquired or stated_date(export.metadata)
+    if not isinstance(stated, str):
+        return stated
+    try:
+        return read_date(stated, order, export.metadata.values())
+    except InputError as error:
+        return error.with_traceback(None)
 
 
 def _chromatogram(
@@ -87,18 +119,18 @@ def _chromatogram(
             "if that is wrong, give the unit (unit=, --unit)."
         )
         notices.append(Notice("unit-assumed", message))
-    elution = ordered_axis(trace, notices)
     chromatogram = Chromatogram(
-        elution,
+        ordered_axis(trace, notices),
         trace.signal,
         trace.detector or "DR",
         trace.unit,
         name=name,
         flow_rate=flow_rate,
     )
-    if trace.signal.min() == trace.signal.max():
+    signal = chromatogram.signal
+    if signal[0] == signal[len(signal) // 2] and signal.min() == signal.max():
         message = (
-            f"{name!r} reads {trace.signal[0]:.7g} throughout: the detector was stuck or off. "
+            f"{name!r} reads {signal[0]:.7g} throughout: the detector was stuck or off. "
             "Use another channel."
         )
         notices.append(Notice("stuck-detector", message))

@@ -26,6 +26,12 @@ class Trace:
     lines: Sequence[int] | NDArray[np.intp] | None = None
     fault: InputError | None = None
     """Why the trace is unusable. It is raised only if the trace is the one to be analysed."""
+    column: int | None = None
+    """The position of the signal in its table."""
+    sample: str | None = None
+    """Its own run's name, in a file that may hold several."""
+    warnings: tuple[Notice, ...] = ()
+    """These, too, are passed on only if it is the one to be analysed."""
 
 
 @dataclass
@@ -50,4 +56,6 @@ class Export:
     """The trace that the vendor evaluated, to which the baseline and the results belong."""
     optics: Optics | None = None
     acquired: datetime | str | None = None
-    """The date of acquisition, or the file's text for it."""
+    """The date of acquisition, or the file's text for it, if `metadata` has no usual key."""
+    format: str | None = None
+    """A more exact name than that in the table of formats."""

@@ -4,15 +4,22 @@ import re
 from collections.abc import Mapping
 
 from sec_fast.errors import InputError
-from sec_fast.io.names import same_name, words
+from sec_fast.io.names import squeezed, words
 from sec_fast.io.tables.numbers import header_number
 
 _FLOW_KEY = re.compile(r"(?:pump )?flow(?: ?rate)?(?: (?:ml|[u\u03bc]l) min)?")
+_DATE_KEYS = (
+    *("date acquired", "acquired", "acquisition date", "acq date", "acquired on"),
+    *("injection date", "inject date", "inject time", "injected", "injection date time stamp"),
+    *("injection date time", "run date", "date time", "date", "datum"),
+)
+_TIME_KEYS = ("injection time", "time acquired", "acquisition time", "acq time", "time")
 
 
 def lookup(metadata: Mapping[str, str], *keys: str) -> str | None:
     """The value of the first of these keys, whatever its case and punctuation."""
-    return next((v for key in keys for k, v in metadata.items() if same_name(k, key)), None)
+    by_key = {squeezed(key): value for key, value in reversed(list(metadata.items()))}
+    return next((by_key[key] for key in map(squeezed, keys) if key in by_key), None)
 
 
 def lookup_number(metadata: Mapping[str, str], *keys: str) -> float | None:
@@ -33,6 +40,14 @@ def stated_flow_rate(metadata: Mapping[str, str]) -> float | None:
             if rate and re.search(r"\b[u\u03bc]l min", unit):
                 return rate / 1000
     return None
+
+
+def stated_date(metadata: Mapping[str, str]) -> str | None:
+    """The text that says when the run was made, with a time of day that stands apart."""
+    day = lookup(metadata, *_DATE_KEYS) if metadata else None
+    if day is None or ":" in day:
+        return day
+    return f"{day} {clock}" if ":" in (clock := lookup(metadata, *_TIME_KEYS) or "") else day
 
 
 def check_count(stated: float | None, found: int, what: str = "the header") -> None:

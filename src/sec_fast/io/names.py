@@ -16,7 +16,7 @@ _UNITS = {
 # These also abbreviate other things, as in "SEC volume".
 _DOUBTFUL_UNITS = ("s", "sec", "ms", "h")
 _IN_BRACKETS = re.compile(r"[(\[] *(?:min|minutes|ml|分) *[)\]]", re.I)
-_VOLUME = re.compile(r"\b(?:\w*volumen?|vol|ve|vr)\b|^v$")
+_VOLUME = re.compile(r"\b(?:\w*volumen?|vol|ve|vr|vp)\b|^v$")
 _AXIS = re.compile(
     r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elution|retention|elapsed)\b"
     r"|^(?:x|t|tr|v)(?: \w+)?$"
@@ -24,19 +24,27 @@ _AXIS = re.compile(
 _NO_SIGNAL = re.compile(
     r"\b(?:(?<!differential )pressure|temp|temperature|flow|step|index(?<!refractive index)"
     r"|point|ip|molar mass|molecular weight|log ?mw?|mw|radius|cumulative|integral|baseline"
-    r"|dw ?d ?log ?m)\b"
+    r"|dw ?d ?log ?m|ph|cond|gradient)\b"
+)
+_POOR = re.compile(r"\b(?:elsd?|evaporative|cad|corona|fld?|rf|fluor\w+|cdd|conductiv\w+|ecd)\b")
+_REFRACTOMETER = (
+    r"\b(?:d?rid?|dr|r[eé]fra[ck]\w+|rifra\w+|brechung\w+|optilab|ir|2410|2414|concentration"
+    r"|410(?! ?nm))\b|示差|屈折|折光"
 )
 # In order of precedence: "RI signal at 660 nm" is a refractometer.
 _DETECTORS = (
     ("LS", re.compile(r"\b(?:[rlm]?al?ls|lsd?|sls|sld|rayleigh|(?<!evaporative )light scat\w+)\b")),
     ("SV", re.compile(r"\b(?:sv|dp|visc\w*|visk\w*|differential pressure)\b")),
     ("OS", re.compile(r"\b(?:os|osmo\w+)\b")),
-    ("DR", re.compile(r"\b(?:d?rid?|dr|refract\w+|ir|410|2410|2414|concentration)\b")),
-    ("UV", re.compile(r"\b(?:uv|uvd|vwd|dad|mwd|pda|absorbance|nm|mau|2487|2489|2998)\b")),
+    ("DR", re.compile(_REFRACTOMETER)),
+    (
+        "UV",
+        re.compile(r"\b(?:uv|uvd|uvvis|spd|vwd|dad|mwd|pda|absorbance|nm|mau|2487|2489|2998)\b"),
+    ),
 )
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def words(name: str) -> str:
     """A name in lower case, its words and numbers parted by single spaces."""
     name = unicodedata.normalize("NFKC", name[:200])
@@ -79,5 +87,16 @@ def is_signal(name: str) -> bool:
     return not _NO_SIGNAL.search(words(name))
 
 
+@lru_cache(maxsize=1024)
+def is_poor_concentration(name: str) -> bool:
+    """True for a detector whose signal is not in proportion to the mass, or sees only some."""
+    return bool(_POOR.search(words(name)))
+
+
+@lru_cache(maxsize=4096)
+def squeezed(name: str) -> str:
+    return words(name).replace(" ", "")
+
+
 def same_name(first: str, second: str) -> bool:
-    return words(first).replace(" ", "") == words(second).replace(" ", "")
+    return squeezed(first) == squeezed(second)

@@ -10,6 +10,7 @@ import numpy as np
 from sec_fast.errors import InputError
 from sec_fast.io.assemble import Choices, assemble
 from sec_fast.io.channels import find_channel as find_channel
+from sec_fast.io.dates import ORDERS
 from sec_fast.io.formats import FORMATS
 from sec_fast.io.source import Layout, Source, load_bytes, stream_bytes
 from sec_fast.io.treatments import treated
@@ -18,7 +19,6 @@ from sec_fast.model.run import Run
 
 STATED_UNITS = ("mL", "min", "s")
 File = str | os.PathLike[str] | IO[bytes] | IO[str]
-DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 def read(
@@ -76,7 +76,7 @@ class Reading(Choices):
         if self.unit is not None:
             checks.set_fields(self, unit=checks.one_of(self.unit, STATED_UNITS, "unit"))
         if self.date_order is not None:
-            order = checks.one_of(self.date_order, DATE_ORDERS, "date_order")
+            order = checks.one_of(self.date_order, ORDERS, "date_order")
             checks.set_fields(self, date_order=order)
 
     def load(self, path: File) -> Run:
@@ -92,7 +92,9 @@ class Reading(Choices):
             source = Source(data, self.layout)
             name = next(name for name, module in FORMATS.items() if module.recognise(source))
             with np.errstate(over="ignore", invalid="ignore"):  # Reported as "not finite".
-                run = assemble(FORMATS[name].parse(source), self, name, file)
+                export = FORMATS[name].parse(source)
+                origin = {"file": file, "format": export.format or name}
+                run = assemble(export, self, origin, self.date_order)
             return treated(run, self.despike, self.angles, self.flow_marker)
         except InputError as error:
             raise InputError(error.cause, file, error.line) from None

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from sec_fast._core._text import Lines, count_lines
 from sec_fast.errors import InputError
 from sec_fast.model.checks import MAX_FILE_BYTES, MAX_POINTS
 
@@ -19,6 +20,7 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semic
 _DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
 _BEYOND_ASCII, _STRAY_BYTE = re.compile("[^\0-\x7f]"), re.compile("[\udc80-\udcff]")
 _STRAY_LETTERS = {0xDC00 + k: bytes([k]).decode("cp1252", "replace") for k in range(128, 256)}
+_WORD_FOR_DETECTOR = (("検出器", "cp932"), ("检测器", "gbk"), ("검출기", "cp949"))
 # UTF-32 first: its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -164,23 +166,24 @@ class Source:
         return text.replace("\r", "\n").replace('"', "").lower()
 
     @cached_property
-    def lines(self) -> list[str]:
+    def lines(self) -> Lines:
         if "\0" in self.head:
             raise InputError(
                 "this is a binary file of no known format; export the chromatogram as text, "
                 "Excel or ANDI netCDF"
             )
         self._check_length()
-        text = self._decode()
-        if "\r" in text:
-            text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        return text.split("\n")
+        if self._marked_encoding is None and self.data.isascii():
+            return Lines(self.data)
+        return Lines(self._decode().encode("utf-8", "replace"))
 
     def _check_length(self) -> None:
-        """Count the rows in the bytes, before each becomes an object."""
+        """Count the rows in the bytes, before they are decoded and indexed."""
         if len(self.data) <= MAX_POINTS:
             return
-        rows = max(self.data.count(b"\n"), self.data.count(b"\r"))
+        if count_lines(self.data) <= MAX_POINTS:
+            return
+        rows = max(self.data.count(b"\n"), self.data.count(b"\r"))  # Right for UTF-16 too.
         if rows < MAX_POINTS:
             return
         encoding = self._marked_encoding or "latin-1"
@@ -204,6 +207,9 @@ class Source:
         start = text[:_HEAD]
         if encoding or len(_BEYOND_ASCII.findall(start)) > 3 * len(_STRAY_BYTE.findall(start)):
             return text.translate(_STRAY_LETTERS)
+        for word, code_page in _WORD_FOR_DETECTOR:
+            if word.encode(code_page) in self.data[:_HEAD]:
+                return self.data.decode(code_page, "replace")
         # Code pages agree on digits and punctuation, so a wrong guess only misspells names.
         try:
             return self.data.decode("cp1252")

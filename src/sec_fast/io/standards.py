@@ -1,15 +1,15 @@
 """The table that lists the standards: a file and a peak molar mass in each row."""
 
 import os
-import re
 import unicodedata
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from sec_fast.errors import InputError
+from sec_fast.io.masses import LIGHTEST, are_too_light, mass_kind, mass_scale, with_scale
 from sec_fast.io.names import words
-from sec_fast.io.source import Layout, Source, load_bytes
+from sec_fast.io.source import Layout, Source
 from sec_fast.io.tables.cells import Cells, TextCells
 from sec_fast.io.tables.numbers import (
     Cell,
@@ -21,14 +21,11 @@ from sec_fast.io.tables.numbers import (
     to_number,
 )
 from sec_fast.io.tables.workbook import Workbook, is_workbook
+from sec_fast.io.typed_table import opened
 
 _MASSES = ("mp", "mw", "mn")
 _FILE_HEADERS = ("file", "file name", "filename", "path", "file path", "data file")
 _SUMMARY_ROWS = ("total", "sum", "mean", "average")
-_KILODALTON = ("kda", "kg mol")
-_WITH_UNIT = re.compile(r"(.*\d)\s*(k|kda?|kg ?/ ?mol|da?|g ?/ ?mol)", re.I)
-# No standard is lighter, in g/mol: "1.100" is then 1,100 (or 1.1 kDa, which is the same).
-_LIGHTEST = 50.0
 _CODE_PAGES = (
     "cp1250",
     "cp1251",
@@ -62,19 +59,16 @@ def read_standards_table(
     """The rows of a standards table, with paths taken relative to it. The files may be missing."""
     file = os.fspath(path)
     layout = Layout.checked(decimal=decimal, delimiter=delimiter, encoding=encoding)
-    try:
-        grid, start, header = _locate(Source(load_bytes(file), layout))
+    with opened(file, layout) as source:
+        grid, start, header = _locate(source)
         return _rows(grid, start, header, Path(file).absolute().parent, layout.decimal)
-    except InputError as error:
-        raise InputError(error.cause, file=file, line=error.line) from None
 
 
-def _field(cell: Cell) -> str:
-    text = words(cell_text(cell))
-    if text in _FILE_HEADERS:
-        return "file"
-    first = text.replace("m p", "mp").partition(" ")
-    return first[0] if first[0] in _MASSES and first[2][:1] != "m" else text
+def _fields(header: list[Cell]) -> list[str]:
+    names = [cell_text(cell) for cell in header]
+    fields = ["file" if words(n) in _FILE_HEADERS else mass_kind(n) or words(n) for n in names]
+    # A plain "molar mass" of a narrow standard is that of its peak.
+    return fields if "mp" in fields else ["mp" if field == "m" else field for field in fields]
 
 
 def _locate(source: Source) -> tuple[Cells, int, list[Cell]]:
@@ -82,12 +76,12 @@ def _locate(source: Source) -> tuple[Cells, int, list[Cell]]:
     grids: list[Cells]
     if is_workbook(source.data):
         book = Workbook(source.data)
-        grids = [book.grid(name) for name in book.names]
+        grids = [book.grid(name) for name in book.shown]
     else:
         grids = [TextCells(source.lines, mark) for mark in source.layout.delimiter or "\t;,| "]
     for grid in grids:
         for index in range(min(len(grid), 200)):
-            if {"file", "mp"} <= set(map(_field, grid.row(index))):
+            if {"file", "mp"} <= set(_fields(grid.row(index))):
                 return grid, index + 1, grid.row(index)
     for grid in grids:
         above: list[Cell] = []
@@ -108,11 +102,8 @@ def _locate(source: Source) -> tuple[Cells, int, list[Cell]]:
 def _rows(
     grid: Cells, start: int, header: list[Cell], folder: Path, decimal: str | None
 ) -> list[StandardRow]:
-    fields = list(map(_field, header))
-    scale = {
-        field: 1e3 if words(cell_text(cell)).endswith(_KILODALTON) else 1.0
-        for field, cell in zip(fields, header, strict=True)
-    }
+    fields = _fields(header)
+    scale = {field: mass_scale(cell_text(header[fields.index(field)])) for field in fields}
     records: dict[int, dict[str, Cell]] = {}
     for index in range(start, len(grid)):
         row = grid.row(index)
@@ -127,13 +118,13 @@ def _rows(
         record = dict(reversed(list(zip(fields, row, strict=False))))
         label = words(str(record.get("file", "")))
         if not records and not label and not any(map(is_number, row)):  # A row of units.
-            scale |= {k: 1e3 for k, unit in record.items() if words(str(unit)) in _KILODALTON}
+            scale |= {key: scale[key] * mass_scale(str(unit)) for key, unit in record.items()}
         elif label not in _SUMMARY_ROWS:
             records[index + 1] = record
     if not records:
         raise InputError("the table lists no standards")
     masses = {
-        (line, key): _with_scale(record.get(key, ""), scale.get(key, 1.0))
+        (line, key): with_scale(record.get(key, ""), scale.get(key, 1.0))
         for line, record in records.items()
         for key in _MASSES
     }
@@ -147,7 +138,14 @@ def _rows(
             raise InputError("the row has no mp, the standard's peak molar mass", line=line)
         name = cell_text(record.get("name", "")) or None
         file = file if isinstance(file, str) else cell_text(file)
-        rows.append(StandardRow(_resolve(folder, file), mp, mw, mn, line, name))
+        rows.append(StandardRow(resolve(folder, file), mp, mw, mn, line, name))
+    if are_too_light([row.mp for row in rows]):
+        lightest = min(rows, key=lambda row: row.mp)
+        raise InputError(
+            f"an mp of {lightest.mp:g} g/mol is too light for a standard; state the unit in the "
+            "header, as in 'Mp (kDa)'",
+            line=lightest.line,
+        )
     return rows
 
 
@@ -160,20 +158,13 @@ def _is_split(row: list[Cell], fields: list[str], delimiter: str | None) -> bool
     )
 
 
-def _with_scale(cell: Cell, scale: float) -> tuple[Cell, float]:
-    """A mass and its factor to g/mol: that of its own unit, as in '21.7 kDa', or the column's."""
-    if isinstance(cell, str) and (typed := _WITH_UNIT.fullmatch(cell)):
-        return typed[1], 1e3 if typed[2][0] in "kK" else 1.0
-    return cell, scale
-
-
 def _decimal(masses: list[tuple[Cell, float, int]]) -> str:
     cells = [(c, scale, line) for c, scale, line in masses if isinstance(c, str) and is_number(c)]
     if evident := evident_decimal(cell for cell, _, _ in cells):
         return evident
     for mark, other in (".,", ",."):
         marked = [entry for entry in cells if mark in entry[0]]
-        if any((to_number(cell, mark) or 0) * factor < _LIGHTEST for cell, factor, _ in marked):
+        if any((to_number(cell, mark) or 0) * factor < LIGHTEST for cell, factor, _ in marked):
             return other
         if marked:
             raise ambiguous(marked[0][0], marked[0][2])
@@ -191,7 +182,7 @@ def _mass(cell: Cell, scale: float, key: str, decimal: str, line: int) -> float 
     return value * scale
 
 
-def _resolve(folder: Path, name: str) -> Path:
+def resolve(folder: Path, name: str) -> Path:
     """The file meant, also if the table was written on Windows or in another code page."""
     spellings = [name, *(unicodedata.normalize(form, name) for form in ("NFC", "NFD", "NFKC"))]
     for code_page in () if name.isascii() else _CODE_PAGES:
@@ -207,3 +198,6 @@ def _resolve(folder: Path, name: str) -> Path:
             ]
             found = alike[0] if len(alike) == 1 else None
     return Path(os.path.normpath(found or paths[1]))
+
+
+_resolve = resolve

@@ -19,10 +19,12 @@ class StoredBaseline(tuple[float, float]):
     """The two ends of a stored baseline, and how its vendor draws it and sums what lies above.
 
     The line runs through `levels` if they are stored, else it is fitted to all points of the
-    `regions`, else it runs through the single readings at its ends, however noisy.
+    `regions`, else it runs through the single readings at its ends, however noisy. Stored levels
+    hold only for the signal that has the `readings` at the ends: not once a blank is taken off.
     """
 
     levels: tuple[float, float] | None
+    readings: tuple[float, float] | None = None
     regions: tuple[Limits, ...]
     drops_negative: bool
     slicing: Slicing
@@ -45,12 +47,16 @@ class StoredBaseline(tuple[float, float]):
     def line(self, elution: Array, signal: Array) -> tuple[Limits, Limits, Limits]:
         """Two elutions, the line's level at each, and the stretch that each level averages."""
         step = float(elution[-1] - elution[0]) / (elution.size - 1)
+        regions = self.regions
         if self.levels is not None:
-            return (self[0], self[1]), self.levels, (step, step)
+            if self._belongs_to(elution, signal):
+                return (self[0], self[1]), self.levels, (step, step)
+            reach = max(0.01 * (self[1] - self[0]), step)
+            regions = tuple((end - reach, end + reach) for end in self)
         inside = np.zeros(elution.size, dtype=bool)
-        for low, high in self.regions:
+        for low, high in regions:
             inside |= (elution >= low - 0.01 * step) & (elution <= high + 0.01 * step)
-        if not self.regions:
+        if not regions:
             inside[[np.abs(elution - end).argmin() for end in self]] = True
         x, y = elution[inside], signal[inside]
         if x.size < 2:
@@ -78,13 +84,28 @@ class StoredBaseline(tuple[float, float]):
 
     def scaled(self, factor: float) -> StoredBaseline:
         """The same baseline on an axis stretched by `factor`."""
-        return StoredBaseline(
-            (self[0] * factor, self[1] * factor),
-            levels=self.levels,
-            regions=((low * factor, high * factor) for low, high in self.regions),
-            drops_negative=self.drops_negative,
-            slicing=self.slicing,
-        )
+        regions = tuple((low * factor, high * factor) for low, high in self.regions)
+        return self._changed((self[0] * factor, self[1] * factor), regions=regions)
+
+    def tied_to(self, elution: Array, signal: Array) -> StoredBaseline:
+        """The same baseline, knowing the signal for which its levels were stored."""
+        return self._changed(self, readings=tuple(np.interp(self, elution, signal).tolist()))
+
+    def _belongs_to(self, elution: Array, signal: Array) -> bool:
+        if self.readings is None:
+            return True
+        # The axis may since have been evened out or stretched a little.
+        for end, reading in zip(elution.searchsorted(self).tolist(), self.readings, strict=True):
+            near = signal[max(end - 4, 0) : end + 4]
+            slack = float(np.ptp(near)) + 1e-9 * abs(reading)
+            if not near.min() - slack <= reading <= near.max() + slack:
+                return False
+        return True
+
+    def _changed(self, ends: Iterable[float], **changes: object) -> StoredBaseline:
+        other = StoredBaseline(ends)
+        vars(other).update(vars(self), **changes)
+        return other
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ def recognise(source: Source) -> bool:
 
 def parse(source: Source) -> Export:
     lines = source.lines
-    starts = [index for index, line in enumerate(lines) if _HEADER.match(line)]
+    starts = [index for index in lines.worded() if _HEADER.match(lines[index])]
     export = Export([])
     for start, stop in zip(starts, [*starts[1:], len(lines)], strict=False):
         title = lines[start - 1] if start else ""

@@ -35,5 +35,8 @@ def parse(source: Source) -> Export:
         full = {name[0]: position + 1 for position, name in named.items()}
         chosen = tuple(full.get(str(key), key) for key in chosen)
     export = table_export(replace(table, columns=[*map(shortened, table.columns)]), chosen)
-    export.sample = ", ".join(samples)
+    export.sample = next(iter(samples), None)
+    if len(samples) > 1:
+        owners: dict[int | None, str] = {position: name[1] for position, name in named.items()}
+        export.traces = [replace(t, sample=owners.get(t.column)) for t in export.traces]
     return export

@@ -1,8 +1,8 @@
-"""Excel workbooks: a table on any sheet, and Polymer Char's GPC One export."""
+"""Excel workbooks: a table on any sheet, and the exports of Agilent and Polymer Char."""
 
 from sec_fast.errors import InputError
 from sec_fast.io.export import Export
-from sec_fast.io.formats import polymer_char
+from sec_fast.io.formats import agilent_gpc, polymer_char
 from sec_fast.io.names import is_axis
 from sec_fast.io.source import Source
 from sec_fast.io.table_export import table_export
@@ -18,7 +18,15 @@ def recognise(source: Source) -> bool:
 
 def parse(source: Source) -> Export:
     book, layout = Workbook(source.data), source.layout
-    names = book.names if layout.sheet is None else [book.find(layout.sheet)]
+    names = book.shown if layout.sheet is None else [book.find(layout.sheet)]
+    if book.named("Raw Data") in names and agilent_gpc.recognise(book):
+        return agilent_gpc.parse(book, layout)
+    if (
+        (data := book.named("Data"))
+        and data in names
+        and polymer_char.recognise_sheet(book.grid(data))
+    ):
+        names = [data]
     tables, errors = {}, {}
     for name in names:
         grid = book.grid(name)

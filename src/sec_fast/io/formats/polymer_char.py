@@ -5,17 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import InputError
 from sec_fast.io.columns import traces_of
-from sec_fast.io.export import Export
+from sec_fast.io.export import Export, Trace
 from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.names import detector_of, same_name, words
+from sec_fast.io.stored import AVERAGES, apply_marker, if_usable
+from sec_fast.io.tables.cells import Cells
 from sec_fast.io.tables.numbers import cell_text
 from sec_fast.io.tables.table import Column, Table
 from sec_fast.io.tables.workbook import Workbook
 from sec_fast.model.calibration import Calibration
+from sec_fast.model.stored_method import StoredBaseline, StoredConversion
 
 _AXIS, _COEFFICIENTS = "Retention Time min", "Calib NS PS coefficients"
+
+
+def recognise_sheet(grid: Cells) -> bool:
+    """By its first row, so that the other sheets need not be searched for a table."""
+    return len(grid) > 0 and any(same_name(str(cell), _COEFFICIENTS) for cell in grid.row(0))
 
 
 def recognise(table: Table) -> bool:
@@ -44,7 +52,8 @@ def parse(book: Workbook, table: Table, chosen: Sequence[str | int] | None) -> E
         lookup(metadata, "Name", "Sample id"),
         stated_flow_rate(metadata),
     )
-    for key in ("mn", "mw", "mz", "mp"):
+    export.concentration, sign = _evaluated(table, traces)
+    for key in AVERAGES:
         if value := lookup_number(metadata, key):
             export.results[key] = value
     if export.flow_rate is None or any(trace.unit is None for trace in traces):
@@ -56,13 +65,52 @@ def parse(book: Workbook, table: Table, chosen: Sequence[str | int] | None) -> E
         for trace in export.traces
     ]
     export.limits = _interval(metadata, "IL front", "IL rear")
-    export.baseline = _interval(metadata, "BL Auto-BL Points Front", "BL Auto-BL Points Rear")
-    try:
-        export.calibration = _calibration(table, metadata)
-    except InputError as error:
-        message = f"The stored calibration is not used: {error.cause}."
-        export.warnings.append(Notice("stored-values-unusable", message))
+    _add_marker(export, table)
+    export.baseline = _baseline(table, sign) or _interval(
+        metadata, "BL Auto-BL Points Front", "BL Auto-BL Points Rear"
+    )
+    with if_usable(export, "calibration"):
+        _add_calibration(export, table)
     return export
+
+
+def _numbers(table: Table, name: str) -> list[float]:
+    column = _column(table, name)
+    return (
+        [] if column is None or column.fault else column.values[~np.isnan(column.values)].tolist()
+    )
+
+
+def _evaluated(table: Table, traces: list[Trace]) -> tuple[str | None, int]:
+    """The trace that the sheet repeats as its concentration, and its sign there; 0 if none is."""
+    selected = np.array(_numbers(table, "Selected Conc Polarized"))
+    for trace in traces:
+        for sign in (1, -1):
+            if np.array_equal(sign * trace.signal, selected):
+                return trace.name, sign
+    return next((trace.name for trace in traces if trace.detector == "DR"), None), 0
+
+
+def _add_marker(export: Export, table: Table) -> None:
+    """The marker's positions are rounded, so the factor comes from the two axes if it can."""
+    belongs, seen = (lookup_number(export.metadata, f"{key}Flow Marker") for key in ("Calib ", ""))
+    nominal, processed = (
+        _numbers(table, f"Retention Volume {kind} mL")[-1:] for kind in ("Nominal", "processed")
+    )
+    active = lookup_number(export.metadata, "Flow rate correction active")
+    if any(nominal) and processed:
+        if active or nominal != processed:
+            apply_marker(export, processed[0] / nominal[0], belongs, "mL")
+    elif active and belongs and seen:
+        apply_marker(export, belongs / seen, belongs, "mL")
+
+
+def _baseline(table: Table, sign: int) -> StoredBaseline | None:
+    """Each end's column holds a volume on the corrected axis, then a level. Negatives count."""
+    front, rear = (_numbers(table, f"BL Points {end}") for end in ("Front", "Rear"))
+    if not sign or len(front) != 2 or len(rear) != 2 or front[0] >= rear[0]:
+        return None
+    return StoredBaseline((front[0], rear[0]), levels=(sign * front[1], sign * rear[1]))
 
 
 def _column(table: Table, name: str) -> Column | None:
@@ -75,7 +123,7 @@ def _interval(metadata: dict[str, str], low_key: str, high_key: str) -> tuple[fl
     return (low, high) if low is not None and high is not None and low < high else None
 
 
-def _calibration(table: Table, metadata: dict[str, str]) -> Calibration:
+def _add_calibration(export: Export, table: Table) -> None:
     """The polystyrene curve, converted to the sample by the stored Mark-Houwink constants."""
     stored, volumes = _column(table, _COEFFICIENTS), _column(table, "Calib NS Volumes mL")
     if stored is None or stored.fault or np.isnan(stored.values).all():
@@ -85,11 +133,14 @@ def _calibration(table: Table, metadata: dict[str, str]) -> Calibration:
     if volumes is not None and not np.isnan(volumes.values).all():
         limits = (float(np.nanmin(volumes.values)), float(np.nanmax(volumes.values)))
     k_standard, a_standard, k_sample, a_sample = (
-        lookup_number(metadata, f"{polymer} {constant}")
+        lookup_number(export.metadata, f"{polymer} {constant}")
         for polymer in ("Calibrant", "Nominal")
         for constant in ("MHK", "MHa")
     )
-    calibration = Calibration(coefficients, limits, "mL")
+    curve = Calibration(coefficients, limits, "mL")
     if k_standard and a_standard and k_sample and a_sample:
-        return calibration.convert((k_standard, a_standard), (k_sample, a_sample))
-    return calibration
+        constants = (k_standard, a_standard), (k_sample, a_sample)
+        if constants[0] != constants[1]:
+            export.conversion = StoredConversion(*constants, curve)
+            curve = curve.convert(*constants)
+    export.calibration = curve

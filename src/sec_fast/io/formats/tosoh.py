@@ -24,7 +24,7 @@ def parse(source: Source) -> Export:
     if len(titles) == len(export.traces):
         export.sample = titles[0][0].strip()
         export.traces = [
-            replace(trace, name=channel, detector=detector_of(channel))
-            for trace, (_, channel) in zip(export.traces, titles, strict=True)
+            replace(trace, name=channel, detector=detector_of(channel), sample=name.strip())
+            for trace, (name, channel) in zip(export.traces, titles, strict=True)
         ]
     return export

@@ -18,4 +18,6 @@ def parse(source: Source) -> Export:
     export = table_export(text_table(source), source.layout.columns, unit="mL")
     # Raw channels first: the adjusted ones exist only where OmniSEC has processed the run.
     export.traces.sort(key=lambda trace: trace.name.lower().startswith("adjusted"))
+    names = (trace.name for trace in export.traces if trace.detector == "DR")
+    export.concentration = next(names, None)
     return export

@@ -6,57 +6,75 @@ from dataclasses import replace
 from sec_fast.errors import InputError
 from sec_fast.io.export import Export
 from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
-from sec_fast.io.names import detector_of, is_axis
+from sec_fast.io.names import detector_of, is_axis, words
 from sec_fast.io.source import Source
 from sec_fast.io.table_export import table_export
-from sec_fast.io.tables.cells import TextCells, sniff_delimiter
-from sec_fast.io.tables.numbers import cell_text, is_number
-from sec_fast.io.tables.table import find_table
+from sec_fast.io.tables.cells import TextCells
+from sec_fast.io.tables.numbers import cell_text, header_number, is_number
+from sec_fast.io.tables.table import Table, find_table, table_under
 
 # Empower exports whichever fields the user ticks, so any one of them marks the format.
-_KEY = re.compile(
-    r"(?:^|[\t\n,;]) ?(?:samplename|sample set (?:id|name|start date)|system name|date acquired"
-    r"|(?:instrument method|channel) (?:name|description|id)|acq method set|data (?:start|end)"
-    r"|injection(?: id)?|channel|vial) *[\t\n,;]"
+_TELLING = (
+    r"samplename|sample set (?:id|name|start date)|system name|date acquired|acq method set"
+    r"|(?:instrument method|channel) (?:name|description|id|type)|data (?:start|end)"
+    r"|injection(?: id| volume)?|channel|vial|sample type"
 )
+_KEY = re.compile(rf"(?:^|[\t\n,;]) ?(?:{_TELLING}) *[\t\n,;]")
+_FIELD = re.compile(
+    rf"{_TELLING}|comments?|label|run time|sampling rate|dilution|sampleweight|acquired by|level"
+    r"|vial id|project name|(?:det\. )?units|scale to .v|date processed|processing method|node",
+    re.I,
+)
+_FIRST_LINE = re.compile(rf"\s*(?:{_TELLING})(?:[\t,;] ?(?:{_FIELD.pattern}))+[\t,; ]*\n")
+_ARRAY = re.compile(r"(?:^|\n)wavelength *[\t,;] ?\d.*\n+time[\t,; ]*\n")
 _OWN_KEYS = ("samplename", "sample set ", "acq method set", "instrument method name")
+_LONGEST_HEADER = 200
 
 
 def recognise(source: Source) -> bool:
     # A plain table's title rows may hold the commoner words too, but not in quotes.
-    head = source.head[:1500]
+    head = source.head[:1500].lstrip("\xef\xbb\xbf\ufeff")
     marked = b'"' in source.data[:8] or any(key in head for key in _OWN_KEYS)
-    return marked and bool(_KEY.search(head))
+    if (marked and _KEY.search(head)) or _FIRST_LINE.match(head):
+        return True
+    return "wavelength" in head and bool(_ARRAY.search(source.head))
 
 
 def parse(source: Source) -> Export:
-    delimiter = source.layout.delimiter or sniff_delimiter(source.lines)
-    grid = TextCells(source.lines, delimiter)
-    metadata, start = _header(grid)
-    table = find_table(TextCells(source.lines[start:], delimiter, start + 1), source.layout.decimal)
+    grid = TextCells(source.lines, source.layout.delimiter)
+    metadata, start = _header(source, grid)
+    table = _diode_array(grid, start, source.layout.decimal) or find_table(
+        grid.part(start, len(grid)), source.layout.decimal
+    )
     export = table_export(table, source.layout.columns, None if table.columns[0].header else "min")
     export.metadata = metadata or export.metadata
     export.sample = lookup(export.metadata, "SampleName", "Sample")
     export.flow_rate = export.flow_rate or stated_flow_rate(export.metadata)
     channel = lookup(export.metadata, "Channel Description", "Channel Name", "Channel")
-    if channel and len(export.traces) == 1:
+    if channel and len(export.traces) == 1 and not export.traces[0].name.endswith(" nm"):
         export.traces = [replace(export.traces[0], name=channel, detector=detector_of(channel))]
     _check_end(export)
     return export
 
 
-def _header(grid: TextCells) -> tuple[dict[str, str], int]:
+def _header(source: Source, grid: TextCells) -> tuple[dict[str, str], int]:
     """The header's fields, and the index of the row after it."""
+    rows = [
+        (index, [*map(cell_text, grid.row(index))])
+        for index in range(min(len(grid), _LONGEST_HEADER))
+        if source.lines[index].strip(" \t,;")  # A row of "" holds empty values.
+    ]
     metadata: dict[str, str] = {}
-    first = ([*map(cell_text, grid.row(index))] for index in range(min(len(grid), 200)))
-    rows = ((index, row) for index, row in enumerate(first) if row)
-    for index, row in rows:
-        if is_number(row[0]):
+    for k, (index, row) in enumerate(rows):
+        if not row:
+            continue
+        if is_number(row[0]) or _is_wavelengths(row):
             return metadata, index
-        keys = [bool(_KEY.search(f"{cell.lower()}\n")) for cell in row]
-        if any(keys[1:]) or (keys[0] and len(row) > 2 and not any(map(is_number, row))):
-            index, values = next(rows, (index, []))
-            return dict(zip(row, values, strict=False)), index + 1
+        if _stands_above(source, rows[k : k + 3], first=not metadata):
+            below, values = rows[k + 1]
+            if len(values) > len(row):  # Those are data: the values were empty, and are lost.
+                return {}, below
+            return dict(zip(row, values, strict=False)), below + 1
         if is_axis(row[0]) and not any(map(is_number, row)) and row[0].lower() != "run time":
             break  # Column names, which the table finds by itself.
         if len(row) > 1:
@@ -64,9 +82,54 @@ def _header(grid: TextCells) -> tuple[dict[str, str], int]:
     return {}, 0
 
 
+def _stands_above(source: Source, rows: list[tuple[int, list[str]]], first: bool) -> bool:
+    """Whether the first of these three rows holds only keys, and the second their values."""
+    if len(rows) < 3:
+        return False
+    (_, row), (second, below), (third, after) = rows
+    keys = [bool(_FIELD.fullmatch(cell)) for cell in row]
+    if keys[0] and len(row) > 2 and not any(map(is_number, row)):
+        return True
+    if len(row) > 2 or not any(keys) or not first:
+        return len(row) > 2 and any(keys[1:])
+    # With one or two fields the layouts look alike; only data can follow a row of values.
+    if not (after and (is_number(after[0]) or is_axis(after[0]) or _is_wavelengths(after))):
+        return False
+    if keys[-1]:
+        return not (below and _FIELD.fullmatch(below[0]))
+    if below and is_number(below[0]):
+        return '"' in source.lines[second] and '"' not in source.lines[third]
+    return not (is_number(row[1]) or (below and (_FIELD.fullmatch(below[0]) or is_axis(below[0]))))
+
+
+def _is_wavelengths(row: list[str]) -> bool:
+    return len(row) > 1 and words(row[0]) == "wavelength" and all(map(is_number, row[1:]))
+
+
+def _diode_array(grid: TextCells, start: int, decimal: str | None) -> Table | None:
+    """A row of wavelengths, a row that says only 'Time', then a spectrum in each row."""
+    rows = [(k, row) for k in range(start, min(start + 6, len(grid))) if (row := grid.row(k))]
+    if len(rows) < 3 or not _is_wavelengths([*map(cell_text, rows[0][1])]):
+        return None
+    if [words(cell_text(cell)) for cell in rows[1][1]] != ["time"]:
+        return None
+    names = ["Time (min)", *(f"{header_number(cell) or 0:g} nm" for cell in rows[0][1][1:])]
+    table = table_under(grid, rows[1][0], len(grid), decimal)
+    if len(table.columns) != len(names):
+        raise InputError(
+            f"{len(names) - 1} wavelengths are named, but there are {len(table.columns) - 1} "
+            "columns of readings",
+            line=rows[0][0] + 1,
+        )
+    columns = [replace(c, header=name) for c, name in zip(table.columns, names, strict=True)]
+    return replace(table, columns=columns)
+
+
 def _check_end(export: Export) -> None:
     stated, trace = lookup_number(export.metadata, "Data End"), export.traces[0]
-    if stated is not None and trace.fault is None and trace.elution.max() < stated - 0.11:
+    if stated is None or trace.fault or not len(trace.elution):
+        return
+    if trace.elution.max() < stated - 0.11:
         raise InputError(
             f"the header states data up to {stated:g} min but they end at "
             f"{trace.elution.max():g} min: the file is cut off; export it again"

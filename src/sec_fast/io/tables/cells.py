@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from sec_fast._core._text import parse_columns
+from sec_fast._core._text import Lines, sheet_columns
 from sec_fast.errors import InputError
 from sec_fast.io.tables.numbers import Cell, is_number
 
@@ -18,7 +18,7 @@ _SAMPLE_ROWS = 9
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t][(\[][^)\]]*[)\]])?)')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.I)
 
-Block = tuple[NDArray[np.float64], list[int], list[int]]
+Block = tuple[NDArray[np.float64], int | None]
 
 
 class Cells(Protocol):
@@ -33,8 +33,8 @@ class Cells(Protocol):
 
     def part(self, start: int, stop: int) -> "Cells": ...
 
-    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
-        """These rows at speed, as `parse_columns` gives them, or None."""
+    def block(self, width: int, decimal: str, clocks: bool) -> Block:
+        """All rows at speed, as `Lines.columns` gives them."""
 
 
 def _trimmed(cells: list[Cell]) -> list[Cell]:
@@ -66,7 +66,7 @@ def spread(start: int, stop: int) -> list[int]:
     return [start + round(k * step) + k % 2 for k in range(_SAMPLE_ROWS)]
 
 
-def sniff_delimiter(lines: Sequence[str], indices: Sequence[int] | None = None) -> str:
+def sniff_delimiter(lines: Lines, indices: Sequence[int] | None = None) -> str:
     """The delimiter that splits most of some rows into numbers, with the least left over."""
     if lines and (stated := _SEPARATOR_LINE.fullmatch(lines[0])):
         return stated[1]
@@ -100,7 +100,7 @@ def sniff_delimiter(lines: Sequence[str], indices: Sequence[int] | None = None) 
 class TextCells:
     """Delimited lines, split only when asked for."""
 
-    def __init__(self, lines: list[str], delimiter: str | None, first_line: int = 1) -> None:
+    def __init__(self, lines: Lines, delimiter: str | None, first_line: int = 1) -> None:
         self._lines = lines
         self._delimiter = delimiter or sniff_delimiter(lines)
         self.delimiter: str | None = self._delimiter
@@ -113,25 +113,26 @@ class TextCells:
         return split_line(self._lines[index], self._delimiter)
 
     def part(self, start: int, stop: int) -> Cells:
-        return TextCells(self._lines[start:stop], self._delimiter, self.first_line + start)
+        return TextCells(self._lines.part(start, stop), self._delimiter, self.first_line + start)
 
-    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
-        if not self._delimiter.isascii():
-            return None
-        return parse_columns(self._lines[start:stop], self._delimiter, decimal, width)
+    def block(self, width: int, decimal: str, clocks: bool) -> Block:
+        if self._delimiter.isascii() and self._delimiter not in "+-.:":
+            return self._lines.columns(self._delimiter, decimal, width, clocks)
+        return sheet_columns([self.row(index) for index in range(len(self))], width)
 
 
 class SheetCells:
     """A worksheet's rows, as the workbook library gives them."""
 
-    delimiter: str | None = None
-
-    def __init__(self, rows: Sequence[Sequence[object]], first_line: int = 1) -> None:
+    def __init__(
+        self, rows: list[list[object]], first_line: int = 1, delimiter: str | None = None
+    ) -> None:
+        self.delimiter = delimiter
         self._rows = rows
         self.first_line = first_line
 
     def part(self, start: int, stop: int) -> Cells:
-        return SheetCells(self._rows[start:stop], self.first_line + start)
+        return SheetCells(self._rows[start:stop], self.first_line + start, self.delimiter)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -144,5 +145,5 @@ class SheetCells:
             ]
         )
 
-    def block(self, start: int, stop: int, width: int, decimal: str) -> Block | None:
-        return None
+    def block(self, width: int, decimal: str, clocks: bool) -> Block:
+        return sheet_columns(self._rows, width)

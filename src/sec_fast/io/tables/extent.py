@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import islice, pairwise
 
 from sec_fast.errors import InputError
 from sec_fast.io.names import is_axis, is_unit
@@ -10,6 +11,7 @@ from sec_fast.io.tables.cells import Cells, spread
 from sec_fast.io.tables.numbers import Cell, cell_text, is_missing, is_number, to_number
 
 _NEAR_END = 200
+_MOST_REMARKS = 20_000
 _LABEL = re.compile(r"[^\W\d_](?:(?!\d[.,]\d).)*")
 
 
@@ -38,10 +40,15 @@ def longest_part(grid: Cells) -> range | None:
     return part if cuts and 4 * outside < len(part) else None
 
 
+def _remarks(grid: Cells, indices: Iterable[int]) -> Iterator[tuple[int, list[Cell]]]:
+    """The rows that hold something, but no more than can stand around a table."""
+    rows = ((index, row) for index in indices if (row := grid.row(index)))
+    return islice(rows, _MOST_REMARKS)
+
+
 def end_of_data(grid: Cells, stop: int) -> int:
     """Closing rows without any number are remarks."""
-    for index in reversed(range(stop)):
-        row = grid.row(index)
+    for index, row in _remarks(grid, reversed(range(stop))):
         if any(map(is_number, row)) and not is_comment(row):
             return index + 1
     raise InputError(
@@ -52,11 +59,11 @@ def end_of_data(grid: Cells, stop: int) -> int:
 
 def before_footer(grid: Cells, stop: int) -> int:
     """Closing rows that start with a word, such as 'Total', are remarks too."""
-    for index in reversed(range(stop)):
-        first = next(iter(grid.row(index)), "")
+    for index, row in _remarks(grid, reversed(range(stop))):
+        first = row[0]
         if first != "" and (is_missing(first) or not _LABEL.fullmatch(str(first))):
             return end_of_data(grid, index + 1)
-        if first == "" and any(map(is_number, grid.row(index))):
+        if first == "" and any(map(is_number, row)):
             return index + 1
     return stop
 
@@ -80,7 +87,10 @@ def numeric_columns(grid: Cells, stop: int) -> list[int]:
 
 
 def start_of_data(grid: Cells, stop: int, numeric: list[int]) -> int:
-    complete = (i for i in range(stop) if all(map(is_number, cells_at(grid.row(i), numeric))))
+    rows = _remarks(grid, range(stop))
+    # Where a detector starts late, its neighbours' rows are no remarks.
+    needed = (numeric, numeric[:2])
+    complete = (i for i, row in rows if all(map(is_number, cells_at(row, needed[i > 10_000]))))
     start = next(complete, None)
     if start is None:
         raise InputError("no row holds a number in each of the table's columns")
@@ -91,6 +101,9 @@ def start_of_data(grid: Cells, stop: int, numeric: list[int]) -> int:
         if not row:
             continue
         cells = cells_at(row, numeric)
+        if candidate == start and len(row) > 1 and all(map(_says_missing, row)):
+            start = candidate = index
+            continue
         if is_comment(row) or _names_axis(row) or not any(map(is_number, cells)):
             named = _names_axis(row) and not any(map(is_number, cells)) and "" not in cells
             return candidate if named else start
@@ -156,6 +169,11 @@ def is_numbered(grid: Cells, start: int, stop: int) -> bool:
 def is_comment(row: list[Cell]) -> bool:
     first = row[0]
     return isinstance(first, str) and first.startswith("#") and not is_missing(first)
+
+
+def _says_missing(cell: Cell) -> bool:
+    """NaN and the like, but not the dashes that underline a header."""
+    return is_missing(cell) and bool(str(cell).strip("-"))
 
 
 def _names_axis(row: list[Cell]) -> bool:

@@ -25,6 +25,7 @@ _ACCOUNTING = re.compile(r"\(([\d.,]*\d)\)|([\d.,]*\d)-")
 _TO_PYTHON = {
     mark: str.maketrans(mark, ".", other + " '\u2019") for mark, other in _OTHER_MARK.items()
 }
+_CLOCK = re.compile(r"(?:(\d{1,4}):(?=\d\d?:))?(\d{1,4}):([0-6]?\d(?:[.,]\d+)?)", re.ASCII)
 _MISSING = re.compile(r"[-+]?(?:nan|inf|infinity)|#?n[./]?a\.?|null|none|#[a-z/0]+[!?]|-*", re.I)
 
 
@@ -63,6 +64,13 @@ def is_number(cell: Cell) -> bool:
 def is_missing(cell: Cell) -> bool:
     """Whether the cell is empty or holds a marker such as NaN, n.a. or #DIV/0!."""
     return isinstance(cell, str) and bool(_MISSING.fullmatch(cell))
+
+
+def clock_minutes(cell: Cell) -> float | None:
+    """The minutes of h:mm:ss or mm:ss."""
+    if not isinstance(cell, str) or ":" not in cell or not (clock := _CLOCK.fullmatch(cell)):
+        return None
+    return 60 * int(clock[1] or 0) + int(clock[2]) + float(clock[3].replace(",", ".")) / 60
 
 
 def header_number(cell: Cell, decimal: str = ".") -> float | None:
