@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast.errors import Notice
+from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.survey.baseline import Line
 from sec_fast.survey.noise import point_noise
 from sec_fast.survey.steps import Survey
 
 _ZERO_BASELINE = 3.0  # standard errors
+_SPIKE_AREA = 0.01
 
 
 def spike_notices(trace: Survey, name: str) -> tuple[Notice, ...]:
@@ -19,9 +21,14 @@ def spike_notices(trace: Survey, name: str) -> tuple[Notice, ...]:
     jumps = np.abs(np.diff(signal, 4)) / 6
     if jumps.max() < max(10 * point_noise(signal), 0.05 * signal.max()):
         return ()
+    from sec_fast.survey.spikes import remove_spikes
+
+    cleaned = remove_spikes(Chromatogram(trace.elution[trace.window], signal)).signal
+    if (share := 1 - cleaned.sum() / signal.sum()) < _SPIKE_AREA:
+        return ()
     message = (
-        f"The {name} has spikes, as dust leaves them, and they count as signal. Remove them "
-        "(remove_spikes, --despike) or use a wider angle."
+        f"The {name} has spikes, as dust leaves them, which make up {share:.0%} of its area. "
+        "Remove them (remove_spikes, --despike) or use a wider angle."
     )
     return (Notice("spikes", message),)
 

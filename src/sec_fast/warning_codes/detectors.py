@@ -7,6 +7,8 @@ REVIEW: dict[str, str] = {
     "Correct each peak alone.",
     "interdetector-assumed": "No inter-detector volume is known, and zero is assumed. Give it or "
     "measure it.",
+    "interdetector-rough": "The peaks hardly tell the inter-detector volume from their own spread "
+    "of mass. Give an instrument, or use a uniform sample or Poisson standards.",
     "limits-cross": "The standards' limits for the inter-detector volume contradict each other. "
     "Check that they ran on one set-up, and look for aggregates.",
     "mn-extrapolated": "Mn rests on slices that the molar mass detector does not see. Rely on Mw "

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import Notice
-from sec_fast.estimation.dual.fit import fit_notices, independent_share, misfits
+from sec_fast.estimation.dual.fit import fit_notices, independent_share, misfits, misses_noise
 from sec_fast.estimation.dual.model import (
     CELL,
     COLUMN,
@@ -21,18 +21,27 @@ from sec_fast.estimation.dual.model import (
     Values,
     centre_and_width,
 )
-from sec_fast.estimation.dual.peak_basis import Shape
+from sec_fast.estimation.dual.peak_basis import LN10, Shape
 from sec_fast.estimation.dual.transfer import sigma_and_tau, width_errors
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.pair import Signals
 
-_ORDERS = (3, 6, 10, 15)
+_ORDERS, _BUMPS = (3, 6, 10), (24, 36, 52, 72)
 # Shifts by the peak's own spread, in its widths. The last is that of a dispersity near 1.4.
 _OWN_SHIFTS = np.array([0.0, 0.02, 0.05, 0.1, 0.16, 0.24, 0.33, 0.44, 0.58])
+_USUAL_SHIFT = 0.2  # the scale of its prior: a dispersity of 1.05 to 1.1
+_KNOWN_TO = 0.03  # a calibration's slope, or a kernel's variance
+_USEFUL = 0.05  # of the peak's width; a larger error leaves Đ - 1 of such a peak half unknown
 # No real pair is modelled more closely than this share of its height.
 _MODEL_ERROR = 5e-4
+_ROUGH = Notice(
+    "interdetector-rough",
+    "This volume lets the two signals fit, but one peak hardly tells it from the peak's own spread "
+    "of mass, so dispersities that rest on it are rough. Give an instrument, use a uniform sample "
+    "(--dispersity 1), or use Poisson standards (--repeat-unit).",
+)
 
 
 @dataclass(frozen=True)
@@ -87,31 +96,36 @@ def spacing_of_peak(
     if cell:
         start["cell variance"] = max(model.width**2 - other_width**2, 0.02 * model.width**2)
         start["cell skew"] = 0.3
-    best = _enriched(search, start)
-    spread = 0.0
+    best = _enriched(search, start, signals.limits)
+    spreads = np.zeros(3)
     if not uniform:
         direction = np.sign(model.channels[1].exponent - model.channels[0].exponent)
-        best, spread = _along_valley(search, best, apart - direction * model.width * _OWN_SHIFTS)
-    known = None if "delay 1" in best.free else {"delay 1": spread}
-    covariance = model.covariance(best, known, tied=total is not None)
-    error = spread
-    if known is None:
-        at = best.free.index("delay 1")
-        error = max(min(float(np.sqrt(covariance[at, at])), model.width / 10), spread)
-    found = errors = None
+        best, spreads = _along_valley(search, best, apart, direction * model.width)
+    covariance = model.covariance(best, tied=total is not None)
+    error, found, errors = float(spreads[0]), None, None
+    if uniform:
+        error = float(np.sqrt(covariance.diagonal()[best.free.index("delay 1")]))
     if cell:
         both = [best.free.index(name) for name in CELL]
         variance, skew = (best.values[name] for name in CELL)
-        sigma, tau = map(float, sigma_and_tau(variance, skew))
-        found, errors = (sigma, tau), width_errors(variance, skew, covariance[np.ix_(both, both)])
-        errors = min(errors[0], model.width), min(errors[1], model.width)
+        local = width_errors(variance, skew, covariance[np.ix_(both, both)])
+        sigma_error, tau_error = np.minimum(np.hypot(local, spreads[1:]), model.width).tolist()
+        found, errors = _figures(best)[1:], (sigma_error, tau_error)
+    if total is not None and not uniform and calibration is not None:
+        # The peak's own shift then follows from these two, which are not exact either.
+        slope = LN10 * float(calibration.slope(model.middle))
+        error = float(np.hypot(error, _KNOWN_TO * slope * max(total, model.width**2 - total)))
     misfit, notices = max(misfits(model, best)), fit_notices(model, best)
+    # What the model misses of the signals could hide a shift of about twice that share of a width.
+    error = float(np.hypot(error, 2 * misfit * model.width))
+    if error > _USEFUL * model.width and not notices:
+        notices = (_ROUGH,)
     return PeakSpacing(best.values["delay 1"], error, found, errors, misfit, notices)
 
 
 def pooled(peaks: Sequence[PeakSpacing]) -> PeakSpacing:
     """The weighted mean of those that fit. Peaks err alike, so many are no surer than the best."""
-    peaks = [peak for peak in peaks if not peak.warnings] or peaks
+    peaks = [peak for peak in peaks if peak.warnings in ((), (_ROUGH,))] or peaks
     values, errors = np.array(
         [[(p.volume, *(p.cell or ())), (p.error, *(p.cell_error or ()))] for p in peaks]
     ).transpose(1, 0, 2)
@@ -122,50 +136,74 @@ def pooled(peaks: Sequence[PeakSpacing]) -> PeakSpacing:
         means.tolist(),
         np.maximum(errors.min(0), scatter).tolist(),
     )
-    worst = max(peaks, key=lambda peak: peak.misfit)
+    best = replace(min(peaks, key=lambda p: p.error), misfit=max(p.misfit for p in peaks))
     if cell:
-        worst = replace(worst, cell=(cell[0], cell[1]), cell_error=(cell_error[0], cell_error[1]))
-    return replace(worst, volume=volume, error=error)
+        best = replace(best, cell=(cell[0], cell[1]), cell_error=(cell_error[0], cell_error[1]))
+    return replace(best, volume=volume, error=error)
 
 
-def _enriched(search: _Search, start: Values) -> JointSolution:
+def _figures(fit: JointSolution) -> tuple[float, float, float]:
+    sigma, tau = sigma_and_tau(*(fit.values[name] for name in CELL))
+    return fit.values["delay 1"], float(sigma), float(tau)
+
+
+def _enriched(search: _Search, start: Values, limits: Limits) -> JointSolution:
+    """Hermite functions if a few of them fit within the noise, and else a row of bumps."""
     model = search.model
-    best = search.fit(Shape(_ORDERS[0]), search.fit(Shape(0), start).values)
-    for order in _ORDERS[1:]:
-        richer = search.fit(Shape(order), best.values)
-        share = independent_share(model.weighted(richer))
-        if model.information(richer, share) >= model.information(best, share):
-            break
-        best = richer
+    rough = search.fit(Shape(0), start)
+    best = _climbed(search, [Shape(order) for order in _ORDERS], rough.values)
+    if best.shape.order > _ORDERS[1] or misses_noise(model, best):
+        # Bumps need no help from the column to make a smooth peak.
+        start = {
+            **start,
+            "variance": 0.02 * model.width**2,
+            "slope": 0.1 * ("slope" in search.sought),
+        }
+        start["delay 1"] -= 0.1 * model.width
+        best = _climbed(search, [Shape(bumps=(count, *limits)) for count in _BUMPS], start)
     model.reweigh(best)
     return search.fit(best.shape, best.values)
 
 
+def _climbed(search: _Search, shapes: list[Shape], start: Values) -> JointSolution:
+    """One size beyond the last that helps, so that no lack of terms passes for information."""
+    model, fit = search.model, search.fit(shapes[0], start)
+    for shape in shapes[1:]:
+        poorer, fit = fit, search.fit(shape, fit.values)
+        share = independent_share(model.weighted(fit))
+        if model.information(fit, share) >= model.information(poorer, share):
+            break
+    return fit
+
+
 def _along_valley(
-    search: _Search, first: JointSolution, volumes: Array
-) -> tuple[JointSolution, float]:
-    """The fit at the likeliest volume, and the spread of the volumes that fit as well."""
-    fits, before = [first], first.values["delay 1"]
+    search: _Search, first: JointSolution, apart: float, width: float
+) -> tuple[JointSolution, Array]:
+    """The fit at the likeliest volume, and the spread of the volume and the cell's sigma and tau.
+
+    The peaks lie `apart`, and their spread of mass adds to that in the direction of `width`.
+    """
     share = independent_share(search.model.weighted(first))
+    fits, before, volumes = [first], first.values["delay 1"], apart - width * _OWN_SHIFTS
     for side in (np.sort(volumes[volumes > before]), np.sort(volumes[volumes < before])[::-1]):
         latest = first
         for volume in side.tolist():
-            latest = search.fit(first.shape, latest.values, volume)
-            fits.append(latest)
+            fits.append(latest := search.fit(first.shape, latest.values, volume))
             if share * (search.deviance(latest) - min(map(search.deviance, fits))) > 60:
                 break
     if (lowest := min(fits, key=search.deviance)) is not first:
         fits.append(lowest := search.fit(first.shape, lowest.values))
-    fits.sort(key=lambda fit: fit.values["delay 1"])
-    nodes = np.array([fit.values["delay 1"] for fit in fits])
-    share = independent_share(search.model.weighted(lowest))
-    excess = share * np.array([search.deviance(fit) for fit in fits])
-    fine = np.linspace(nodes[0], nodes[-1], 801)
+    fits.sort(key=_figures)
+    figures = np.array([_figures(fit) for fit in fits]).T
+    excess = np.array([search.deviance(fit) for fit in fits]) - min(map(search.deviance, fits))
+    excess *= independent_share(search.model.weighted(lowest))
+    fine = np.linspace(figures[0, 0], figures[0, -1], 2001)
     # The root of the excess is about linear on each side of the minimum.
-    weights = np.exp(-(np.interp(fine, nodes, np.sqrt(excess - excess.min())) ** 2) / 2) + 1e-300
-    mean = float(np.average(fine, weights=weights))
-    spread = float(np.sqrt(np.average((fine - mean) ** 2, weights=weights)))
-    if abs(mean - lowest.values["delay 1"]) < spread / 2 or spread < search.model.width / 200:
-        return lowest, float(np.hypot(spread, mean - lowest.values["delay 1"]))
-    nearest = fits[int(np.abs(nodes - mean).argmin())]
-    return search.fit(first.shape, nearest.values, mean), spread
+    costs = np.interp(fine, figures[0], np.sqrt(excess)) ** 2 / 2
+    costs += np.abs((apart - fine) / width) / _USUAL_SHIFT
+    weights = np.exp(costs.min() - costs)
+    curves = np.array([np.interp(fine, figures[0], row) for row in figures])
+    means = np.average(curves, axis=1, weights=weights)
+    spreads = np.sqrt(np.average((curves - means[:, None]) ** 2, axis=1, weights=weights))
+    nearest = fits[int(np.abs(figures[0] - means[0]).argmin())]
+    return search.fit(first.shape, nearest.values, float(means[0])), spreads

@@ -21,6 +21,7 @@ from sec_fast.estimation.dual.peak_basis import (
     free_peak,
     log_mass_ratio,
     poisson_peak,
+    row_of_bumps,
 )
 from sec_fast.estimation.dual.transfer import Spectra, Transfer, moments_of
 from sec_fast.model import polynomial
@@ -78,9 +79,10 @@ class JointModel:
 
     The parameters are "variance" and "skew" of the broadening (see `sigma_and_tau`), the true
     peak's `Shape.parameters`, "cell variance" and "cell skew", and for channel k > 0 its log
-    "gain k" and how much earlier it sees the sample, "delay k". "slope" and "bend" add to the
-    fall of ln M across the peak, or stand for it if there is no calibration. Sigma and tau change
-    across the peak as those of `trend` do, whose slow tail and remainder are kept too.
+    "gain k" and how much earlier it sees the sample, "delay k". "slope", with its relative
+    "bend", adds to the fall of ln M across the peak, or stands for it if there is no
+    calibration. Sigma and tau change across the peak as those of `trend` do, whose slow tail and
+    remainder are kept too.
     """
 
     def __init__(
@@ -219,14 +221,15 @@ class JointModel:
 
     def _range(self, name: str) -> tuple[float, float, float, float]:
         """A parameter's origin and scale, and its bounds in that scale."""
-        kind = name.rstrip(" 0123456789").removeprefix("cell ")
+        kind = name.rstrip(" 0123456789").replace("cell variance", "variance")
         return {
             "variance": (0.0, self.width**2, 1e-4, 9.0),
             "skew": (0.0, 1.0, -0.9999, 0.9999),
+            "cell skew": (0.0, 1.0, 0.0, 0.9999),
             "centre": (self.middle, self.width, -4.0, 4.0),
             "width": (0.0, self.width, 0.03, 2.0),
             "slope": (0.0, 1.0, -1e-3, 2.0),
-            "bend": (0.0, 1.0, -0.2, 0.2),
+            "bend": (0.0, 1.0, -0.12, 0.12),  # so that M falls all along
             "gain": (0.0, 1.0, -10.0, 10.0),
             "delay": (0.0, self.width, -6.0, 6.0),
         }[kind]
@@ -254,6 +257,8 @@ class JointModel:
         by_peak = np.moveaxis((kernels[..., None] * spectra).sum(axis=1), -1, 0)
         by_peak[-len(CURVE) :] *= self._exponents[:, None]
         changes |= dict(zip((*shape.parameters, *CURVE), by_peak, strict=True))
+        if not shape.parameters:
+            return changes
         # The gains, sigma and tau are all stated at the centre.
         centre = values["centre"]
         if self._calibration is not None:
@@ -279,19 +284,23 @@ class JointModel:
         return np.array([self._cell(values[CELL[0]], values[CELL[1]])[0], *others])
 
     def _peak(self, shape: Shape, values: Values) -> _Unbroadened:
-        return self._unbroadened(shape, *(values[name] for name in (*CURVE, *shape.parameters)))
+        names = (*CURVE, "centre", *shape.parameters[1:])
+        return self._unbroadened(shape, *(values[name] for name in names))
 
     def _transform(
         self, shape: Shape, slope: float, bend: float, centre: float, *rest: float
     ) -> _Unbroadened:
-        if shape.repeat_unit is None:
+        if shape.bumps is not None:
+            basis = row_of_bumps(*shape.bumps)
+        elif shape.repeat_unit is None:
             basis = free_peak(shape.order, centre, *rest)
         else:
             basis = poisson_peak(self.calibration, shape.repeat_unit, centre)
         nodes = basis.nodes
         reduced = np.clip((nodes - self.middle) / self.width, -6, 6)
-        curve = np.array([-reduced, np.minimum(reduced**2, 16)])
-        log_mass = slope * curve[0] + bend * curve[1]
+        square = np.minimum(reduced**2, 16)
+        curve = np.array([bend * square - reduced, slope * square])
+        log_mass = slope * curve[0]
         if self._calibration is not None:
             log_mass += log_mass_ratio(self._calibration, nodes, centre)
         phases = np.empty((self._omega.size, nodes.size), dtype=np.complex128)

@@ -18,14 +18,18 @@ class Shape:
     """The true peak: Poisson if `repeat_unit` is given, else Hermite functions up to `order`.
 
     A `shoulder` is a second, Gaussian peak, which Hermite functions would need many terms for.
+    With `bumps`, a count and two ends, it is a row of Gaussians, which can follow any outline.
     """
 
     order: int = 0
     repeat_unit: float | None = None
     shoulder: bool = False
+    bumps: tuple[int, float, float] | None = None
 
     @property
     def parameters(self) -> tuple[str, ...]:
+        if self.bumps is not None:
+            return ()
         if self.repeat_unit is not None:
             return ("centre",)
         return ("centre", "width", *(("centre 2", "width 2") if self.shoulder else ()))
@@ -77,6 +81,13 @@ def free_peak(order: int, centre: float, width: float, *shoulder: float) -> Peak
     changes = np.zeros((4, nodes.size, main.shape[1] + 1))
     changes[:2, :, :-1], changes[2:, :, -1:] = by_main, by_side
     return PeakBasis(nodes, np.hstack([main, side]), changes)
+
+
+def row_of_bumps(count: int, low: float, high: float) -> PeakBasis:
+    centres, step = np.linspace(low, high, count, retstep=True)
+    nodes = np.linspace(low - 4 * step, high + 4 * step, 2 * count + 15)
+    functions = np.exp(-0.5 * ((nodes[:, None] - centres) / step) ** 2)
+    return PeakBasis(nodes, functions / functions.sum(axis=0), np.zeros((0, *functions.shape)))
 
 
 def _hermite_functions(x: Array, width: float, order: int) -> tuple[Array, Array]:

@@ -29,9 +29,9 @@ def width_errors(variance: float, skew: float, covariance: Array) -> tuple[float
     spread, axes = np.linalg.eigh(covariance)
     angles = np.linspace(0, 2 * np.pi, 24, endpoint=False)
     ellipse = axes * np.sqrt(np.maximum(spread, 0)) @ [np.cos(angles), np.sin(angles)]
-    both = np.array(
-        sigma_and_tau(*(np.pad(ellipse, ((0, 0), (1, 0))) + np.array([[variance], [skew]])))
-    )
+    by_variance, by_skew = np.pad(ellipse, ((0, 0), (1, 0)))
+    taus = np.cbrt(variance**1.5 * (skew + by_skew) + 1.5 * skew * variance**0.5 * by_variance)
+    both = np.array([np.sqrt(np.maximum(variance + by_variance - taus**2, 0)), taus])
     errors = np.abs(both[:, 1:] - both[:, :1]).max(axis=1)
     return float(errors[0]), float(errors[1])
 
