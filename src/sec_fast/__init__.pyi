@@ -11,6 +11,7 @@ from .errors import Notice as Notice
 from .errors import SecFastError as SecFastError
 from .estimation.characterize.characterize import characterize as characterize
 from .estimation.dual.estimate import estimate_dual as estimate_dual
+from .estimation.dual.gain import estimate_gain as estimate_gain
 from .estimation.dual.interdetector import Interdetector as Interdetector
 from .estimation.dual.interdetector import estimate_interdetector as estimate_interdetector
 from .estimation.objective.surface import objective_grid as objective_grid
@@ -25,6 +26,7 @@ from .model.distribution import Distribution as Distribution
 from .model.emg import emg as emg
 from .model.estimate import Estimate as Estimate
 from .model.instrument import Instrument as Instrument
+from .model.optics import Optics as Optics
 from .model.run import Run as Run
 from .model.standard import Standard as Standard
 from .plans import CorrectionPlan as CorrectionPlan

@@ -31,6 +31,7 @@ _PASSED_ON = (
     "baseline",
     "blank",
     "peaks",
+    "mass_sensitive",
     "gain",
     "dndc",
     "alpha",
@@ -162,23 +163,17 @@ class Recipe:
         known = self.instrument or run.calibration
         unit = run.concentration.unit or (known.unit if known else "mL")
         calibration = self._calibration(run, unit)
-        second = self.mass_sensitive
-        if calibration is None and self.instrument is None and run.calibration is None:
-            if second is None and run.optics is None:
-                raise InputError(
-                    "there is no stored calibration to use; give --instrument or --calibration"
-                )
-            second = second or ("LS" if self.corrects else None)
+        if not (calibration or known or self.mass_sensitive or run.optics):
+            raise InputError(
+                "there is no stored calibration to use; give --instrument or --calibration"
+            )
         shared = {name: getattr(self, name) for name in _PASSED_ON}
         if not self.corrects:
-            given = shared | {"mass_sensitive": second}
-            given = {k: v for k, v in given.items() if v is not None or k == "baseline"}
-            return distribution(run, calibration or self._instrument, **given)
+            return distribution(run, calibration or self._instrument, **shared)
         return correct(
             run,
             self._broadening(run.concentration, unit),
             calibration,
-            mass_sensitive=second,
             method=self.method,
             rank=self.rank,
             **shared,

@@ -11,7 +11,7 @@ from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram, derived
-from sec_fast.model.instrument import Instrument
+from sec_fast.model.instrument import Instrument, serious_warnings
 from sec_fast.model.run import Run
 from sec_fast.model.units import axis_factor, on_axis_of, with_known_unit
 from sec_fast.survey.blank import blank_for, blank_notice, without_blank
@@ -193,8 +193,7 @@ def width_of(broadening: Broadening | None) -> Any:
 def _instrument_notices(instrument: Instrument, chromatogram: Chromatogram) -> tuple[Notice, ...]:
     notices = [
         Notice(notice.code, f"From the instrument: {notice.message}")
-        for notice in instrument.warnings
-        if notice.needs_review
+        for notice in serious_warnings(instrument)
     ]
     own, standards = chromatogram.flow_rate, instrument.flow_rate
     if own and standards and abs(own / standards - 1) > 1e-3:

@@ -53,7 +53,10 @@ _SAMPLE: _Options = {
         "metavar": "M,M,..",
         "help": "Report the share under these masses [default: 500,1000].",
     },
-    "mass-sensitive": {"metavar": "NAME", "help": "An LS, SV or OS channel to take masses from."},
+    "mass-sensitive": {
+        "metavar": "NAME",
+        "help": "An LS, SV or OS channel to take masses from [default: an ASTRA file's].",
+    },
     "gain": {
         "type": float,
         "metavar": "K",
