@@ -4,9 +4,11 @@ let drawing = 0;
 
 async function draw() {
   const [turn, { current, selected }] = [++drawing, session];
+  byId("run").ariaBusy = true;
   const runs = [...new Set([current, ...selected])].filter(Boolean).slice(0, MOST_OVERLAID);
   const shown = await Promise.all(runs.map(async (run, k) => ({ run, pen: penFor(k), ...(await sketchOf(run)) })));
   if (turn !== drawing) return;
+  byId("run").ariaBusy = false;
   drawHeader();
   drawList();
   if (!current) return;
