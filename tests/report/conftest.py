@@ -17,7 +17,9 @@ def browser():
         with chromium() as started:
             yield started
     except Missing as missing:
-        (pytest.fail if os.environ.get("SEC_FAST_REQUIRE_ALL") == "1" else pytest.skip)(str(missing))
+        (pytest.fail if os.environ.get("SEC_FAST_REQUIRE_ALL") == "1" else pytest.skip)(
+            str(missing)
+        )
 
 
 @pytest.fixture

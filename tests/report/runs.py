@@ -41,5 +41,3 @@ def run_batch(paths="runs", instrument=INSTRUMENT, **options):
 def rows_of(path):
     with open(path, encoding="utf-8-sig", newline="") as stream:
         return {Path(row["file"]).stem: row for row in csv.DictReader(stream)}
-
-

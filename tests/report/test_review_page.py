@@ -6,7 +6,7 @@ import pytest
 import sec_fast as sf
 from sec_fast.report.review import ReviewPage
 from sec_fast.report.review import page as page_module
-from sec_fast.report.sketch import sketch_of
+from sec_fast.report.sketch import for_page, sketch_of
 from tests.report.runs import INSTRUMENT, bump, rows_of, run_batch, saturated, trace, write
 
 MARK = ("batch_format", 1)
@@ -160,12 +160,17 @@ def test_a_second_round_loses_nothing_of_the_first(day, review):
     page.drag("limit", 1, -40)
     saved = rows_of(page.save())
     assert set(saved) == {"a", "c", "d", "elsewhere"}
-    assert [saved["a"][name] for name in ("limit_low", "channel", "accepted")] == ["14", "RI", "yes"]
+    assert [saved["a"][name] for name in ("limit_low", "channel", "accepted")] == [
+        "14",
+        "RI",
+        "yes",
+    ]
     assert float(saved["a"]["limit_high"]) < 18.9
     run_batch(review=True, overrides="overrides.csv")
     by_hand = {name: row["by_hand"] for name, row in rows_of("out/results.csv").items()}
     assert by_hand == {"a": "set accepted", "b": "", "c": "set", "d": "accepted", "e": ""}
-    assert rows_of(review().save("third.csv")) == saved
+    assert set(rows_of(review().save("third.csv"))) == set(saved)
+    assert run_batch(overrides="third.csv").reused == 5
 
 
 def listed(name, **cells):
@@ -190,7 +195,7 @@ def test_text_from_files_stays_text(review):
 
 def test_flagged_runs_get_the_room_first(review, monkeypatch):
     row, sketch = listed("clean")
-    monkeypatch.setattr(page_module, "MOST_SKETCH_BYTES", 3 * len(sketch))
+    monkeypatch.setattr(page_module, "MOST_SKETCH_BYTES", 3 * len(for_page(sketch)[0]))
     monkeypatch.setattr(page_module, "MOST_RUNS", 500)
     contents = ReviewPage()
     for k in range(600):

@@ -1,7 +1,7 @@
 """A run's trace with all that the review page needs to sum it as the batch does, in few bytes.
 
-A long trace is thinned to the means of bins, and the page keeps limits on their edges. The bytes are
-a deflated JSON header and four columns of integers. review/sketch.js reads them.
+A trace is packed in full, and a long one also thinned to the means of bins, for a page that is short
+of room. The bytes are a deflated JSON header and four columns of integers; review/sketch.js reads them.
 """
 
 import json
@@ -23,12 +23,13 @@ from sec_fast.survey.resample import on_even_axis
 
 _Indices = NDArray[np.intp]
 
-_BINS, _BINS_IF_FLAGGED, _MOST_BINS, _FEWEST_BINS_IN_PEAK = 1200, 6000, 20_000, 200
+_MOST_BINS, _THINNED_BINS, _FEWEST_BINS_IN_PEAK = 40_000, 1000, 150
 _LOG_M_QUANTUM = 5e-5
 _BASELINE_TOLERANCE, _MOST_BASELINE_POINTS = 2e-5, 200
 
 
-def pack_result(result: AnyResult) -> bytes:
+def pack_result(result: AnyResult) -> tuple[bytes, bytes]:
+    """In full, and thinned; the second is empty if thinning would save little."""
     raw, uncorrected = result.raw, distributions_of(result)[0]
     elution, signal = on_even_axis(raw.elution, raw.signal)
 
@@ -37,10 +38,8 @@ def pack_result(result: AnyResult) -> bytes:
 
     baseline = on_axis(result.baseline)
     start, stop = _window(elution, result.limits)
-    size = math.ceil(elution.size / (_BINS_IF_FLAGGED if result.needs_review else _BINS))
-    size = min(size, (stop - start) // _FEWEST_BINS_IN_PEAK)
-    edges = _edges(elution, size, [result.limits, *(other.limits for other in result.readings)])
-    tolerance = _BASELINE_TOLERANCE * float(np.abs(signal - baseline)[start:stop].max())
+    net = signal - baseline
+    tolerance = _BASELINE_TOLERANCE * float(np.abs(net[start:stop]).max())
     calibration = uncorrected and uncorrected.calibration
     header = {
         "limits": result.limits,
@@ -56,13 +55,19 @@ def pack_result(result: AnyResult) -> bytes:
             for other in result.readings
         ],
     }
-    return _packed(header, elution, signal, edges, calibration)
+    limits = [result.limits, *(other.limits for other in result.readings)]
+
+    def in_bins(size: int) -> bytes:
+        return _packed(header, elution, signal, net, _edges(elution, size, limits), calibration)
+
+    size = min(elution.size // _THINNED_BINS, (stop - start) // _FEWEST_BINS_IN_PEAK)
+    return in_bins(1), in_bins(size) if size > 1 else b""
 
 
 def pack_unevaluated(chromatogram: Chromatogram) -> bytes:
     elution, signal = on_even_axis(chromatogram.elution, chromatogram.signal)
-    edges = _edges(elution, math.ceil(elution.size / _BINS), [])
-    return _packed({"peaks": [], "readings": []}, elution, signal, edges, None)
+    edges = _edges(elution, elution.size // (2 * _THINNED_BINS), [])
+    return _packed({"peaks": [], "readings": []}, elution, signal, signal, edges, None)
 
 
 def _peak(peak: Peak) -> dict[str, Any]:
@@ -110,13 +115,21 @@ def _packed(
     header: dict[str, Any],
     elution: Array,
     signal: Array,
+    net: Array,
     edges: _Indices,
     calibration: Calibration | None,
 ) -> bytes:
+    """`net` is the signal less its baseline, whose drift is no part of a bin's scatter."""
     counts, offset = np.diff(edges), float(signal[0])
-    means = np.add.reduceat(signal, edges[:-1]) / counts
+
+    def bin_means(values: Array) -> Array:
+        if counts.size == values.size:
+            return values
+        return np.add.reduceat(values, edges[:-1]) / counts
+
+    means = bin_means(signal)
     # With a bin's mean, its scatter tells how much of it lies below a baseline.
-    scatter = np.add.reduceat(np.abs(signal - np.repeat(means, counts)), edges[:-1]) / counts
+    scatter = bin_means(np.abs(net - np.repeat(bin_means(net), counts)))
     quantum = _quantum(means, float(np.ptp(signal)))
     # Rounding the running sum keeps the errors of any stretch from adding up.
     levels = np.diff(np.rint(np.cumsum((means - offset) / quantum)), prepend=0)
@@ -128,15 +141,16 @@ def _packed(
         np.rint(scatter / quantum),
         np.diff(np.rint(log_m / _LOG_M_QUANTUM), prepend=0),
     ]
-    header |= {
+    header = header | {
         "start": float(elution[0]),
         "step": float(elution[-1] - elution[0]) / (elution.size - 1),
+        "thinned": counts.size < elution.size,
         "offset": offset,
         "quantum": quantum,
         "logQuantum": calibration and _LOG_M_QUANTUM,
     }
     text = json.dumps(header, separators=(",", ":")).encode()
-    return zlib.compress(struct.pack("<I", len(text)) + text + _byte_planes(columns), 3)
+    return zlib.compress(struct.pack("<I", len(text)) + text + _byte_planes(columns), 1)
 
 
 def _quantum(means: Array, span: float) -> float:

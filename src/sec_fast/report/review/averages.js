@@ -64,15 +64,13 @@ function distorts(signed, positive) {
   );
 }
 
-/** A bin's mean with its points under the baseline taken as zero. Many points count as normal. */
+/** A bin's mean with its points under the baseline taken as zero. */
 function positivePart({ edges, scatter }, { bin, height }) {
-  const spread = scatter[bin];
-  if (edges[bin + 1] - edges[bin] <= 2 || !spread)
-    return (Math.max(height - spread, 0) + Math.max(height + spread, 0)) / 2;
-  // The tail's mean excess over z standard deviations, as a share of that over none.
-  const z = Math.abs(height) / (spread * Math.sqrt(Math.PI / 2));
-  const excess = Math.exp(-z * (1.2533 + z * (0.2895 + 0.024 * z)));
-  return Math.max(height, 0) + (spread / 2) * excess;
+  const [count, spread] = [edges[bin + 1] - edges[bin], scatter[bin]];
+  // Exact for two points, and near the normal distribution's tail for many.
+  const power = (3.7 * (count - 1)) / (count + 1.7);
+  const across = spread && Math.max(1 - Math.abs(height) / (power * spread), 0) ** power;
+  return Math.max(height, 0) + (spread / 2) * across;
 }
 
 /** d log M / d elution, over enough of the axis to hide the rounding of log M. */

@@ -68,9 +68,17 @@ class Chart {
     return this.area.appendChild(svg(tag, attributes, ...children));
   }
 
-  /** The path through the points of arrays `x` and `y`. */
+  /** The path through arrays `x` and `y`. Of many points at one pixel, only the extremes count. */
   path({ x, y }) {
-    return "M" + Array.from(x, (at, i) => `${this.x(at).toFixed(1)} ${this.y(y[i]).toFixed(1)}`).join("L");
+    const points = [];
+    for (let first = 0, stop = 1; first < x.length; first = stop++) {
+      const pixel = this.x(x[first]);
+      while (Math.abs(this.x(x[stop]) - pixel) < 0.7) stop++;
+      const extremes = new Set(extent(y.slice(first, stop)));
+      const ordered = y[first] > y[stop - 1] ? [...extremes].reverse() : extremes;
+      for (const value of ordered) points.push(`${pixel.toFixed(1)} ${this.y(value).toFixed(1)}`);
+    }
+    return points.length ? `M${points.join("L")}` : "";
   }
 
   /** The attributes of a rectangle between two values of x. */

@@ -17,17 +17,19 @@ function overridesCsv(earlierRows, edits) {
   return "\ufeff" + lines.map((cells) => cells.map(quoted).join(",") + "\r\n").join("");
 }
 
-function cellsOf({ automatic, limits, baseline, pinned, accepted }) {
+function cellsOf({ automatic, limits, baseline, handles, pinned, accepted }) {
   const cells = automatic ? Object.fromEntries(SETTING_COLUMNS.map((name) => [name, ""])) : {};
   if (limits) [cells.limit_low, cells.limit_high] = limits;
   if (baseline) {
-    const points = pointsCovering(baseline, limits);
+    const points = baseline.length > 2 ? pointsCovering(baseline, limits) : pointsAt(baseline, handles);
     [cells.baseline_low, cells.baseline_high] = [points[0][0], points.at(-1)[0]];
     cells.baseline_points = pinned ? points.map((point) => point.join(" ")).join("; ") : "";
   }
   if (accepted !== undefined) cells.accepted = accepted ? "yes" : "";
   return cells;
 }
+
+const pointsAt = (points, elutions) => elutions.map((x) => [x, significant(baselineThrough(points)(x), 12)]);
 
 /** Those of a baseline's points that give it between the limits. */
 function pointsCovering(points, limits) {

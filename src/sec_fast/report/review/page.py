@@ -3,15 +3,15 @@
 import base64
 import hashlib
 import json
-from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from sec_fast._atomic import write_text
 from sec_fast.report.pages import Mark, render, source
 from sec_fast.report.rows import Row, name_of, notices_of
-from sec_fast.report.sketch import has_trace
+from sec_fast.report.sketch import for_page
 from sec_fast.survey.search import MIN_POINTS
 
 MOST_RUNS, MOST_SKETCH_BYTES = 50_000, 45_000_000
@@ -33,31 +33,48 @@ _FIGURES = [
 _DETAILS = ("unit", "channel", "date", "instrument", "by_hand")
 
 
+@dataclass
+class _Sketches:
+    """Those of the first runs of a group, as many as one page could hold."""
+
+    kept: list[bytes] = field(default_factory=list)
+    size: int = 0
+
+    def add(self, sketch: bytes) -> None:
+        self.size += len(sketch)
+        if self.size <= MOST_SKETCH_BYTES:
+            self.kept.append(sketch)
+
+
+@dataclass
+class _Group:
+    runs: list[dict[str, Any]] = field(default_factory=list)
+    small: _Sketches = field(default_factory=_Sketches)
+    full: _Sketches = field(default_factory=_Sketches)
+
+
 class ReviewPage:
     """Gathers runs as the rows go by, and keeps no more of each state than a page could hold."""
 
     def __init__(self) -> None:
-        self._runs: dict[str, list[tuple[dict[str, Any], bytes]]] = {s: [] for s in _STATES}
-        self._bytes: Counter[str] = Counter()
+        self._groups = {state: _Group() for state in _STATES}
         self._total = 0
 
     def add(self, row: Row, sketch: bytes) -> None:
         state = _state(row)
+        group = self._groups[state]
         self._total += 1
-        if len(self._runs[state]) < MOST_RUNS:
-            self._bytes[state] += len(sketch)
-            kept = has_trace(sketch) and self._bytes[state] <= MOST_SKETCH_BYTES
-            self._runs[state].append((_listed(row, state), sketch if kept else b""))
+        if len(group.runs) < MOST_RUNS:
+            small, full = for_page(sketch)
+            group.runs.append(_listed(row, state))
+            group.small.add(small)
+            group.full.add(full)
 
     def write(self, path: Path, overrides: Sequence[Mapping[str, str]] = (), *, mark: Mark) -> None:
         """`overrides` are the rows in force, as text. The page saves them again with its own."""
-        listed = [entry for state in _STATES for entry in self._runs[state]][:MOST_RUNS]
-        sketches, room = [], MOST_SKETCH_BYTES
-        for _, sketch in listed:
-            room -= len(sketch)
-            sketches.append(base64.b64encode(sketch) if room >= 0 else b"")
+        runs = [run for group in self._groups.values() for run in group.runs][:MOST_RUNS]
         batch = {
-            "runs": [run for run, _ in listed],
+            "runs": runs,
             "total": self._total,
             "overrides": [dict(row) for row in overrides],
             "fewestPoints": MIN_POINTS,
@@ -68,11 +85,22 @@ class ReviewPage:
             mark=mark,
             # With no "<" left, nothing from a file can end the element that holds it.
             batch=json.dumps(batch, separators=(",", ":")).replace("<", r"\u003c"),
-            sketches=b"\n".join(sketches).decode(),
+            sketches=b"\n".join(map(base64.b64encode, self._sketches(len(runs)))).decode(),
             script=script,
             script_digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         )
         write_text(path, page)
+
+    def _sketches(self, count: int) -> list[bytes]:
+        """Each group's runs get a small trace, then a full one, while there is room."""
+        chosen, room, first = [b""] * count, MOST_SKETCH_BYTES, 0
+        for group in self._groups.values():
+            for offered in (group.small, group.full):
+                for place, sketch in zip(range(first, count), offered.kept, strict=False):
+                    if sketch and (more := len(sketch) - len(chosen[place])) <= room:
+                        chosen[place], room = sketch, room - more
+            first += len(group.runs)
+        return chosen
 
 
 def _state(row: Row) -> str:

@@ -72,17 +72,20 @@ function drawFigures(run, trace) {
       figureRow(`Peak ${k + 1}, ${(100 * share).toFixed(1)}%`, { class: "peak" }, { mn, mw, dispersity: mw / mn }, () => ""),
     ),
   );
-  filled(byId("outlook"), { class: averages.problem ? "serious" : "remark" }, [outlookOf(run)]);
+  filled(byId("outlook"), { class: averages.problem ? "serious" : "remark" }, [outlookOf(run, trace)]);
 }
 
 /** What the next batch will make of the edit. */
-function outlookOf(run) {
+function outlookOf(run, trace) {
   const { averages = {}, limits, automatic } = editOf(run);
   if (averages.problem) return averages.problem;
   if (!limits) return automatic && "The next batch will find this run's limits and baseline itself.";
   if (!averages.mn) return `The next batch will give the figures for ${spanText(limits)}.`;
-  const clipped = averages.clipped ? "Slices under the baseline count as zero. " : "";
-  return clipped + (run.mn ? "These are uncorrected; the next batch corrects them." : "");
+  return [
+    averages.clipped && "Slices under the baseline count as zero. ",
+    averages.clipped && trace.thinned && "This trace is thinned, so the batch's figures may then differ a little. ",
+    run.mn && "These are uncorrected; the next batch corrects them.",
+  ];
 }
 
 function drawReadings(run, trace) {

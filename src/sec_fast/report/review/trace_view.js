@@ -78,9 +78,9 @@ function drawMasses(chart, trace) {
 function drawArea(chart, trace, { limits, baseline }) {
   const { x, y } = binsWithin(trace, limits);
   if (!x.length) return;
-  const back = [...x].reverse();
-  const outline = { x: [...x, ...back], y: [...y, ...back.map(baselineThrough(baseline))] };
-  chart.add("path", { class: "area", d: chart.path(outline) });
+  const back = x.slice().reverse();
+  const under = chart.path({ x: back, y: back.map(baselineThrough(baseline)) });
+  chart.add("path", { class: "area", d: chart.path({ x, y }) + under.replace("M", "L") });
 }
 
 /** Roles are the batch's, so they fade once the limits have been moved. */
