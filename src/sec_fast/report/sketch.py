@@ -14,10 +14,12 @@ from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.report.packed_trace import pack_result, pack_unevaluated
 from sec_fast.report.results import AnyResult, distributions_of
 
-_TAG = b"sk-3"
+_TAG = b"sk-4"
 _POINTS, _NODES, _FULL_SCALE = 160, 9, 32_000
-# The tag, the two curves' heights (0 if there is none), the limits, and log M at even steps between.
-_HEAD = struct.Struct(f"<4s4f{_NODES}f")
+# The tag; for each curve its range of log M and its height, or zeros; the limits; and log M at even
+# steps between them.
+_HEAD = struct.Struct(f"<4s6f2f{_NODES}f")
+_DRAWN_SHARES = np.array([1e-4, 1 - 1e-4])
 _OUTLINE_BYTES = _HEAD.size + 2 * 2 * _POINTS
 _NO_OUTLINE = _TAG.ljust(_OUTLINE_BYTES, b"\0")
 _LENGTH = struct.Struct("<I")
@@ -25,11 +27,10 @@ _STEPS, _NODE_STEPS = np.linspace(0, 1, _POINTS), np.linspace(1, 0, _NODES)
 
 
 class Outline(NamedTuple):
-    """dw/dlog M at `log_m`, and the calibration between the limits as (elution, log M)."""
+    """Distributions as (log M, dw/dlog M), and the calibration as (elution, log M)."""
 
-    log_m: Array
-    uncorrected: Array
-    corrected: Array | None
+    uncorrected: tuple[Array, Array]
+    corrected: tuple[Array, Array] | None
     calibration: tuple[Array, Array]
 
 
@@ -61,29 +62,31 @@ def has_trace(sketch: bytes) -> bool:
 def outline_of(sketch: bytes) -> Outline | None:
     if not sketch.startswith(_TAG) or len(sketch) < _OUTLINE_BYTES:
         return None
-    _, height, corrected_height, low, high, *nodes = _HEAD.unpack_from(sketch)
-    if not height:
-        return None
+    scales = np.array(_HEAD.unpack_from(sketch)[1:])
     curves = np.frombuffer(sketch, "<i2", 2 * _POINTS, _HEAD.size).reshape(2, -1) / _FULL_SCALE
-    return Outline(
-        np.linspace(nodes[-1], nodes[0], _POINTS),
-        height * curves[0],
-        corrected_height * curves[1] if corrected_height else None,
-        (np.linspace(low, high, _NODES), np.array(nodes)),
+    uncorrected, corrected = (
+        (np.linspace(low, high, _POINTS), height * curve) if height else None
+        for (low, high, height), curve in zip(scales[:6].reshape(2, 3), curves, strict=True)
     )
+    calibration = np.linspace(scales[6], scales[7], _NODES), scales[8:]
+    return Outline(uncorrected, corrected, calibration) if uncorrected else None
 
 
 def _packed_outline(result: AnyResult) -> bytes:
     uncorrected, corrected = distributions_of(result)
     if uncorrected is None:
         return _NO_OUTLINE
-    masses = uncorrected.log_m
-    nodes = masses[(_NODE_STEPS * (masses.size - 1) + 0.5).astype(np.intp)].tolist()
-    log_m = nodes[-1] + (nodes[0] - nodes[-1]) * _STEPS
-    heights, curves = [0.0, 0.0], np.zeros((2, _POINTS), "<i2")
+    scales, curves = [0.0] * 6, np.zeros((2, _POINTS), "<i2")
     for index, distribution in enumerate((uncorrected, corrected)):
         if distribution is not None:
-            density = np.interp(log_m, distribution.log_m, distribution.dw_dlogm, 0, 0)
-            heights[index] = float(np.abs(density).max()) or 1.0
-            curves[index] = density * (_FULL_SCALE / heights[index])
-    return _HEAD.pack(_TAG, *heights, *result.limits, *nodes) + curves.tobytes()
+            # The few points are spent where the sample is, however wide the limits.
+            masses = distribution.log_m
+            first, last = distribution.cumulative.searchsorted(_DRAWN_SHARES).tolist()
+            low, high = masses.item(max(first - 1, 0)), masses.item(min(last, masses.size - 1))
+            density = np.interp(low + (high - low) * _STEPS, masses, distribution.dw_dlogm)
+            height = float(np.abs(density).max()) or 1.0
+            scales[3 * index : 3 * index + 3] = low, high, height
+            curves[index] = density * (_FULL_SCALE / height)
+    masses = uncorrected.log_m
+    nodes = masses[(_NODE_STEPS * (masses.size - 1) + 0.5).astype(np.intp)].tolist()
+    return _HEAD.pack(_TAG, *scales, *result.limits, *nodes) + curves.tobytes()

@@ -16,9 +16,12 @@ function drawRun(run, trace) {
   fill(byId("name"), run.name);
   fill(byId("details"), details.join(" · "));
   filled(byId("standing"), { class: `badge ${standing}` }, [words[standing] ?? standing]);
-  fill(byId("notices"), run.notices.map(([message, code, serious]) =>
-    html("li", { class: serious ? "serious" : "remark" }, message, " ", html("small", {}, code)),
-  ));
+  const notices = (wanted) =>
+    run.notices
+      .filter(([, , serious]) => serious === wanted)
+      .map(([message, code]) => html("li", {}, message, " ", html("small", {}, code)));
+  fill(byId("reasons"), notices(true));
+  fill(byId("remarks"), notices(false));
   drawControls(run, trace);
   drawFigures(run, trace);
   drawReadings(run, trace);

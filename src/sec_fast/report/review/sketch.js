@@ -1,6 +1,6 @@
 // Reading the sketches that sketch.py and packed_trace.py write. Each is unpacked when first shown.
 
-const OUTLINE = { points: 160, nodes: 9, fullScale: 32000 };
+const OUTLINE = { points: 160, scales: 17, fullScale: 32000 };
 const MOST_UNPACKED = 100;
 const unpacked = new Map();
 let packed;
@@ -19,7 +19,7 @@ async function unpack(base64) {
   if (!base64) return {};
   const text = atob(base64);
   const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
-  const scales = new Float32Array(bytes.buffer, 4, 4 + OUTLINE.nodes);
+  const scales = new Float32Array(bytes.buffer, 4, OUTLINE.scales);
   const curves = new Int16Array(bytes.buffer, 4 + scales.byteLength, 2 * OUTLINE.points);
   const deflated = new Response(bytes.subarray(curves.byteOffset + curves.byteLength)).body;
   const inflated = new Response(deflated.pipeThrough(new DecompressionStream("deflate")));
@@ -28,11 +28,11 @@ async function unpack(base64) {
 
 function readOutline(scales, curves) {
   const { points, fullScale } = OUTLINE;
-  const [high, low] = [scales[4], scales.at(-1)];
-  const x = Array.from({ length: points }, (_, i) => low + ((high - low) * i) / (points - 1));
-  const [uncorrected, corrected] = [0, 1].map(
-    (k) => scales[k] && { x, y: x.map((_, i) => (scales[k] * curves[k * points + i]) / fullScale) },
-  );
+  const [uncorrected, corrected] = [0, 1].map((k) => {
+    const [low, high, height] = scales.subarray(3 * k);
+    const x = Array.from({ length: points }, (_, i) => low + ((high - low) * i) / (points - 1));
+    return height && { x, y: x.map((_, i) => (height * curves[k * points + i]) / fullScale) };
+  });
   return uncorrected && { uncorrected, corrected };
 }
 

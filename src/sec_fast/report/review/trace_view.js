@@ -17,7 +17,7 @@ function drawTrace(run, trace, others) {
   }
   const setting = settingOf(run, trace);
   traceView.ranges ??= rangesFor(trace, setting, trace.limits ? traceView.zoom : "whole");
-  const labels = { xLabel: ELUTION_LABELS[run.unit] ?? "Elution", yLabel: run.channel ?? "Signal" };
+  const labels = { xLabel: ELUTION_LABELS[run.unit] ?? "Elution", yLabel: run.channel ? `Signal (${run.channel})` : "Signal" };
   const chart = (traceView.chart = new Chart(byId("trace"), { ...traceView.ranges, ...labels, top: 22 }));
   const shown = binsWithin(trace, chart.xRange, 1);
   drawMasses(chart, trace);
@@ -66,7 +66,7 @@ function drawMasses(chart, trace) {
   const first = countBelow(trace.x, Math.max(low, chart.xRange[0]));
   const falling = trace.logM.slice(first, countBelow(trace.x, Math.min(high, chart.xRange[1]))).map((v) => -v);
   if (!(falling.at(-1) > falling[0])) return;
-  const room = (chart.x(trace.x[first + falling.length - 1]) - chart.x(trace.x[first])) / 65;
+  const room = (chart.x(trace.x[first + falling.length - 1]) - chart.x(trace.x[first])) / 45;
   for (const [logM, label] of massTicks([-falling.at(-1), -falling[0]], Math.max(room, 1))) {
     const x = chart.x(trace.x[first + countBelow(falling, -logM)]);
     chart.element.append(svg("path", { class: "frame", d: `M${x} ${chart.top}v-4` }));

@@ -42,9 +42,9 @@ def distribution_charts(runs: Runs) -> list[Chart]:
         name = name_of(row)
         if uses[name] > 1:
             name = f"{name} ({row['file']})" if row.get("sample") else row["file"]
-        uncorrected.append(Curve(name, outline.log_m, outline.uncorrected))
+        uncorrected.append(Curve(name, *outline.uncorrected))
         if outline.corrected is not None:
-            corrected.append(Curve(name, outline.log_m, outline.corrected))
+            corrected.append(Curve(name, *outline.corrected))
     return [
         chart(curves, title, ("log M (g/mol)", "dw/dlog M"), uncorrected + corrected)
         for title, curves in (("Uncorrected", uncorrected), ("Corrected", corrected))
