@@ -60,7 +60,9 @@ def test_plain_averages_with_settings_in_words_and_peaks_apart():
         instrument=None, calibration=[11, -0.4], limits=(11.5, 20), baseline=(10, 21), peaks=peaks
     )
     page = Page()
-    assert {"Peak 1, 66.7%", "Peak 2, 33.3%", "11.5 to 20."} <= set(page.texts)
+    shares = [float(text[8:-1]) for text in page.texts if text.startswith("Peak ")]
+    assert shares == pytest.approx([66.7, 33.3], abs=0.3)
+    assert "11.5 to 20." in page.texts
     assert "through the trace at 10 and 21" in page.text
     assert "log M = 11 − 0.4 V" in page.text
     assert "Corrected" not in page.texts

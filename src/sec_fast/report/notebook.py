@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def plot(value: AnyResult | Instrument, ax: "Axes | None") -> "Axes":
-    """The chief panel on `ax`, or else the whole figure. Returns that panel's axes, or the first."""
+    """The chief panel on `ax`, or else the whole figure. Returns `ax`, or the first axes."""
     if ax is None:
         with through_pyplot():
             if isinstance(value, Instrument):

@@ -1,7 +1,8 @@
 """A run's trace with all that the review page needs to sum it as the batch does, in few bytes.
 
-A trace is packed in full, and a long one also thinned to the means of bins, for a page that is short
-of room. The bytes are a deflated JSON header and four columns of integers; review/sketch.js reads them.
+A trace is packed in full, and a long one also thinned to the means of bins, for a page that is
+short of room. The bytes are a deflated JSON header and four columns of integers, which
+review/sketch.js reads.
 """
 
 import json
@@ -40,7 +41,7 @@ def pack_result(result: AnyResult) -> tuple[bytes, bytes]:
     start, stop = _window(elution, result.limits)
     net = signal - baseline
     tolerance = _BASELINE_TOLERANCE * float(np.abs(net[start:stop]).max())
-    calibration = uncorrected and uncorrected.calibration
+    calibration = uncorrected.calibration if uncorrected else None
     header = {
         "limits": result.limits,
         "baseline": _corners(elution, baseline, tolerance),
@@ -163,6 +164,6 @@ def _quantum(means: Array, span: float) -> float:
 
 def _byte_planes(columns: Iterable[NDArray[Any]]) -> bytes:
     """Each column's differences, signs folded in, with like bytes together: that deflates well."""
-    steps = np.diff(np.array(columns, np.int32), prepend=np.int32(0))
+    steps: NDArray[np.int32] = np.diff(np.array(columns, np.int32), prepend=np.int32(0))
     folded = ((steps << 1) ^ (steps >> 31)).astype("<i4", copy=False)
     return folded.view(np.uint8).reshape(len(steps), -1, 4).transpose(0, 2, 1).tobytes()
