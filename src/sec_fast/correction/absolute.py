@@ -23,7 +23,8 @@ def has_own_scattering(source: Chromatogram | Run) -> bool:
     """Whether a run's file gives its masses by light scattering, and not by a calibration."""
     if not isinstance(source, Run) or source.optics is None or source.calibration is not None:
         return False
-    return source.optics.wavelength is not None and "LS" in source
+    optics = source.optics
+    return bool(optics.wavelength or optics.stated_gain) and any(n in source for n in optics.angles)
 
 
 def absolute_distribution(

@@ -46,7 +46,9 @@ def gain_for(
     first = source.concentration if isinstance(source, Run) else source
     if isinstance(source, Run) and source.optics and source.optics.covers(first, second):
         optics = replace(source.optics, dndc=dndc or source.optics.dndc)
-        if optics.gain is not None and optics.dndc is not None:
+        if optics.stated_gain is not None and dndc is None:
+            return Gain(optics.stated_gain, _CONSTANTS_ERROR)
+        if optics.stated_gain is None and optics.gain is not None and optics.dndc is not None:
             own = zip(source.stored_peaks, () if dndc else optics.dndc_of_peaks, strict=False)
             factors = tuple((peak.limits, abs((n or optics.dndc) / optics.dndc)) for peak, n in own)
             differ = any(factor != 1 for _, factor in factors)

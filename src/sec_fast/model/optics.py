@@ -19,7 +19,8 @@ class Optics:
     `wavelength` is in nm, in vacuum, and `dndc` in mL/g. `angles` maps each calibrated channel to
     its angle in the solvent, in degrees. `interdetector` and `cell` are as `correct` takes them,
     in the unit of the run's axis. `dndc_of_peaks` goes with the run's `stored_peaks`. `levelled`
-    names the channels from which the operator's baseline is already subtracted.
+    names the channels from which the operator's baseline is already subtracted. An export in other
+    units may have a `stated_gain` for them instead of the constants.
     """
 
     wavelength: float | None = None
@@ -30,6 +31,7 @@ class Optics:
     cell: tuple[float, float] | None = None
     dndc_of_peaks: tuple[float | None, ...] = ()
     levelled: tuple[str, ...] = ()
+    stated_gain: float | None = None
 
     def __post_init__(self) -> None:
         for name, low, high in (("wavelength", 200, 2000), ("solvent_index", 1, 2)):
@@ -44,7 +46,7 @@ class Optics:
     def gain(self) -> float | None:
         """K / |dn/dc|, with K = 4π² n² (dn/dc)² / (N_A λ⁴); None if a constant is unknown."""
         if self.wavelength is None or self.solvent_index is None or self.dndc is None:
-            return None
+            return self.stated_gain
         centimetres = 1e-7 * self.wavelength
         return (2 * math.pi * self.solvent_index) ** 2 * abs(self.dndc) / _AVOGADRO / centimetres**4
 

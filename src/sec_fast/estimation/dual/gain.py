@@ -30,6 +30,18 @@ def estimate_gain(
     It is the ratio of the areas, which no broadening changes. The volume and the cell matter only
     where `limits` cut a peak. The gain holds for polymers of the standard's dn/dc.
     """
+    signals = scattering_signals(concentration, scattering, interdetector, cell, limits, baseline)
+    return pooled_gain([(signals, mw)])[0]
+
+
+def scattering_signals(
+    concentration: Chromatogram,
+    scattering: Chromatogram,
+    interdetector: float,
+    cell: tuple[float, float] | None,
+    limits: Limits | None,
+    baseline: Baseline,
+) -> Signals:
     checks.instance_of(concentration, Chromatogram, "concentration")
     checks.instance_of(scattering, Chromatogram, "scattering")
     if concentration.detector not in CONCENTRATION_DETECTORS or scattering.detector != "LS":
@@ -37,10 +49,9 @@ def estimate_gain(
             "a gain from Mw needs a concentration signal (DR or UV) and light scattering (LS), "
             f"not {concentration.detector} and {scattering.detector}"
         )
-    signals = prepare_signals(
+    return prepare_signals(
         concentration, scattering, None, interdetector, cell, None, limits, baseline
     )
-    return pooled_gain([(signals, mw)])[0]
 
 
 def pooled_gain(standards: Iterable[tuple[Signals, float]]) -> tuple[float, float]:
