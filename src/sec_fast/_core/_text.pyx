@@ -67,6 +67,10 @@ cdef class Lines:
         part.starts, part.count = self.starts + first, max(last - first, 0)
         return part
 
+    def offset(self, Py_ssize_t line):
+        """Where a line starts in the bytes; past the last line, where the text ends."""
+        return self.starts[min(max(line, 0), self.count)]
+
     def worded(self):
         """The indices of the lines that begin with a word or a bracket, not with a number."""
         found = np.empty(self.count + 1, np.intp)

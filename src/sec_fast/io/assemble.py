@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+import numpy as np
+
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.channels import likeliest_channel, named_apart, wanted_channel
 from sec_fast.io.dates import read_date
@@ -11,7 +13,8 @@ from sec_fast.io.export import Export, Trace
 from sec_fast.io.header import stated_date
 from sec_fast.io.names import axis_unit
 from sec_fast.io.source import Layout, check_points
-from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model import checks
+from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
 
@@ -119,19 +122,17 @@ def _chromatogram(
             "if that is wrong, give the unit (unit=, --unit)."
         )
         notices.append(Notice("unit-assumed", message))
-    chromatogram = Chromatogram(
-        ordered_axis(trace, notices),
-        trace.signal,
-        trace.detector or "DR",
-        trace.unit,
-        name=name,
-        flow_rate=flow_rate,
+    elution, signal = ordered_axis(trace, notices), checks.finite_array(trace.signal, "signal")
+    order = slice(None, None, 1 if elution[0] < elution[-1] else -1)
+    elution, signal = (np.ascontiguousarray(values[order]) for values in (elution, signal))
+    # The arrays are checked, and nobody else's: copying them would take as long as parsing them.
+    described = Chromatogram(
+        elution[:2], signal[:2], trace.detector or "DR", trace.unit, name=name, flow_rate=flow_rate
     )
-    signal = chromatogram.signal
     if signal[0] == signal[len(signal) // 2] and signal.min() == signal.max():
         message = (
             f"{name!r} reads {signal[0]:.7g} throughout: the detector was stuck or off. "
             "Use another channel."
         )
         notices.append(Notice("stuck-detector", message))
-    return chromatogram
+    return derived(described, signal, elution=checks.read_only(elution))

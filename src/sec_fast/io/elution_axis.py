@@ -11,6 +11,8 @@ from sec_fast.model.checks import Array
 def ordered_axis(trace: Trace, notices: list[Notice]) -> Array:
     """The axis, which must rise or fall throughout."""
     elution = checks.finite_array(trace.elution, "the elution axis")
+    if (elution[1:] > elution[:-1]).all():
+        return elution
     steps = elution[1:] - elution[:-1]
     if 2 * np.count_nonzero(steps < 0) > np.count_nonzero(steps):
         steps = -steps

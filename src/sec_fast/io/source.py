@@ -14,7 +14,7 @@ from sec_fast._core._text import Lines, count_lines
 from sec_fast.errors import InputError
 from sec_fast.model.checks import MAX_FILE_BYTES, MAX_POINTS
 
-_HEAD = 16_384
+_HEAD, _SHORT_HEAD = 16_384, 2000
 _STARTS_WITH_NUMBER = re.compile(r'[ \t"]*[-+]?[.,]?\d')
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECIMAL_NAMES = {".": ".", "point": ".", ",": ",", "comma": ","}
@@ -29,6 +29,10 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+# glibc gives freed memory back to the system above twice the largest block that it has seen, so
+# each file would fault its pages in anew. This block is freed at once, and never touched.
+bytes(4 << 20)
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ def load_bytes(path: str) -> bytes:
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is not a regular file", file=path)
         check_size(status.st_size, "the file", path)
-        with open(path, "rb") as stream:
+        with open(path, "rb", buffering=0) as stream:
             return stream.read()
     except FileNotFoundError:
         raise InputError("no such file", file=path) from None
@@ -160,14 +164,21 @@ class Source:
         return None
 
     @cached_property
+    def _start(self) -> str:
+        return self.data[:_HEAD].decode(self._marked_encoding or "latin-1", errors="replace")
+
+    @cached_property
     def head(self) -> str:
         """The start of the text in lower case and without quotes, to recognise a format by."""
-        text = self.data[:_HEAD].decode(self._marked_encoding or "latin-1", errors="replace")
+        text = self._start
+        if len(text) > _SHORT_HEAD:  # Searching rows of numbers for words would take the longest.
+            lines = Lines(text.encode("latin-1", "replace"))
+            text = text[: lines.offset(max(lines.worded(), default=0) + 3)]
         return text.replace("\r", "\n").replace('"', "").lower()
 
     @cached_property
     def lines(self) -> Lines:
-        if "\0" in self.head:
+        if "\0" in self._start:
             raise InputError(
                 "this is a binary file of no known format; export the chromatogram as text, "
                 "Excel or ANDI netCDF"
@@ -186,8 +197,7 @@ class Source:
         rows = max(self.data.count(b"\n"), self.data.count(b"\r"))  # Right for UTF-16 too.
         if rows < MAX_POINTS:
             return
-        encoding = self._marked_encoding or "latin-1"
-        start = self.data[:_HEAD].decode(encoding, errors="replace").splitlines()[:-1]
+        start = self._start.splitlines()[:-1]
         titles = sum(not _STARTS_WITH_NUMBER.match(line) for line in start)
         unfinished = not self.data[-4:].rstrip(b"\0").endswith((b"\n", b"\r"))
         check_points(rows - titles + unfinished)

@@ -19,7 +19,7 @@ class StoredBaseline(tuple[float, float]):
     """The two ends of a stored baseline, and how its vendor draws it and sums what lies above.
 
     The line runs through `levels` if they are stored, else it is fitted to all points of the
-    `regions`, else it runs through the single readings at its ends, however noisy. Stored levels
+    `regions`, else it runs through the trace itself at its ends, however noisy. Stored levels
     hold only for the signal that has the `readings` at the ends: not once a blank is taken off.
     """
 
@@ -53,11 +53,13 @@ class StoredBaseline(tuple[float, float]):
                 return (self[0], self[1]), self.levels, (step, step)
             reach = max(0.01 * (self[1] - self[0]), step)
             regions = tuple((end - reach, end + reach) for end in self)
+        low, high = max(self[0], float(elution[0])), min(self[1], float(elution[-1]))
+        if not regions and low < high:
+            first, last = np.interp((low, high), elution, signal).tolist()
+            return (low, high), (first, last), (step, step)
         inside = np.zeros(elution.size, dtype=bool)
         for low, high in regions:
             inside |= (elution >= low - 0.01 * step) & (elution <= high + 0.01 * step)
-        if not regions:
-            inside[[np.abs(elution - end).argmin() for end in self]] = True
         x, y = elution[inside], signal[inside]
         if x.size < 2:
             raise InputError(

@@ -14,7 +14,7 @@ from sec_fast.io.tables.numbers import Cell, is_number
 
 _DELIMITERS = "\t;,| "
 _LONGEST_LINE = 1_000_000
-_SAMPLE_ROWS = 9
+_SAMPLE_ROWS, _ROWS_KEPT = 9, 500
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?:[ \t][(\[][^)\]]*[)\]])?)')
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*', re.I)
 
@@ -104,13 +104,18 @@ class TextCells:
         self._lines = lines
         self._delimiter = delimiter or sniff_delimiter(lines)
         self.delimiter: str | None = self._delimiter
+        self._rows: dict[int, list[Cell]] = {}
         self.first_line = first_line
 
     def __len__(self) -> int:
         return len(self._lines)
 
     def row(self, index: int) -> list[Cell]:
-        return split_line(self._lines[index], self._delimiter)
+        if (row := self._rows.get(index)) is None:
+            row = split_line(self._lines[index], self._delimiter)
+            if len(self._rows) < _ROWS_KEPT:
+                self._rows[index] = row
+        return row
 
     def part(self, start: int, stop: int) -> Cells:
         return TextCells(self._lines.part(start, stop), self._delimiter, self.first_line + start)
