@@ -7,9 +7,9 @@ import numpy as np
 from sec_fast.correction.measured_distribution import Measured
 from sec_fast.correction.measured_errors import NONE, OF_MASS, norm, of_readings
 from sec_fast.correction.propagation import gradients, named
-from sec_fast.correction.solvers.joint.curve import PairInverse, equivalent_variance
+from sec_fast.correction.solvers.joint.curve import PairInverse, equivalent_variance, where_both_exceed
 from sec_fast.model.budget import AVERAGES, Errors
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, Limits
 from sec_fast.model.distribution import Distribution
 from sec_fast.survey.pair_run import SurveyedPair
 
@@ -49,7 +49,7 @@ def pair_errors(
         return named(own | errors)
     # The other readings are judged on the measured signals, and only for the whole.
     readings = measured.readings if corrected.limits == pair.run.trace.limits else ()
-    edges = corrected.calibration.log_molar_mass(x.clip(*inverse.basis.limits))
+    edges = corrected.calibration.log_molar_mass(x.clip(*_seen_by_both(inverse)))
     beyond = _SLOPE_DOUBT * math.log(10) * (log_m - edges)
     errors |= {
         "baseline": norm(*wander, *of_readings(measured.whole, readings, "baseline")),
@@ -59,6 +59,13 @@ def pair_errors(
         "detectors": norm(delay, OF_MASS * measured.gain.error / exponent),
     }
     return named(errors)
+
+
+def _seen_by_both(inverse: PairInverse) -> Limits:
+    first, second = inverse.first, inverse.second
+    level = min(max(0.01, 3 * first.noise, 3 * second.noise), 0.5)
+    both = first.grid.elution[where_both_exceed(level, first.data, second.data)]
+    return float(both[0]), float(both[-1])
 
 
 def _row(distribution: Distribution, source: str) -> Array:

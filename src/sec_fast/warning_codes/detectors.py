@@ -5,6 +5,8 @@ REVIEW: dict[str, str] = {
     "calibration from the detectors follows its tangent. Treat Mn and Mz with care.",
     "dndc-differs": "The stored peaks differ in dn/dc, which the correction does not allow for. "
     "Correct each peak alone.",
+    "imprecise": "The two signals hardly determine sigma and tau. Use a narrower standard or a "
+    "stronger signal, or measure the inter-detector volume more closely.",
     "interdetector-assumed": "No inter-detector volume is known, and zero is assumed. Give it or "
     "measure it.",
     "interdetector-rough": "The peaks hardly tell the inter-detector volume from their own spread "
