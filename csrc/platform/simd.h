@@ -8,15 +8,20 @@
 
 #include "platform/compiler.h"
 
+/* NATIVE is the width that has intrinsics. A build without them may set LANES itself, which tries
+ * the code of a wider variant on any processor. */
 #if defined(__AVX512F__)
-#define LANES 8
+#define NATIVE 8
 #elif defined(__AVX2__)
-#define LANES 4
+#define NATIVE 4
 #else
-#define LANES 2
+#define NATIVE 0
 #endif
-#if LANES > 2
+#if NATIVE
 #include <immintrin.h>
+#define LANES NATIVE
+#elif !defined(LANES)
+#define LANES 2
 #endif
 
 typedef double vec __attribute__((vector_size(LANES * 8), may_alias));
@@ -46,9 +51,9 @@ INLINE vec vabs(vec a) { return (vec)((ivec)a & INT64_MAX); }
 
 /* Both give b where either is NaN. */
 INLINE vec vmax(vec a, vec b) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_max_pd(a, b);
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_max_pd(a, b);
 #else
     return blend(a > b, a, b);
@@ -56,9 +61,9 @@ INLINE vec vmax(vec a, vec b) {
 }
 
 INLINE vec vmin(vec a, vec b) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_min_pd(a, b);
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_min_pd(a, b);
 #else
     return blend(a < b, a, b);
@@ -66,22 +71,26 @@ INLINE vec vmin(vec a, vec b) {
 }
 
 INLINE int all_below(vec a, vec b) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ) == 0xff;
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_movemask_pd((vec)(a < b)) == 0xf;
 #else
-    return a[0] < b[0] && a[1] < b[1];
+    int all = 1;
+    UNROLLED for (int lane = 0; lane < LANES; lane++) all &= a[lane] < b[lane];
+    return all;
 #endif
 }
 
 INLINE double sum_lanes(vec a) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_reduce_add_pd(a);
-#elif LANES == 4
+#elif NATIVE == 4
     return (a[0] + a[2]) + (a[1] + a[3]);
 #else
-    return a[0] + a[1];
+    double sum = a[0];
+    UNROLLED for (int lane = 1; lane < LANES; lane++) sum += a[lane];
+    return sum;
 #endif
 }
 
@@ -104,29 +113,32 @@ INLINE void store_within(double *p, ptrdiff_t at, ptrdiff_t n, vec v) {
 }
 
 INLINE int any_lane(ivec mask) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_movemask_pd((vec)mask) != 0;
 #else
-    return (mask[0] | mask[1]) != 0;
+    int64_t any = 0;
+    UNROLLED for (int lane = 0; lane < LANES; lane++) any |= mask[lane];
+    return any != 0;
 #endif
 }
 
 INLINE vec vsqrt(vec a) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_sqrt_pd(a);
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_sqrt_pd(a);
 #else
-    return (vec){sqrt(a[0]), sqrt(a[1])};
+    UNROLLED for (int lane = 0; lane < LANES; lane++) a[lane] = sqrt(a[lane]);
+    return a;
 #endif
 }
 
 /* For a positive normal number. With AVX-512, two Newton steps from the 14-bit estimate are
  * quicker than a square root and a division. */
 INLINE vec inverse_root(vec a) {
-#if LANES == 8
+#if NATIVE == 8
     vec y = _mm512_rsqrt14_pd(a);
     UNROLLED for (int round = 0; round < 2; round++) y += 0.5 * y * (1.0 - a * y * y);
     return y;
@@ -136,7 +148,7 @@ INLINE vec inverse_root(vec a) {
 }
 
 INLINE vec gather(const double *values, uvec at) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_i64gather_pd((__m512i)at, values, 8);
 #else
     vec gathered = {0};
@@ -147,9 +159,9 @@ INLINE vec gather(const double *values, uvec at) {
 
 /* a * b + c. Left to itself, the compiler may fuse the other product of a sum of two. */
 INLINE vec multiply_add(vec a, vec b, vec c) {
-#if LANES == 8
+#if NATIVE == 8
     return _mm512_fmadd_pd(a, b, c);
-#elif LANES == 4
+#elif NATIVE == 4
     return _mm256_fmadd_pd(a, b, c);
 #else
     return a * b + c;
@@ -191,7 +203,7 @@ INLINE void transpose(vec *v) {
 
 /* Keeps the compiler from loading a value again for each of its uses. */
 INLINE vec in_register(vec v) {
-#if LANES > 2
+#if NATIVE
     __asm__("" : "+v"(v));
 #endif
     return v;

@@ -1,4 +1,4 @@
-foreach name : ['emg', 'masses', 'matrix', 'objective', 'smoother', 'threads']
+foreach name : ['emg', 'masses', 'matrix', 'objective', 'smoother', 'tails', 'threads']
   program = executable(
     'test_' + name,
     ['test_' + name + '.c', 'check.c'],

@@ -33,6 +33,17 @@ static void sweep(size_t columns, size_t before, size_t after, size_t rank) {
     OK(sec_fast_objective(y, y + points, weight, points, STEP, before, after, 0.01, rank, SIGMAS + 4,
                           1, TAUS + 2, 1, &alone, work, bytes));
     CLOSE(alone, out[CELLS - 1], 1e-6 * alone + 1e-16);
+
+    /* The last of seven pairs is the one above. */
+    double *firsts = random_doubles(7 * points), *seconds = random_doubles(7 * points);
+    double *grids = random_doubles(7 * CELLS);
+    memcpy(firsts + 6 * points, y, points * sizeof *y);
+    memcpy(seconds + 6 * points, y + points, points * sizeof *y);
+    OK(sec_fast_objective_stack_workspace(7, points, before, after, rank, &bytes));
+    OK(sec_fast_objective_stack(firsts, seconds, 7, weight, points, STEP, before, after, 0.01, rank,
+                                SIGMAS, COUNT(SIGMAS), TAUS, COUNT(TAUS), grids, bytes_of(bytes), bytes));
+    for (size_t cell = 0; cell < CELLS; cell++)
+        CLOSE(grids[6 * CELLS + cell], out[cell], 1e-8 * out[cell] + 1e-16);
 }
 
 static void bad_arguments(void) {
@@ -46,6 +57,7 @@ static void bad_arguments(void) {
     FAILS(INVALID_ARGUMENT, sec_fast_objective_workspace(3, 2, SIZE_MAX, 1, &bytes));
     FAILS(TOO_LARGE, sec_fast_objective_workspace(SIZE_MAX, 1, 1, 1, &bytes));
     FAILS(TOO_LARGE, sec_fast_objective_workspace(SIZE_MAX / 2048, 1, 1, SIZE_MAX / 4096, &bytes));
+    FAILS(TOO_LARGE, sec_fast_objective_stack_workspace(SIZE_MAX / 8, 3, 1, 0, 1, &bytes));
     OK(sec_fast_objective_workspace(3, 1, 0, 1, &bytes));
     void *work = bytes_of(bytes);
 #define J(first, sigmas, n_sigmas, out, work, bytes)                                               \

@@ -14,10 +14,10 @@ COARSE = "--sigma", "0.1:0.17:15", "--tau", "0.1:0.17:8"
 TRUTH = POISSON.sigma, POISSON.tau
 
 
-def write_run(path, detector="LS", early=0, header="Volume (mL)", flow_rate=1):
+def write_run(path, detector="LS", early=0, header="Volume (mL)", flow_rate=1, seed=0):
     """`early` is in points."""
     first, second = POISSON.measure(
-        0, 0.001, detectors=("DR", detector), alpha=0.7, padding=60, whole_window=True
+        seed, 0.001, detectors=("DR", detector), alpha=0.7, padding=60, whole_window=True
     )
     columns = np.c_[first.elution / flow_rate, first.signal, np.roll(second.signal, -early)]
     np.savetxt(path, columns, delimiter=",", header=f"{header},RI,{detector}", comments="")
@@ -64,6 +64,39 @@ def test_the_saved_grid_is_j_of_the_saved_signals(cli, run, tmp_path):
     assert_allclose(row.tolist(), [best[name] for name in table.dtype.names])
     assert minima[0]["sigma"] < minima[1]["sigma"] < minima[2]["sigma"]
     assert (tmp_path / "out/standard_sweep.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_several_files_give_what_each_gives_alone(cli, tmp_path):
+    (tmp_path / "again").mkdir()
+    runs = [
+        write_run(tmp_path / "a.csv"),
+        write_run(tmp_path / "b.csv", seed=1, early=4),
+        write_run(tmp_path / "again/a.csv", seed=2),
+        write_run(tmp_path / "c.csv"),
+    ]
+    settings = *CURVE, *COARSE, "--interdetector", "0,0.004", "--json"
+    together = json.loads(cli("sweep", *runs, *settings, "-o", tmp_path / "all").stdout)["files"]
+    for run, name, found in zip(runs[:3], ("a", "b", "a-2"), together, strict=False):
+        alone = json.loads(cli("sweep", run, *settings, "-o", tmp_path / "one").stdout)
+        assert (minimum(found), found["warnings"]) == (minimum(alone), alone["warnings"])
+        paths = tmp_path / f"all/{name}_sweep.npz", tmp_path / f"one/{run.stem}_sweep.npz"
+        assert_allclose(*(np.load(path)["j"] for path in paths), rtol=1e-8)
+    assert [found["needs_review"] for found in together] == [False, True, False, False]
+    assert {"minimum-at-edge", "volume-not-identified"} <= {
+        w["code"] for w in together[1]["warnings"]
+    }
+    assert len((tmp_path / "all/minima.csv").read_text().splitlines()) == 1 + 4 * 2
+
+
+def test_several_files_are_listed_and_the_bad_one_is_named(cli, run, tmp_path):
+    shifted = write_run(tmp_path / "shifted.csv", early=4)
+    lines = cli("sweep", run, shifted, *CURVE, *COARSE).stdout.splitlines()
+    assert ["review" in line for line in lines[3:5]] == [False, True]
+    assert lines[5].startswith("Warning for shifted.csv")
+    viscometer = write_run(tmp_path / "viscometer.csv", "SV")
+    assert "viscometer.csv: " in cli("sweep", run, viscometer, *CURVE).stderr
+    timed = write_run(tmp_path / "timed.csv", header="Time (min)")
+    assert "timed.csv is in min" in cli("sweep", run, timed, *CURVE).stderr
 
 
 def test_one_cell_is_drawn_whatever_the_file_is_called(cli, tmp_path):

@@ -123,8 +123,10 @@ def test_c_tests_pass_as_released(release, variant):
     run_c_tests(release, variant)
 
 
-def test_the_portable_build_has_only_the_baseline(tmp_path):
-    build(ROOT, tmp_path, "-Dpython=false", "-Dportable=true", "-Dwerror=true", "-Dc_args=-Og")
+def test_the_portable_build_has_only_the_baseline_and_runs_at_eight_lanes(tmp_path):
+    """This tries the AVX-512 variant's loops on any processor, all but its few intrinsics."""
+    eight_lanes = "-Dc_args=-O0 -DLANES=8 -Wno-psabi"
+    build(ROOT, tmp_path, "-Dpython=false", "-Dportable=true", "-Dwerror=true", eight_lanes)
     run_c_tests(tmp_path, "baseline")
     assert b"_avx" not in (tmp_path / "csrc/standalone/libsec_fast.a").read_bytes()
 

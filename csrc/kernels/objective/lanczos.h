@@ -24,6 +24,7 @@ struct lanczos {
     vec *basis; /* most_steps + 1 vectors of the even half, then of the odd */
     vec *dots;  /* most_steps */
     halves *diagonal, *couplings, *coordinates;
+    halves drift, earlier_drift; /* of the last two vectors, from orthogonality to the others */
     struct ritz ritz;
 };
 
@@ -115,31 +116,83 @@ INLINE void on_basis(enum operation operation, const vec *basis, size_t count, s
         on_block(operation, basis, 1, n, x, dots);
 }
 
-static vec normalise(vec *x, size_t n) {
+static vec square_norm(const vec *x, size_t n) {
     vec sum[4] = {{0}};
     for (size_t j = 0; j + 4 <= n; j += 4)
         UNROLLED for (size_t i = 0; i < 4; i++) sum[i] += x[j + i] * x[j + i];
     for (size_t j = n - n % 4; j < n; j++) sum[0] += x[j] * x[j];
-    vec norm = vsqrt((sum[0] + sum[1]) + (sum[2] + sum[3])), inverse = 1.0 / (norm + 1e-100);
-    for (size_t j = n; j-- > 0;) x[j] *= inverse;
-    return norm;
+    return (sum[0] + sum[1]) + (sum[2] + sum[3]);
 }
 
+/* Scales both halves of a basis vector to length 1, and unfolds them for the next product. */
+static void normalise(struct lanczos *l, size_t step, halves norms, vec *restrict whole) {
+    vec *restrict even = basis_vector(l, 0, step), *restrict odd = basis_vector(l, 1, step);
+    const vec of_even = 1.0 / (norms.of[0] + 1e-100), of_odd = 1.0 / (norms.of[1] + 1e-100);
+    const size_t columns = l->columns;
+    for (size_t j = 0; j < columns / 2; j++) {
+        const vec a = even[j] *= of_even, b = odd[j] *= of_odd;
+        whole[j] = a + b, whole[columns - 1 - j] = a - b;
+    }
+    if (columns % 2) whole[columns / 2] = ROOT_TWO * (even[columns / 2] *= of_even);
+}
+
+/* Folds the product into the next basis vectors, less their parts along the last two. Returns the
+ * squares of their lengths. */
+static halves take_product(struct lanczos *l, size_t step, const vec *restrict whole) {
+    const size_t n = l->half, columns = l->columns, back = step ? n : 0;
+    vec *restrict newest[2] = {basis_vector(l, 0, step), basis_vector(l, 1, step)};
+    halves coupling = {{{0}}}, dot = {{{0}}}, square = {{{0}}};
+    if (step) coupling = l->couplings[step - 1];
+    for (size_t j = 0; j < columns / 2; j++) {
+        const vec sides[2] = {whole[j] + whole[columns - 1 - j], whole[j] - whole[columns - 1 - j]};
+        EACH_HALF {
+            const vec next = 0.5 * sides[half] - coupling.of[half] * *(newest[half] + j - back);
+            dot.of[half] += (newest[half][n + j] = next) * newest[half][j];
+        }
+    }
+    if (columns % 2) {
+        vec *middle = newest[0] + n - 1;
+        middle[n] = whole[n - 1] * (1 / ROOT_TWO) - coupling.of[0] * *(middle - back);
+        dot.of[0] += middle[n] * *middle;
+        newest[1][2 * n - 1] = (vec){0};
+    }
+    l->diagonal[step] = dot;
+    halves other = {{{0}}};
+    size_t j = n % 2;
+    if (j) EACH_HALF {
+        const vec next = newest[half][n] -= dot.of[half] * newest[half][0];
+        square.of[half] = next * next;
+    }
+    for (; j < n; j += 2) EACH_HALF {
+        const vec a = newest[half][n + j] -= dot.of[half] * newest[half][j];
+        const vec b = newest[half][n + j + 1] -= dot.of[half] * newest[half][j + 1];
+        square.of[half] += a * a, other.of[half] += b * b;
+    }
+    EACH_HALF square.of[half] += other.of[half];
+    return square;
+}
+
+/* `signal` holds the newest basis vector, unfolded, on entry and on return. The new one is made
+ * orthogonal to all before it only once a bound on its drift from that is over what the lane
+ * allows. The bound follows the recurrence itself, for an operator of norm 1. */
 static void advance(struct lanczos *l, const struct toeplitz *t, size_t step, vec *signal,
                     vec *scratch) {
-    const size_t n = l->half;
-    unfold(basis_vector(l, 0, step), basis_vector(l, 1, step), l->columns, signal);
     apply_toeplitz(t, signal, scratch);
-    fold(signal, l->columns, basis_vector(l, 0, step + 1), basis_vector(l, 1, step + 1));
-    for (int half = 0; half < 2; half++) {
-        vec *newest = basis_vector(l, half, step), *next = newest + n, dots[2];
-        if (step == 0) on_block(REMOVE, newest, 1, n, next, dots + 1);
-        else
-            on_block(REMOVE, newest - n, 2, n, next, dots);
-        l->diagonal[step].of[half] = dots[1];
-        on_basis(REMOVE, basis_vector(l, half, 0), step + 1, n, next, l->dots);
-        l->couplings[step].of[half] = normalise(next, n);
+    const halves squares = take_product(l, step, signal);
+    halves *norms = &l->couplings[step];
+    EACH_HALF {
+        norms->of[half] = vsqrt(squares.of[half]);
+        vec pushed = l->drift.of[half] + DBL_EPSILON;
+        if (step) pushed += l->couplings[step - 1].of[half] * l->earlier_drift.of[half];
+        l->earlier_drift.of[half] = l->drift.of[half];
+        l->drift.of[half] = pushed / (norms->of[half] + 1e-100);
+        if (all_below(l->drift.of[half], t->allowed_drift)) continue;
+        vec *next = basis_vector(l, half, step + 1);
+        on_basis(REMOVE, basis_vector(l, half, 0), step + 1, l->half, next, l->dots);
+        norms->of[half] = vsqrt(square_norm(next, l->half));
+        l->drift.of[half] = (vec){0};
     }
+    normalise(l, step + 1, *norms, signal);
 }
 
 /* The worst of a lane's tests, each as a share of what is allowed: a kept pair must have a small
@@ -166,11 +219,14 @@ static ivec out_of_reach(const struct lanczos *l, const struct toeplitz *t, vec 
  * smallest kept eigenvalue. */
 static ivec iterate(struct lanczos *l, const struct toeplitz *t, ivec skipped, vec *signal,
                     vec *scratch, vec *least) {
+    halves norms;
     for (int half = 0; half < 2; half++) {
         vec *first = basis_vector(l, half, 0);
         for (size_t j = 0; j < l->half; j++) first[j] = splat(l->start[(size_t)half * l->half + j]);
-        normalise(first, l->half);
+        norms.of[half] = vsqrt(square_norm(first, l->half));
     }
+    normalise(l, 0, norms, signal);
+    l->drift = l->earlier_drift = (halves){{{0}}};
     const size_t fewest = l->rank / 2 + 3;
     for (size_t steps = 1, test_at = l->expected;; steps++) {
         advance(l, t, steps - 1, signal, scratch);

@@ -12,6 +12,7 @@
 #define FILTER_GROWTH 12.0 /* ln of the polynomial at the top of the spectrum */
 #define FILTER_EDGE 2.0    /* the damped part starts at this many times the last wanted mode */
 #define LEAST_DEGREE 3     /* below it, more Lanczos steps are cheaper than the filter */
+#define DRIFT 1e-10        /* the error that skipped orthogonalisations may leave, at most */
 
 struct toeplitz {
     size_t columns, length;
@@ -20,6 +21,7 @@ struct toeplitz {
     vec *spare;  /* 2 * (columns + 2 * OBJECTIVE_NARROW) */
     /* A lane of degree 1 is unfiltered: its centre is 0 and its radius 1. */
     vec centre, radius, degree;
+    vec allowed_drift; /* of the Lanczos vectors from orthogonality */
     size_t top_degree;
     size_t reach; /* bands of 2 (T - centre) / radius in `bands`, or 0 to use the symbol */
     vec bands[OBJECTIVE_NARROW];
@@ -67,6 +69,10 @@ static void choose_filter(struct toeplitz *t, const vec *kernel, size_t taps, si
 static void prepare_toeplitz(struct toeplitz *t, const vec *kernel, size_t taps,
                              const vec *spectrum, size_t rank) {
     choose_filter(t, kernel, taps, rank);
+    /* Errors grow by the ratio of the first eigenvalue to the last one kept. A filter's is large. */
+    const double frequency = PI * (double)(rank + 1) / (double)(t->columns + 1);
+    t->allowed_drift = splat(0);
+    if (t->top_degree == 1) t->allowed_drift = DRIFT * response(kernel, taps, fmin(frequency, PI));
     size_t n = t->length / 2;
     /* The recurrence wants twice the operator, a single product the operator itself. */
     vec scale = (t->top_degree > 1 ? 2.0 : 1.0) / t->radius, unit = scale / (double)n;
@@ -105,8 +111,7 @@ static void recur_by_bands(const struct toeplitz *t, const vec *restrict newer,
 static void apply_toeplitz(const struct toeplitz *t, vec *signal, vec *scratch) {
     const size_t p = t->columns, padded = p + 2 * OBJECTIVE_NARROW;
     if (t->top_degree == 1) {
-        clear(signal, p, t->length);
-        convolve(signal, t->length, t->twiddles, t->symbol);
+        convolve(signal, p, t->length, t->twiddles, t->symbol);
         return;
     }
     vec *newer = t->spare + OBJECTIVE_NARROW, *older = newer + padded;
@@ -117,8 +122,7 @@ static void apply_toeplitz(const struct toeplitz *t, vec *signal, vec *scratch) 
             recur_by_bands(t, newer, older);
         } else {
             for (size_t j = 0; j < p; j++) scratch[j] = newer[j];
-            clear(scratch, p, t->length);
-            convolve(scratch, t->length, t->twiddles, t->symbol);
+            convolve(scratch, p, t->length, t->twiddles, t->symbol);
             for (size_t j = 0; j < p; j++) older[j] = scratch[j] - older[j];
         }
         for (size_t j = 0; degree == 1 && j < p; j++) older[j] *= 0.5;

@@ -168,7 +168,52 @@ static void transform(vec *signal, size_t length, const double *twiddles,
     transform_block(signal, signal + length / 2, length / 2, twiddles, direction, signal);
 }
 
-/* The round trip, with the spectrum multiplied by the length / 2 real values of `symbol`. */
-static void convolve(vec *signal, size_t length, const double *twiddles, const vec *symbol) {
-    transform_block(signal, signal + length / 2, length / 2, twiddles, FILTER, symbol);
+/* The outermost level, for a signal that is zero, or not wanted, from `used` on. */
+INLINE void outer_pass(vec *restrict signal, size_t n, size_t radix, size_t used,
+                       const double *restrict w, enum direction direction) {
+    const size_t stride = n / radix;
+    for (size_t j = 0; j < stride; j++) {
+        cvec z[4];
+        UNROLLED for (size_t k = 0; k < radix; k++) {
+            const size_t at = j + k * stride;
+            z[k] = (cvec){{0}, {0}};
+            if (direction == BACK || at < used) z[k].re = signal[at];
+            if (direction == BACK || n + at < used) z[k].im = signal[n + at];
+        }
+        if (direction == FORWARD) split(z, radix, w);
+        else
+            join(z, radix, w);
+        UNROLLED for (size_t k = 0; k < radix; k++) {
+            const size_t at = j + k * stride;
+            signal[at] = z[k].re;
+            if (direction == FORWARD || n + at < used) signal[n + at] = z[k].im;
+        }
+    }
+}
+
+INLINE void outer_level(vec *signal, size_t n, size_t used, const double *w,
+                        enum direction direction) {
+    const size_t radix = radix_of(n);
+    if (radix == 4) outer_pass(signal, n, 4, used, w, direction);
+    else if (radix == 3)
+        outer_pass(signal, n, 3, used, w, direction);
+    else
+        outer_pass(signal, n, 2, used, w, direction);
+}
+
+/* The round trip of the first `used` entries, the others counting as zero, with the spectrum
+ * multiplied by the length / 2 real values of `symbol`. */
+static void convolve(vec *signal, size_t used, size_t length, const double *twiddles,
+                     const vec *symbol) {
+    const size_t n = length / 2, part = n / radix_of(n);
+    if (n == 16) {
+        clear(signal, used, length);
+        transform_block(signal, signal + n, n, twiddles, FILTER, symbol);
+        return;
+    }
+    const double *next = twiddles + TWIDDLES;
+    outer_level(signal, n, used, twiddles, FORWARD);
+    for (size_t at = 0; at < n; at += part)
+        next = transform_block(signal + at, signal + n + at, part, next, FILTER, symbol + at);
+    outer_level(signal, n, used, twiddles, BACK);
 }

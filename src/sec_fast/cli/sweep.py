@@ -1,7 +1,10 @@
 """`sec-fast sweep`."""
 
 import math
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,26 +12,22 @@ import click
 import numpy as np
 from tqdm import tqdm
 
-from sec_fast._atomic import replacing, write_text
 from sec_fast._json import to_json
-from sec_fast.cli.options.pairing import PairSource, pair_options
+from sec_fast.cli.options.pairing import PairSource, pairs_options
 from sec_fast.cli.options.settings import Command
 from sec_fast.cli.options.types import FOLDER, parse_numbers, protect_inputs
-from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
-from sec_fast.errors import InputError
+from sec_fast.cli.printing import sweeps as printing
+from sec_fast.cli.printing.sweeps import SweptFile
+from sec_fast.cli.printing.text import plot_or_explain
+from sec_fast.errors import EstimationError, InputError
 from sec_fast.estimation.objective.cells import PAPER_RANK
 from sec_fast.estimation.objective.surface import require_within_limit
-from sec_fast.estimation.objective.sweep import DEFAULT_COUNT, Sweep, middle_of, sweep_pair
-from sec_fast.io.writers import columns_csv
+from sec_fast.estimation.objective.sweep import DEFAULT_COUNT, Subject, Sweep, middle_of, sweep_all
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument_file import calibration_record
-from sec_fast.report.plots.style import save_figure
-from sec_fast.report.plots.sweep import sweep_figure
 from sec_fast.survey.pair import prepare_pair
 
 _FORMAT = 1
-_MOST_CSV_CELLS = 1_000_000  # about the rows of a spreadsheet
-_MOST_PRINTED = 25
 
 
 def _values(ctx: click.Context, param: click.Parameter, text: str | None) -> Array | None:
@@ -58,7 +57,7 @@ def _range_option(name: str, text: str) -> Callable[[Command], Command]:
 
 
 @click.command()
-@pair_options
+@pairs_options
 @_range_option("sigma", "Gaussian widths [default: around the minimum].")
 @_range_option("tau", "Tailings [default: around the minimum].")
 @_range_option("rank", f"Ranks of the truncated SVD [default: {PAPER_RANK}].")
@@ -73,7 +72,7 @@ def _range_option(name: str, text: str) -> Callable[[Command], Command]:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 @click.option("-o", "--output", type=FOLDER, help="Write the grid, a record and a plot here.")
 def command(
-    source: PairSource,
+    sources: list[PairSource],
     sigma: Array | None,
     tau: Array | None,
     rank: Array | None,
@@ -86,46 +85,86 @@ def command(
     """Map how well each sigma and tau explain a narrow standard's two signals.
 
     A RANGE is LO:HI:COUNT, or numbers with commas between them, in the file's own axis unit.
+    Several files are mapped on one grid, each as it would be alone.
     """
     if sigma is not None and sigma[0] <= 0:
         raise click.UsageError(f"--sigma must be positive, not {sigma[0]:g}")
     if rank is not None and (rank[0] < 1 or (rank % 1).any()):
         raise click.UsageError("--rank takes positive whole numbers")
-    volumes = np.array([source.interdetector]) if interdetector is None else interdetector
-    ranks = np.array([PAPER_RANK]) if rank is None else rank
-    axes = sigma, tau, ranks, volumes
-    cells = math.prod(DEFAULT_COUNT if axis is None else axis.size for axis in axes)
+    ranks = [PAPER_RANK] if rank is None else [int(value) for value in rank]
+    cells = len(sources) * len(ranks) * (1 if interdetector is None else interdetector.size)
+    cells *= math.prod(DEFAULT_COUNT if axis is None else axis.size for axis in (sigma, tau))
     require_within_limit(cells)
-    pair = prepare_pair(
-        source.first,
-        source.second,
-        source.calibration,
-        interdetector=volumes[middle_of(volumes)],
-        cell=source.cell,
-        alpha=source.alpha,
-        limits=source.limits,
-        baseline=source.baseline,
-    )
+    _require_one_unit(sources)
+    paths = _output_paths(sources, output) if output else []
     hidden = None if progress is None else not progress
+    looked_at = tqdm(sources, unit=" files", disable=len(sources) == 1 or hidden, leave=False)
+    subjects = [_subject(source, interdetector, ranks) for source in looked_at]
     with tqdm(total=cells, unit=" cells", unit_scale=True, disable=hidden, leave=False) as bar:
-        sweep = sweep_pair(
-            pair,
-            sigma,
-            tau,
-            [int(value) for value in ranks],
-            volumes,
-            workers=workers or -1,
-            progress=bar.update,
-        )
-    record = _record(sweep, source) | {"limits": pair.limits}
+        sweeps = sweep_all(subjects, sigma, tau, ranks, workers=workers or -1, progress=bar.update)
+    files = [_swept(*parts) for parts in zip(sources, subjects, sweeps, strict=True)]
     if as_json:
-        click.echo(to_json(record), nl=False)
+        records = [swept.record for swept in files]
+        several = {"format": _FORMAT, "files": records}
+        click.echo(to_json(several if len(files) > 1 else records[0]), nl=False)
+    elif len(files) > 1:
+        printing.print_several(files)
     else:
-        _print(sweep, source)
+        printing.print_one(files[0])
     if output is not None:
-        written = _write(sweep, record, source, output)
+        written = _write(files, paths, output)
         if not as_json:
-            click.echo(f"\nWrote {', '.join(path.name for path in written)} to {output}")
+            click.echo(f"\nWrote {written} to {output}")
+
+
+def _require_one_unit(sources: Sequence[PairSource]) -> None:
+    units = {source.calibration.unit: source.file.name for source in sources}
+    if len(units) > 1:
+        found = " but ".join(f"{name} is in {unit}" for unit, name in units.items())
+        raise InputError(f"mixed units: {found}, so they cannot share a grid; sweep them apart")
+
+
+def _output_paths(sources: Sequence[PairSource], folder: Path) -> list[list[Path]]:
+    """Files of one name, from different folders, are numbered in the order given."""
+    paths, taken, seen = [], set[str](), Counter[str]()
+    for source in sources:
+        stem = name = source.file.stem
+        while name.casefold() in taken:
+            seen[stem] += 1
+            name = f"{stem}-{seen[stem] + 1}"
+        taken.add(name.casefold())
+        paths.append([folder / f"{name}_sweep.{ending}" for ending in printing.ENDINGS])
+    outputs = [path for own in paths for path in own] + [folder / printing.MINIMA] * (
+        len(paths) > 1
+    )
+    protect_inputs(outputs, {path for source in sources for path in source.inputs})
+    return paths
+
+
+@contextmanager
+def _naming(file: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file or file, error.line) from None
+    except EstimationError as error:
+        raise EstimationError(f"{file}: {error}") from None
+
+
+def _subject(source: PairSource, interdetector: Array | None, ranks: Sequence[int]) -> Subject:
+    volumes = np.array([source.interdetector]) if interdetector is None else interdetector
+    with _naming(source.file):
+        pair = prepare_pair(
+            source.first,
+            source.second,
+            source.calibration,
+            interdetector=volumes[middle_of(volumes)],
+            cell=source.cell,
+            alpha=source.alpha,
+            limits=source.limits,
+            baseline=source.baseline,
+        )
+        return Subject.of(pair, volumes, ranks)
 
 
 def _minimum(sweep: Sweep, rank: int, volume: int) -> dict[str, float]:
@@ -134,8 +173,9 @@ def _minimum(sweep: Sweep, rank: int, volume: int) -> dict[str, float]:
     return place | least | {"at_edge": bool(sweep.edges(rank, volume))}
 
 
-def _record(sweep: Sweep, source: PairSource) -> dict[str, Any]:
-    return {
+def _swept(source: PairSource, subject: Subject, sweep: Sweep) -> SweptFile:
+    sweep = replace(sweep, warnings=source.warnings + sweep.warnings)
+    record: dict[str, Any] = {
         "format": _FORMAT,
         "file": str(source.file),
         "channels": [source.first.name, source.second.name],
@@ -147,56 +187,18 @@ def _record(sweep: Sweep, source: PairSource) -> dict[str, Any]:
         "shape": sweep.grid.shape,
         "minimum": _minimum(sweep, *sweep.middle),
         "minima": [_minimum(sweep, *place) for place in np.ndindex(sweep.grid.shape[:2])],
-        "warnings": [vars(notice) for notice in source.warnings + sweep.warnings],
+        "limits": subject.pair.limits,
+        "needs_review": any(notice.needs_review for notice in sweep.warnings),
+        "warnings": [vars(notice) for notice in sweep.warnings],
     }
+    return SweptFile(source.file, sweep, record)
 
 
-def _print(sweep: Sweep, source: PairSource) -> None:
-    unit, places = sweep.first.unit, list(np.ndindex(sweep.grid.shape[:2]))
-    click.echo(
-        f"{source.file.name}: {source.second.name!r} predicted from {source.first.name!r}, "
-        f"{sweep.grid.size:,} cells\n"
-    )
-    rows = [["Rank", f"Inter-detector ({unit})", f"sigma ({unit})", f"tau ({unit})", "Least J", ""]]
-    for place in places[:: -(-len(places) // _MOST_PRINTED)]:
-        *figures, at_edge = _minimum(sweep, *place).values()
-        rows.append([*(f"{value:.4g}" for value in figures), "at the edge" if at_edge else ""])
-    print_table(rows)
-    if len(places) > _MOST_PRINTED:
-        click.echo(f"These are {len(rows) - 1} of {len(places)} maps; --json lists them all.")
-    print_warnings(source.warnings + sweep.warnings)
-
-
-def _write(sweep: Sweep, record: dict[str, Any], source: PairSource, folder: Path) -> list[Path]:
-    arrays, summary, table, picture = paths = [
-        folder / f"{source.file.stem}_sweep.{ending}" for ending in ("npz", "json", "csv", "png")
-    ]
-    protect_inputs(paths, source.inputs)
-    axes: dict[str, Any] = {
-        "rank": sweep.ranks,
-        "interdetector": sweep.volumes,
-        "sigma": sweep.sigmas,
-        "tau": sweep.taus,
-    }
-    with replacing(arrays) as temporary, temporary.open("wb") as stream:
-        np.savez(
-            stream,
-            j=sweep.grid,
-            elution=sweep.first.elution,
-            first=sweep.first.signal,
-            second=sweep.second.signal,
-            band=sweep.band,
-            **axes,
-        )
-    write_text(summary, to_json(record))
-    if sweep.grid.size <= _MOST_CSV_CELLS:
-        columns = *np.meshgrid(*axes.values(), indexing="ij"), sweep.grid
-        write_text(table, columns_csv(dict(zip([*axes, "j"], map(np.ravel, columns), strict=True))))
-    else:
-        table.unlink(missing_ok=True)  # an earlier sweep's would pass for this one's
-        paths.remove(table)
-    if plot_or_explain():
-        save_figure(sweep_figure(sweep, source.file.name), picture)
-    else:
-        paths.remove(picture)
-    return paths
+def _write(files: Sequence[SweptFile], paths: Sequence[list[Path]], folder: Path) -> str:
+    """Returns what was written, in words."""
+    plot = plot_or_explain()
+    written = [printing.write_one(*each, plot) for each in zip(files, paths, strict=True)]
+    if len(files) == 1:
+        return ", ".join(path.name for path in written[0])
+    printing.write_minima(files, folder / printing.MINIMA)
+    return f"{printing.MINIMA}, and {len(written[0])} files NAME_sweep.* for each run,"
