@@ -2,8 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,13 +12,13 @@ import numpy as np
 from tqdm import tqdm
 
 from sec_fast._json import to_json
-from sec_fast.cli.options.pairing import PairSource, pairs_options
-from sec_fast.cli.options.settings import Command
+from sec_fast.cli.options.pairing import PairSource, naming, pairs_options
+from sec_fast.cli.options.settings import Command, files_in_options
 from sec_fast.cli.options.types import FOLDER, parse_numbers, protect_inputs
 from sec_fast.cli.printing import sweeps as printing
 from sec_fast.cli.printing.sweeps import SweptFile
 from sec_fast.cli.printing.text import plot_or_explain
-from sec_fast.errors import EstimationError, InputError
+from sec_fast.errors import InputError
 from sec_fast.estimation.objective.cells import PAPER_RANK
 from sec_fast.estimation.objective.surface import require_within_limit
 from sec_fast.estimation.objective.sweep import DEFAULT_COUNT, Subject, Sweep, middle_of, sweep_all
@@ -137,23 +136,13 @@ def _output_paths(sources: Sequence[PairSource], folder: Path) -> list[list[Path
     outputs = [path for own in paths for path in own] + [folder / printing.MINIMA] * (
         len(paths) > 1
     )
-    protect_inputs(outputs, {path for source in sources for path in source.inputs})
+    protect_inputs(outputs, [*(source.file for source in sources), *files_in_options()])
     return paths
-
-
-@contextmanager
-def _naming(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.file or file, error.line) from None
-    except EstimationError as error:
-        raise EstimationError(f"{file}: {error}") from None
 
 
 def _subject(source: PairSource, interdetector: Array | None, ranks: Sequence[int]) -> Subject:
     volumes = np.array([source.interdetector]) if interdetector is None else interdetector
-    with _naming(source.file):
+    with naming(source.file):
         pair = prepare_pair(
             source.first,
             source.second,

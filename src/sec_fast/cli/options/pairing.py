@@ -1,7 +1,8 @@
-"""The options of the commands that work on two channels of one standard's run."""
+"""The options that pick two channels from each of some standards' runs."""
 
 import functools
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from typing import Any
 import click
 
 from sec_fast.cli.options.reading import reading_options
-from sec_fast.cli.options.settings import Command, calibration_option, range_options
+from sec_fast.cli.options.settings import Command, calibration_options, range_options
 from sec_fast.cli.options.types import FILE
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import EstimationError, InputError, Notice
+from sec_fast.io.given_calibration import GivenCalibration, given_calibration
 from sec_fast.io.read import Reading, find_channel
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
@@ -31,22 +33,20 @@ class PairSource:
     first: Chromatogram
     second: Chromatogram
     calibration: Calibration
-    instrument: Instrument | None
     interdetector: float
     cell: tuple[float, float] | None
     alpha: float | None
     limits: Limits | None
     baseline: Baseline
     warnings: tuple[Notice, ...]
-    inputs: tuple[Path, ...]
 
 
-def pair_options(command: Command) -> Command:
-    """Add the argument FILE and the options, and pass them on as `source`."""
+def pairs_options(command: Command) -> Command:
+    """Add the arguments FILE... and the options, and pass them on as `sources`."""
 
-    @click.argument("file", type=FILE)
+    @click.argument("files", nargs=-1, required=True, type=FILE, metavar="FILE...")
     @click.option("--instrument", type=FILE, metavar="F", help="From `sec-fast characterize`.")
-    @calibration_option
+    @calibration_options
     @click.option(
         "--mass-sensitive",
         metavar="NAME",
@@ -57,40 +57,49 @@ def pair_options(command: Command) -> Command:
     @range_options
     @reading_options
     @functools.wraps(command)
-    def with_pair(
-        file: Path,
+    def with_pairs(
+        files: tuple[Path, ...],
         instrument: Path | None,
-        calibration: list[float] | None,
+        calibration: GivenCalibration | None,
         mass_sensitive: str | None,
         reverse: bool,
         reading: Reading,
         **options: Any,
     ) -> Any:
         known = Instrument.load(instrument) if instrument else None
-        run = reading.load(file)
-        try:
-            channels = run.concentration, mass_sensitive_channel(run, mass_sensitive)
-            curve = calibration_for(run, calibration, known)
-            between = spacing_for(known, *channels, curve.unit)
+        shared = {name: options.pop(name) for name in ("alpha", "limits", "baseline")}
+        sources = []
+        for file in files:
+            run = reading.load(file)
+            with naming(file):
+                channels = run.concentration, mass_sensitive_channel(run, mass_sensitive)
+                curve = calibration_for(run, calibration, known)
+                between = spacing_for(known, *channels, curve.unit, optics=run.optics)
             source = PairSource(
                 file,
                 channels[reverse],
                 channels[not reverse],
                 curve,
-                known,
                 between.volume,
                 between.cell,
-                alpha=options.pop("alpha"),
-                limits=options.pop("limits"),
-                baseline=options.pop("baseline"),
-                warnings=run.warnings,
-                inputs=(file, instrument) if instrument else (file,),
+                warnings=run.warnings + (calibration.warnings if calibration else ()),
+                **shared,
             )
-            return command(source=source, **options)
-        except InputError as error:
-            raise InputError(error.cause, error.file or file, error.line) from None
+            sources.append(source)
+        return command(sources=sources, **options)
 
-    return with_pair
+    return with_pairs
+
+
+@contextmanager
+def naming(file: Path) -> Iterator[None]:
+    """Errors inside say which file they are about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.file or file, error.line) from None
+    except EstimationError as error:
+        raise EstimationError(f"{file}: {error}") from None
 
 
 def mass_sensitive_channel(run: Run, wanted: str | None) -> Chromatogram:
@@ -106,10 +115,12 @@ def mass_sensitive_channel(run: Run, wanted: str | None) -> Chromatogram:
     )
 
 
-def calibration_for(run: Run, given: list[float] | None, known: Instrument | None) -> Calibration:
+def calibration_for(
+    run: Run, given: GivenCalibration | None, known: Instrument | None
+) -> Calibration:
     if given is not None:
         unit = run.concentration.unit or (known.unit if known else "mL")
-        return Calibration(given, unit=unit)
+        return on_axis_of(run.concentration, given_calibration(given).on(unit))
     if known is not None:
         return on_axis_of(run.concentration, known.calibration, known.flow_rate)
     if run.calibration is None:
