@@ -5,7 +5,7 @@ from matplotlib import pyplot
 import sec_fast as sf
 from sec_fast.model.deferred import amended
 from sec_fast.report.plots.result import plot_result
-from tests.report.runs import INSTRUMENT, saturated, trace
+from tests.report.runs import INSTRUMENT, bump, saturated, trace
 
 RUN = sf.Chromatogram(*trace())
 
@@ -64,3 +64,12 @@ def test_warnings_are_shown_as_text():
     text = amended(sf.correct(RUN, INSTRUMENT), warnings=(notice,))._repr_html_()
     assert "Needs review" in text
     assert "&lt;script&gt;" in text
+
+
+def test_light_scattering_adds_the_molar_mass_along_the_peak():
+    x = RUN.elution
+    masses = 10 ** (11 - 0.4 * x)
+    light = sf.Chromatogram(x, bump(x, 16, 0.7) * masses + trace(seed=1)[1] - RUN.signal, "LS")
+    result = sf.distribution(RUN, mass_sensitive=light, gain=1.0, interdetector=0.0)
+    panel = next(a for a in plot_result(result).axes if a.get_ylabel().startswith("Molar mass"))
+    assert np.interp(16, *panel.lines[1].get_data()) == pytest.approx(10**4.6, rel=0.01)

@@ -31,7 +31,7 @@ class Outline(NamedTuple):
 
     uncorrected: tuple[Array, Array]
     corrected: tuple[Array, Array] | None
-    calibration: tuple[Array, Array]
+    calibration: tuple[Array, Array] | None
 
 
 def sketch_of(result: AnyResult | Chromatogram, trace: bool = False) -> bytes:
@@ -69,7 +69,9 @@ def outline_of(sketch: bytes) -> Outline | None:
         for (low, high, height), curve in zip(scales[:6].reshape(2, 3), curves, strict=True)
     )
     calibration = np.linspace(scales[6], scales[7], _NODES), scales[8:]
-    return Outline(uncorrected, corrected, calibration) if uncorrected else None
+    return uncorrected and Outline(
+        uncorrected, corrected, calibration if scales[8:].any() else None
+    )
 
 
 def _packed_outline(result: AnyResult) -> bytes:
@@ -87,6 +89,7 @@ def _packed_outline(result: AnyResult) -> bytes:
             height = float(np.abs(density).max()) or 1.0
             scales[3 * index : 3 * index + 3] = low, high, height
             curves[index] = density * (_FULL_SCALE / height)
-    masses = uncorrected.log_m
+    # Masses from light scattering follow no calibration.
+    masses = uncorrected.log_m if uncorrected.calibration else np.zeros(1)
     nodes = masses[(_NODE_STEPS * (masses.size - 1) + 0.5).astype(np.intp)].tolist()
     return _HEAD.pack(_TAG, *scales, *result.limits, *nodes) + curves.tobytes()

@@ -88,12 +88,10 @@ def _draw_local_molar_mass(panel: "Axes", result: AnyResult) -> None:
     assert local is not None
     x, corrected = local.elution, isinstance(result, Correction)
     panel.semilogy(x, local.measured, ".", color="0.7", ms=3, label="Ratio of the signals")
-    if corrected:
-        panel.plot(x, local.mw, color=MEASURED, label="Mw(V), uncorrected")
+    panel.plot(x, local.mw, color=MEASURED, label="Mw(V), uncorrected")
+    if corrected and calibration is not None:
         panel.plot(x, local.mn, "--", color=MEASURED, label="Mn(V), uncorrected")
-    if calibration is not None:
-        label = "Corrected calibration" if corrected else "M(V)"
-        panel.plot(x, calibration.molar_mass(x), color=CORRECTED, label=label)
+        panel.plot(x, calibration.molar_mass(x), color=CORRECTED, label="Corrected calibration")
     # In the tails the ratio is noise, and would flatten the rest.
     panel.set_ylim(local.mw.min() / 3, local.mw.max() * 3)
     panel.set(xlabel=elution_label(result.raw.unit), ylabel="Molar mass (g/mol)")

@@ -56,7 +56,7 @@ def calibration_chart(
     recipe: Mapping[str, Any], instruments: Mapping[str, Instrument], runs: Runs
 ) -> Chart | None:
     """The instruments' curves with their standards, or else what the runs were read through."""
-    replaced = any(recipe.get(name) for name in ("calibration", "stored", "mark_houwink", "gain"))
+    replaced = any(map(recipe.get, ("calibration", "stored", "mark_houwink", "gain", "dndc")))
     if instruments and not replaced:
         unit = next(iter(instruments.values())).unit
         curves = [
@@ -71,7 +71,7 @@ def calibration_chart(
         curves = [
             Curve("Calibration", *outline.calibration)
             for row, outline in runs
-            if (row.get("unit") or "") == unit
+            if outline.calibration and (row.get("unit") or "") == unit
         ]
         title = "Calibration, between the runs' limits"
     else:
@@ -81,7 +81,9 @@ def calibration_chart(
 
 def _instrument_curves(name: str, instrument: Instrument, runs: Runs) -> list[Curve]:
     calibration = instrument.calibration
-    spans = [o.calibration[0] for row, o in runs if row.get("unit") == instrument.unit]
+    spans = [
+        o.calibration[0] for row, o in runs if o.calibration and row.get("unit") == instrument.unit
+    ]
     if calibration.limits is None and not spans:
         return []
     elution = np.linspace(*(calibration.limits or (np.min(spans), np.max(spans))), 80)
