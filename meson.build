@@ -14,6 +14,11 @@ if meson.get_compiler('c').get_id() == 'msvc'
   )
 endif
 
+if host_machine.system() == 'windows' and host_machine.cpu_family() == 'x86_64'
+  # Before 3.12, Python's headers know of 64 bits only under MSVC.
+  add_project_arguments('-DMS_WIN64=', language: 'c')
+endif
+
 subdir('csrc')
 if get_option('python') and not meson.is_subproject()
   subdir('src/sec_fast')
