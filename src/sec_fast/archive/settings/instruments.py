@@ -8,8 +8,10 @@ from datetime import datetime
 from pathlib import Path
 
 from sec_fast.archive.settings.keys import key_of, without_commentary
-from sec_fast.archive.settings.typed_table import at_line, read_typed_table
+from sec_fast.archive.settings.named_columns import at_line, read_lines
 from sec_fast.errors import InputError
+from sec_fast.io.dates import read_date
+from sec_fast.io.standards import resolve
 from sec_fast.model.instrument import Instrument, instrument_record
 
 
@@ -30,10 +32,9 @@ class InstrumentFiles:
 
     def load(self, name: str, folder: Path) -> NamedInstrument:
         """A name is sought beside its table, then in earlier tables, then in the working folder."""
-        spellings = dict.fromkeys([name, name.replace("\\", "/")])
-        beside, here = ([base / text for text in spellings] for base in (folder, Path()))
         earlier = [self.loaded[name].path] if name in self.loaded else []
-        found = next(filter(os.path.isfile, [*beside, *earlier, *here]), beside[-1])
+        places = [resolve(folder, name), *earlier, resolve(Path(), name)]
+        found = next(filter(os.path.isfile, places), places[0])
         path = Path(os.path.abspath(found))
         if earlier and earlier != [path]:
             name = str(path)
@@ -57,16 +58,25 @@ class Schedule:
 
 
 def read_schedule(path: Path, files: InstrumentFiles, date_order: str | None) -> Schedule:
-    lines = read_typed_table(path, ("from", "instrument"))
+    lines = read_lines(path, ("from", "instrument"))
     if not lines:
         raise InputError("the table lists no instruments", path)
+    dates = [line.text("from") for line in lines]
     starts: dict[datetime, NamedInstrument] = {}
     for line in lines:
         with at_line(path, line):
-            start = datetime.fromisoformat(line.text("from"))
+            start = _start(line.text("from"), dates, date_order)
             instrument = files.load(line.text("instrument"), path.parent)
             if starts.setdefault(start, instrument) != instrument:
                 raise InputError(
                     f"two instruments start on {start:%Y-%m-%d}; keep one, or add the time of day"
                 )
     return Schedule(starts)
+
+
+def _start(text: str, dates: list[str], order: str | None) -> datetime:
+    """The table's other dates come first, as it need not follow the exports' order."""
+    try:
+        return read_date(text, neighbours=dates)
+    except InputError:
+        return read_date(text, order)

@@ -12,7 +12,7 @@ from sec_fast.archive.folder import last_part
 from sec_fast.archive.inputs import Input
 from sec_fast.archive.settings.instruments import InstrumentFiles, NamedInstrument
 from sec_fast.archive.settings.keys import key_of
-from sec_fast.archive.settings.typed_table import Line, at_line, read_typed_table
+from sec_fast.archive.settings.named_columns import Line, at_line, read_lines
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.read import Reading
 from sec_fast.model.drawn_baseline import DrawnBaseline
@@ -92,7 +92,7 @@ def _filled(ends: Ends, others: Sequence[float]) -> tuple[float, float]:
 
 
 def read_overrides(path: Path, instruments: InstrumentFiles) -> list[tuple[Line, Override]]:
-    lines = read_typed_table(path, ("file",), _SETTINGS)
+    lines = read_lines(path, ("file",), _SETTINGS)
     overrides = []
     for line in lines:
         with at_line(path, line):

@@ -8,28 +8,15 @@ from typing import NamedTuple
 
 from sec_fast.errors import InputError
 from sec_fast.io.names import words
-from sec_fast.io.source import Layout, Source, load_bytes
+from sec_fast.io.source import Layout, Source
 from sec_fast.io.tables.cells import Cells, TextCells
 from sec_fast.io.tables.numbers import Cell, cell_text, header_number, is_missing
 from sec_fast.io.tables.workbook import Workbook, is_workbook
+from sec_fast.io.typed_table import opened
 
 _HEADER_WITHIN = 200
 # A spreadsheet writes a truth value in its own language.
-_YES = (
-    "yes",
-    "y",
-    "true",
-    "1",
-    "x",
-    "ok",
-    "accepted",
-    "✓",
-    "ja",
-    "wahr",
-    "oui",
-    "vrai",
-    "verdadero",
-)
+_YES = ("yes", "y", "true", "1", "x", "ok", "✓", "ja", "wahr", "oui", "vrai", "verdadero")
 _NO = ("", "no", "n", "false", "0", "nein", "falsch", "non", "faux", "falso")
 
 
@@ -72,16 +59,12 @@ def at_line(path: Path, line: Line) -> Iterator[None]:
         raise InputError(str(error), path, line.number) from None
 
 
-def read_typed_table(
-    path: Path, required: Sequence[str], some_of: Sequence[str] = ()
-) -> list[Line]:
+def read_lines(path: Path, required: Sequence[str], some_of: Sequence[str] = ()) -> list[Line]:
     """The rows under the header, from text or a workbook. Other columns are the user's own."""
-    try:
-        grid, start, names = _find_header(Source(load_bytes(str(path)), Layout()), required)
+    with opened(path, Layout()) as source:
+        grid, start, names = _find_header(source, required)
         _check_header(names, required, some_of, start + 1)
         return list(_lines(grid, start + 1, names, required, some_of))
-    except InputError as error:
-        raise InputError(error.cause, path, error.line) from None
 
 
 def _column(cell: Cell) -> str:
@@ -93,7 +76,7 @@ def _find_header(source: Source, required: Sequence[str]) -> tuple[Cells, int, l
     grids: list[Cells]
     if is_workbook(source.data):
         book = Workbook(source.data)
-        grids = [book.grid(name) for name in book.names]
+        grids = [book.grid(name) for name in book.shown]
     else:
         grids = [TextCells(source.lines, mark) for mark in "\t;,| "]
     for grid in grids:
