@@ -89,27 +89,26 @@ double secf_width_at_half_height(const double *y, size_t n) {
     return width;
 }
 
-/* The lowest point from `peak` to higher ground in this direction, or to the end. Of two equal
- * peaks the earlier counts as the higher. */
+/* The lowest point from `peak` to higher ground in this direction, or n if there is none: beyond
+ * the ends the curve is zero. Of two equal peaks the earlier counts as the higher. */
 static size_t valley(const double *y, size_t n, size_t peak, ptrdiff_t direction) {
     size_t lowest = peak;
     for (size_t i = peak + (size_t)direction; i < n; i += (size_t)direction) {
-        if (y[i] > y[peak] || (direction < 0 && y[i] == y[peak])) break;
+        if (y[i] > y[peak] || (direction < 0 && y[i] == y[peak])) return lowest;
         lowest = y[i] < y[lowest] ? i : lowest;
     }
-    return lowest;
+    return n;
 }
 
 size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, size_t *peaks,
                         size_t *valleys) {
-    const size_t top = highest_point(y, n);
-    const double least = share * y[top];
+    const double least = share * y[highest_point(y, n)];
     size_t count = 0;
-    for (size_t i = 1; i + 1 < n && count < most; i++) {
-        if (i == top || y[i] <= least || y[i] <= y[i - 1] || y[i] < y[i + 1]) continue;
+    for (size_t i = 0; i < n && count < most; i++) {
+        if (y[i] <= least || (i > 0 && y[i] <= y[i - 1]) || (i + 1 < n && y[i] < y[i + 1])) continue;
         const size_t before = valley(y, n, i, -1), after = valley(y, n, i, 1);
-        valleys[count] = y[before] > y[after] || (y[before] == y[after] && i > top) ? before : after;
-        if (y[i] - y[valleys[count]] > least) peaks[count++] = i;
+        const size_t higher = after == n || (before < n && y[before] >= y[after]) ? before : after;
+        if (higher < n && y[i] - y[higher] > least) valleys[count] = higher, peaks[count++] = i;
     }
     return count;
 }

@@ -19,6 +19,19 @@ double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *
     return highest / (double)factor;
 }
 
+void secf_squared_to_sum(const double *roots, size_t n, const double *coarse, size_t boxes,
+                         double factor, double *squares) {
+    double wanted = 0, sums[8] = {0}, sum = 0;
+    size_t i = 0;
+    for (size_t box = 0; box < boxes; box++) wanted += coarse[box];
+    for (; i + 8 <= n; i += 8)
+        for (size_t lane = 0; lane < 8; lane++) sums[lane] += roots[i + lane] * roots[i + lane];
+    for (; i < n; i++) sum += roots[i] * roots[i];
+    for (size_t lane = 0; lane < 8; lane++) sum += sums[lane];
+    const double scale = sum > 0 ? factor * (wanted / sum) : 0;
+    for (i = 0; i < n; i++) squares[i] = roots[i] * roots[i] * scale;
+}
+
 double secf_sharpness(const double *y, size_t n, double width) {
     const size_t lag = (size_t)fmin(fmax(rint(width), 1), (double)((n - 1) / 2));
     double most = 0;

@@ -3,6 +3,7 @@ sources += files(
   'boxes.c',
   'distribution.c',
   'evidence.c',
+  'gradients.c',
   'polynomial.c',
   'response.c',
 )

@@ -16,6 +16,9 @@ size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, si
 
 /* The means of whole runs of `factor` points, over the highest of them, which is returned. */
 double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *means, size_t *top);
+/* The squares of `roots`, scaled to add up to `factor` times the sum of `coarse`. */
+void secf_squared_to_sum(const double *roots, size_t n, const double *coarse, size_t boxes,
+                         double factor, double *squares);
 /* The largest change in the signal that a kernel's variance can account for. width is in points. */
 double secf_sharpness(const double *y, size_t n, double width);
 /* What stands out of the noise in a signal of unit height, and outward while it stays above zero.
@@ -49,3 +52,9 @@ int secf_averages(const double *signal, const double *log_m, size_t n, struct av
 /* curves is 4 x n, by ascending mass: log M, the shares, dw/dlog M and the cumulative share. */
 void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
                        double total, double step, double *curves);
+
+/* Each is 5 x n: how ln of Mn, Mw, Mz, Mp and the dispersity follow a slice's height, or its ln M. */
+void secf_gradients(const double *y, const double *log_m, size_t n, double *by_height,
+                    double *by_mass);
+/* By how many points the peak's tail outruns its front, and the last point above zero. */
+size_t secf_slow_tail(const double *y, size_t n, size_t *end);

@@ -48,6 +48,9 @@ def deconvolve(
     the normal matrix, the penalty and the weight that was chosen.
     """
 
+def squared_to_sum(roots: _Array, coarse: _Array, factor: float) -> _Array:
+    """The squares of `roots`, scaled to add up to `factor` times the sum of `coarse`."""
+
 def rms_difference(first: _Array, second: _Array) -> float: ...
 def respond(
     normal: _Array,
@@ -69,3 +72,9 @@ def averages(
 
 def distribution(signal: _Array, log_m: _Array, slope: _Array, total: float, step: float) -> _Array:
     """Rows of log M, shares, dw/dlog M and the cumulative share, by ascending mass."""
+
+def gradients(signal: _Array, log_m: _Array) -> tuple[_Array, _Array]:
+    """How the logarithm of each average, one a row, follows each slice's height and its ln M."""
+
+def slow_tail(signal: _Array) -> tuple[int, int]:
+    """The last point above zero, and by how many points the peak's tail outruns its front."""

@@ -17,6 +17,7 @@ cdef extern from "python/solver/solver.h" nogil:
     void secf_polynomial(const double *, size_t, double, double, const double *, size_t, double *)
     size_t secf_minor_peaks(const double *, size_t, double, size_t, size_t *, size_t *)
     double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
+    void secf_squared_to_sum(const double *, size_t, const double *, size_t, double, double *)
     double secf_sharpness(const double *, size_t, double)
     void secf_support(const double *, size_t, double, double, double *, size_t *, size_t *)
     int secf_solve_by_evidence(
@@ -28,6 +29,8 @@ cdef extern from "python/solver/solver.h" nogil:
         size_t size, width
         double weight, slack
     int secf_respond(const banded_system *, const double *, double *, size_t, double *)
+    void secf_gradients(const double *, const double *, size_t, double *, double *)
+    size_t secf_slow_tail(const double *, size_t, size_t *)
     struct Averages "averages":
         double total, mn, mw, mz, negative
         bint clipped
@@ -136,6 +139,13 @@ def deconvolve(
     return curves[0], curves[1], curves[2], curves[3], normal[free], penalty, weight
 
 
+def squared_to_sum(roots, coarse, double factor):
+    cdef Doubles r = doubles(roots), c = doubles(coarse)
+    squares = empty(r.size)
+    secf_squared_to_sum(r.at, r.size, c.at, c.size, factor, doubles(squares).at)
+    return squares
+
+
 def rms_difference(first, second):
     cdef Doubles a = doubles(first, 1), b = doubles(second, a.size)
     cdef double total = 0
@@ -177,3 +187,16 @@ def distribution(signal, log_m, slope, double total, double step):
     curves = empty((4, y.size))
     secf_distribution(y.at, m.at, s.at, y.size, total, step, doubles(curves).at)
     return curves
+
+
+def gradients(signal, log_m):
+    cdef Doubles y = doubles(signal, 1), m = doubles(log_m, y.size)
+    by_height, by_mass = empty((5, y.size)), empty((5, y.size))
+    secf_gradients(y.at, m.at, y.size, doubles(by_height).at, doubles(by_mass).at)
+    return by_height, by_mass
+
+
+def slow_tail(signal):
+    cdef Doubles y = doubles(signal, 1)
+    cdef size_t end = 0, length = secf_slow_tail(y.at, y.size, &end)
+    return end, length

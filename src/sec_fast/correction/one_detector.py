@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sec_fast._core._solver import rms_difference
 from sec_fast.correction.diagnosis import diagnose
 from sec_fast.correction.evaluation import (
     as_input,
@@ -18,10 +19,9 @@ from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.correction.solvers.smooth import SmoothInverse
 from sec_fast.correction.solvers.svd import SvdInverse
 from sec_fast.errors import Notice
-from sec_fast.model.axis import within_limits
-from sec_fast.model.checks import Array, Limits, read_only
+from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.model.correction import Correction
+from sec_fast.model.correction import Band, Correction
 from sec_fast.model.deferred import Later, amended
 from sec_fast.survey.run import SurveyedRun
 from sec_fast.survey.steps import Survey
@@ -58,32 +58,33 @@ def correction_of(
         measured=Later(as_input, run, trace.signal),
         fitted=Later(_fitted_curve, run, inverse),
         noise=Later(getattr, trace, "noise"),
+        misfit=Later(_misfit, trace, inverse),
         method="svd" if isinstance(inverse, SvdInverse) else "smooth",
         weight=inverse.trace_weight if isinstance(inverse, SmoothInverse) else None,
         rank=inverse.rank if isinstance(inverse, SvdInverse) else None,
         warnings=notices,
-        _band=Later(band_of, run, inverse, span),
+        _band=Later(_band, run, inverse, span),
         **shown,
     )
 
 
-def band_of(run: SurveyedRun, inverse: Inverse, span: Limits) -> dict[str, Array]:
-    """For each source, the corrected curve's standard error on the run's axis."""
+def _band(run: SurveyedRun, inverse: Inverse, span: Limits) -> Band:
     x = inverse.grid.elution
     wander = run.trace.baseline_variations(x) / inverse.scale
     moved, variance = inverse.response(np.concatenate([wander, kernel_doubts(inverse)]))
-    moved *= moved
-    errors = {
-        "noise": np.sqrt(variance),
-        "baseline": np.sqrt(moved[: len(wander)].sum(axis=0)),
-        "broadening": np.sqrt(moved[len(wander) :].sum(axis=0)),
+    by_baseline, by_kernel = moved[: len(wander)], moved[len(wander) :]
+    variances = {
+        "noise": variance,
+        "baseline": np.vecdot(by_baseline, by_baseline, axis=0),
+        "broadening": np.vecdot(by_kernel, by_kernel, axis=0),
     }
-    at = run.chromatogram.elution
-    inside = within_limits(at, span)
-    band = {source: np.zeros(at.size) for source in errors}
-    for source, error in errors.items():
-        band[source][inside] = inverse.scale * np.interp(at[inside], x, error)
-    return {source: read_only(error) for source, error in band.items()}
+    return Band(span, x, inverse.scale, variances)
+
+
+def _misfit(trace: Survey, inverse: Inverse) -> float:
+    measured = trace.signal[trace.window]
+    height = measured.max()
+    return rms_difference(measured / height, inverse.fitted_at(trace.window) / height)
 
 
 def _with_new_codes(
@@ -101,5 +102,5 @@ def _corrected_curve(run: SurveyedRun, inverse: Inverse, span: Limits) -> Chroma
 
 def _fitted_curve(run: SurveyedRun, inverse: Inverse) -> Chromatogram:
     window, signal = run.trace.window, np.zeros(run.trace.signal.size)
-    signal[window] = inverse.on_points(inverse.fitted, window)
+    signal[window] = inverse.fitted_at(window)
     return as_input(run, signal)

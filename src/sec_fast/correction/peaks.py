@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 from sec_fast.correction.evaluation import corrected_of, points_within, shown_of, uncorrected_of
@@ -10,6 +11,7 @@ from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.checks import Limits
+from sec_fast.model.deferred import Later
 from sec_fast.model.distribution import Peak
 from sec_fast.survey.findings import Feature
 from sec_fast.survey.run import SurveyedRun
@@ -52,28 +54,29 @@ def peaks_of(
         hull = regions[0][0], regions[-1][1]
         if invert is not None and hull != trace.limits:
             inverse = invert(replace(trace, limits=hull, window=points_within(trace, hull)))
-    area = sum(_area(trace, region) for region in regions)
-    spans, sharp_area = [part.limits for part in parts], area
-    if inverse is not None:
-        spans = [inverse.span_of(part.limits) for part in parts]
-        sharp_area = sum(_area(trace, inverse.span_of(region), inverse) for region in regions)
+    lone = given is None and len(parts) == 1
+    area = sum(feature.area for feature in found) if lone else _area(trace, regions)
+    spans = [part.limits if inverse is None else inverse.span_of(part.limits) for part in parts]
+    before = after = [1.0] if lone else [_area(trace, [part.limits]) / area for part in parts]
+    if inverse is not None and not lone:
         if given is None:
             spans = _parted_at_valleys(spans, found, inverse)
-    shown = shown_of(run)
-    peaks = []
-    for part, span in zip(parts, spans, strict=True):
-        before, after = _area(trace, part.limits) / area, _area(trace, span, inverse) / sharp_area
-        if given is not None and before <= 0:
+        whole = _area(trace, [inverse.span_of(region) for region in regions], inverse)
+        after = [_area(trace, [span], inverse) / whole for span in spans]
+    shown, peaks = shown_of(run), []
+    for part, span, plain, share in zip(parts, spans, before, after, strict=True):
+        if given is not None and plain <= 0:
             low, high = part.limits
             raise InputError(f"no peak: the signal has no positive area from {low:g} to {high:g}")
         uncorrected = corrected = None
-        own = shown | {"limits": part.limits}
-        piece = None if given is None and len(parts) == 1 else part
-        if run.apex_calibration is not None and before > 0:
-            uncorrected = uncorrected_of(run, (), piece, **own)
-        if run.calibration is not None and inverse is not None and after > 1e-9:
-            corrected = corrected_of(run, inverse, span, (), piece, **own)
-        peaks.append(Peak("polymer", part.limits, after, before, uncorrected, corrected))
+        own, piece = shown | {"limits": part.limits}, None if lone else part
+        if run.apex_calibration is not None and plain > 0:
+            uncorrected = Later(partial(uncorrected_of, run, (), piece, **own))
+        if run.calibration is not None and inverse is not None and share > 1e-9:
+            corrected = Later(partial(corrected_of, run, inverse, span, (), piece, **own))
+        if given is not None and uncorrected is not None:
+            uncorrected()  # so that a peak where the calibration fails is refused at once
+        peaks.append(Peak("polymer", part.limits, share, plain, uncorrected, corrected))
     for feature in others:
         share = abs(feature.area) / area
         peaks.append(Peak(feature.role, feature.limits, share, share))
@@ -121,12 +124,14 @@ def _merged(ranges: list[Limits]) -> list[Limits]:
     return merged
 
 
-def _area(trace: Survey, limits: Limits, inverse: Inverse | None = None) -> float:
+def _area(trace: Survey, regions: list[Limits], inverse: Inverse | None = None) -> float:
     """A point on a limit counts half, so that the shares of neighbours add up."""
-    window = points_within(trace, limits)
-    x = trace.elution[window]
-    y = trace.signal[window] if inverse is None else inverse.sharp(window)
-    if y.size == 0:
-        return 0.0
-    ends = y[0] * (x[0] - limits[0]) + y[-1] * (limits[1] - x[-1])
-    return float((y.sum() - (y[0] + y[-1]) / 2) * trace.step + ends)
+    area = 0.0
+    for low, high in regions:
+        window = points_within(trace, (low, high))
+        x = trace.elution[window]
+        y = trace.signal[window] if inverse is None else inverse.sharp(window)
+        if y.size:
+            ends = y[0] * (x[0] - low) + y[-1] * (high - x[-1])
+            area += float((y.sum() - (y[0] + y[-1]) / 2) * trace.step + ends)
+    return area

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sec_fast._core import _solver
 from sec_fast.correction.slices import Slices
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.budget import AVERAGES, SOURCES, Errors
@@ -15,12 +16,6 @@ from sec_fast.survey.run import SurveyedRun
 
 _LN10 = math.log(10)
 _BOXES = 150
-_POWERS = np.arange(-1.0, 3.0)[:, None]
-# From the logarithms of the sums of signal × M**(-1, 0, 1, 2) to those of the averages.
-_FROM_SUMS = np.array(
-    [[-1, 1, 0, 0], [0, -1, 1, 0], [0, 0, -1, 1], [0, 0, 0, 0], [1, -2, 1, 0]], dtype=np.float64
-)
-_MP = AVERAGES.index("mp")
 # A tail is lost from sight at about this many standard errors of its mean.
 _TAIL_UNDER_NOISE = 2.0
 
@@ -41,31 +36,7 @@ class Part(NamedTuple):
 
 def gradients(signal: Array, log_m: Array) -> Gradients:
     """For slices on an even axis."""
-    top = int(signal.argmax())
-    powers = np.exp(_POWERS * (_LN10 * (log_m - log_m[top])))
-    sums = powers @ signal
-    # The distribution, too, drops negative slices that would distort it.
-    counted = np.maximum(signal, 0)
-    if (sums < 0.7 * (positive := powers @ counted)).any():
-        signal, sums = counted, positive
-    powers /= sums[:, None]
-    by_height, by_mass = _FROM_SUMS @ powers, _FROM_SUMS @ (_POWERS * powers * signal)
-    by_mass[_MP, top] = 1
-    first = last = top
-    while first > 0 and (first == top or signal[first - 1] > 0.75 * signal[top]):
-        first -= 1
-    while last < signal.size - 1 and (last == top or signal[last + 1] > 0.75 * signal[top]):
-        last += 1
-    if last - first >= 2:
-        # The apex of a parabola through the cap moves by its tilt over its bend.
-        u = np.arange(first - last, last - first + 1, 2) / 2
-        spread = float(u @ u)
-        bend = u * u - spread / u.size
-        curvature = float(bend @ signal[first : last + 1] / (bend @ bend))
-        curvature = min(curvature, -0.05 * signal[top] / u[0] ** 2)
-        slope = _LN10 * (log_m[last] - log_m[first]) / (last - first)
-        by_height[_MP, first : last + 1] = u * (-slope / (2 * curvature * spread))
-    return Gradients(by_height, by_mass)
+    return Gradients(*_solver.gradients(signal, log_m))
 
 
 def uncorrected_errors(run: SurveyedRun, slices: Slices, part: Part | None = None) -> Errors:
@@ -97,7 +68,7 @@ def corrected_errors(
     by_solution = np.zeros((len(AVERAGES), x.size))
     by_solution[:, start:stop] = slopes.by_height
     by_data, bias = inverse.sensitivity(by_solution)
-    end, length = _slow_tail(y)
+    end, length = _solver.slow_tail(y)
     unseen = _TAIL_UNDER_NOISE**2 * length * slopes.by_height[:, end] ** 2
     errors = {"noise": np.sqrt(inverse.noise**2 * (_norms(by_data) ** 2 + unseen) + bias**2)}
     if (changes := inverse.kernel_changes) is not None:
@@ -163,10 +134,3 @@ def _of_reading(
     first, last = np.equal(part.limits, run.trace.limits)
     outer = whole["limits"] * [last, first, first, 0, first or last]
     return {"baseline": _norms(by_trace @ wander.T), "limits": np.hypot(limits, outer)}
-
-
-def _slow_tail(solution: Array) -> tuple[int, int]:
-    """Where the solution ends, and about how many points a slow tail runs on under the noise."""
-    top = solution.max()
-    upper, lower, seen = ((solution > share * top).nonzero()[0] for share in (0.3, 0.03, 0))
-    return int(seen[-1]), max(int((lower[-1] - upper[-1]) - (upper[0] - lower[0])), 0)

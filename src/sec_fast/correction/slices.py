@@ -105,12 +105,12 @@ def _row(curves: Later[Array], index: int) -> Array:
 
 def _reach(slices: Slices) -> Reach:
     elution, signal, log_m, calibration = slices
-    least, most = 10 ** float(log_m[-1]), 10 ** float(log_m[0])
+    least, most = 10 ** log_m.item(-1), 10 ** log_m.item(0)
     ends = max(signal.size // 100, 1)
-    level = _CUT * signal.max()
+    level = _CUT * ends * signal.max()
     uncut = (
-        least if signal[-ends:].mean() > level else 0.0,
-        most if signal[:ends].mean() > level else math.inf,
+        least if signal[-ends:].sum() > level else 0.0,
+        most if signal[:ends].sum() > level else math.inf,
     )
     if calibration.limits is not None and calibration.limits[1] < elution[-1]:
         # Rounding must not hide the mass of the last standard itself.

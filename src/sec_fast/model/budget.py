@@ -20,6 +20,7 @@ REMEDIES = {
     "detectors": "measure the gain and the volume between the detectors with a standard",
 }
 SOURCES = tuple(REMEDIES)
+_NORMAL = NormalDist()
 
 # For each source that is known, the standard error of the logarithm of each average.
 Errors = Mapping[str, Mapping[str, float]]
@@ -41,7 +42,7 @@ def coverage_factor(level: float) -> float:
     share = checks.number(level, "level")
     if not 0 < share < 1:
         raise InputError(f"level must lie between 0 and 1, not {share:g}")
-    return -NormalDist().inv_cdf((1 - share) / 2)
+    return -_NORMAL.inv_cdf((1 - share) / 2)
 
 
 def interval_about(value: float, errors: Iterable[float], level: float) -> tuple[float, float]:

@@ -4,7 +4,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, overload
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -12,11 +12,22 @@ from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import within_limits
 from sec_fast.model.budget import AVERAGES, Sources, chosen, coverage_factor
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.deferred import Deferred
 from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.result import Result
+
+_NAMES = (*AVERAGES, "curve")
+
+
+class Band(NamedTuple):
+    """Within `span`, each source's variance of the corrected curve, over `scale` squared."""
+
+    span: Limits
+    elution: Array
+    scale: float
+    variances: Mapping[str, Array]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -44,23 +55,14 @@ class Correction(Result):
     rank: int | None = None
     peaks: Deferred[tuple[Peak, ...]] = Deferred(())
     mass_sensitive: "Correction | None" = None
-    # For each source, the corrected curve's standard error at each point.
-    _band: Deferred[Mapping[str, Array]] = Deferred()
+    misfit: Deferred[float] = Deferred()
+    _band: Deferred[Band] = Deferred()
 
     @property
     def residual(self) -> Array:
         x = self.measured.elution
         inside = within_limits(x, self.limits)
         return np.where(inside, self.measured.signal - self.fitted.signal, 0.0)
-
-    @property
-    def misfit(self) -> float:
-        """The rms residual between the limits, as a share of the peak's height."""
-        x = self.measured.elution
-        inside = slice(x.searchsorted(self.limits[0]), x.searchsorted(self.limits[1], "right"))
-        measured = self.measured.signal[inside]
-        shares = (measured - self.fitted.signal[inside]) / measured.max()
-        return float(np.sqrt(shares.dot(shares) / shares.size))
 
     def budget(self, name: str) -> dict[str, float]:
         """The relative standard error that each source gives a corrected average."""
@@ -82,15 +84,19 @@ class Correction(Result):
         It covers every known source of error, or the named `sources`. Of several peaks, "mp" is
         for the one that is tallest in `chromatogram`.
         """
-        name = checks.one_of(name, (*AVERAGES, "curve"), "the interval's name")
+        if name not in _NAMES:
+            name = checks.one_of(name, _NAMES, "the interval's name")
         if name != "curve":
             return self._calibrated(f"an interval for {name}").interval(name, level, sources)
-        reach, signal = coverage_factor(level), self.chromatogram.signal
-        half = np.zeros(signal.size)
-        for error in chosen(self._band, sources):
-            half = np.hypot(half, error)
-        half *= reach
-        return np.maximum(signal - half, 0 if self.method == "smooth" else -np.inf), signal + half
+        band, x, signal = self._band, self.chromatogram.elution, self.chromatogram.signal
+        variance = sum(chosen(band.variances, sources), np.zeros(band.elution.size))
+        half = np.sqrt(variance) * (coverage_factor(level) * band.scale)
+        inside = slice(x.searchsorted(band.span[0]), x.searchsorted(band.span[1], "right"))
+        half = np.interp(x[inside], band.elution, half)
+        low, high = signal.copy(), signal.copy()
+        low[inside] = np.maximum(signal[inside] - half, 0 if self.method == "smooth" else -np.inf)
+        high[inside] += half
+        return low, high
 
     def share_below(self, mass: float) -> float | None:
         """The corrected share under `mass`, or None if it was not measured."""

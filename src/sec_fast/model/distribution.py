@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF009  (Deferred is a descriptor)
 
+import math
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -29,8 +30,8 @@ class Peak:
     limits: Limits
     share: float
     uncorrected_share: float
-    uncorrected: "Distribution | None" = None
-    corrected: "Distribution | None" = None
+    uncorrected: "Deferred[Distribution | None]" = Deferred(None)
+    corrected: "Deferred[Distribution | None]" = Deferred(None)
 
 
 class Reach(NamedTuple):
@@ -89,18 +90,19 @@ class Distribution(Result):
                 f"the share {side} {edge:,.0f} g/mol was not measured: a limit cuts the sample "
                 "there; widen the limits"
             )
-        with np.errstate(divide="ignore"):
-            below = np.interp(np.log10([low, high]), self.log_m, self.cumulative)
-        return float(below[1] - below[0])
+        return self._below(high) - self._below(low)
 
     def share_below(self, mass: float) -> float | None:
         """The share under `mass`; None, for not measured, if limits or calibration end above it."""
         mass = checks.positive(mass, "mass")
-        return self.share(high=mass) if mass > self._reach.least else None
+        return self._below(mass) if mass > self._reach.least else None
+
+    def _below(self, mass: float) -> float:
+        return float(np.interp(math.log10(mass), self.log_m, self.cumulative)) if mass else 0.0
 
     def budget(self, name: str) -> dict[str, float]:
         """The relative standard error that each known source gives an average."""
-        name = checks.one_of(name, AVERAGES, "the average's name")
+        name = _average(name)
         return {source: errors[name] for source, errors in self._errors.items()}
 
     def interval(
@@ -110,7 +112,7 @@ class Distribution(Result):
 
         Of several peaks, "mp" is for the tallest.
         """
-        name = checks.one_of(name, AVERAGES, "the interval's name")
+        name = _average(name)
         low, high = interval_about(getattr(self, name), chosen(self.budget(name), sources), level)
         return (max(low, min(self.dispersity, 1.0)) if name == "dispersity" else low), high
 
@@ -132,3 +134,5 @@ class Distribution(Result):
         )
 
 
+def _average(name: str) -> str:
+    return name if name in AVERAGES else checks.one_of(name, AVERAGES, "the average's name")

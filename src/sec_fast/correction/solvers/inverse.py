@@ -73,19 +73,18 @@ class Inverse(ABC):
 
     def sharp(self, window: slice) -> Array:
         """The solution at these points of the trace, in the signal's unit."""
-        return self.on_points(self.solution, window)
+        return self._within(self._refined, window)
 
-    def on_points(self, values: Array, window: slice, *, non_negative: bool = False) -> Array:
-        """Values on the grid, at these points of the trace and in the signal's unit."""
-        grid = self.grid
-        if non_negative:
-            # The square root is the smoother curve near zero, and its square cannot dip below it.
-            fine = refine(np.sqrt(values), grid.factor)
-            fine *= fine
-            fine *= self.scale * grid.factor * values.sum() / (fine.sum() or 1.0)
-        else:
-            fine = refine(self.scale * values, grid.factor)
-        start, stop = window.start - grid.points.start, window.stop - grid.points.start
+    def fitted_at(self, window: slice) -> Array:
+        return self._within(refine(self.scale * self.fitted, self.grid.factor), window)
+
+    @cached_property
+    def _refined(self) -> Array:
+        return refine(self.scale * self.solution, self.grid.factor)
+
+    def _within(self, fine: Array, window: slice) -> Array:
+        first = self.grid.start * self.grid.factor
+        start, stop = window.start - first, window.stop - first
         if start < 0 or stop > fine.size:
             before, after = max(-start, 0), max(stop - fine.size, 0)
             fine = np.concatenate([np.zeros(before), fine, np.zeros(after)])

@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from sec_fast._core._kernels import BandedSystem, Matrix
-from sec_fast._core._solver import deconvolve, respond, sharpness, support
+from sec_fast._core._kernels import Matrix
+from sec_fast._core._solver import deconvolve, respond, sharpness, squared_to_sum, support
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width, matrix_on, origin_ahead
 from sec_fast.model.assembly import Band, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
+from sec_fast.survey.resample import refine
 from sec_fast.survey.steps import Survey
 
 _MOST_POINTS = 1200
@@ -44,12 +45,21 @@ class SmoothInverse(Inverse):
         """The weight that smooths as much on the trace's own, finer steps."""
         return self.weight * self.grid.factor**4
 
-    @property
+    @cached_property
     def matrix(self) -> Matrix:
         return _operator(self.broadening, self.grid, _tail(self.noise))[0]
 
-    def sharp(self, window: slice) -> Array:
-        return self.on_points(self.solution, window, non_negative=self.grid.factor > 1)
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "matrix"}
+
+    @cached_property
+    def _refined(self) -> Array:
+        factor = self.grid.factor
+        if factor == 1:
+            return self.scale * self.solution
+        # The square root is the smoother curve near zero, and its square cannot dip below it.
+        fine = refine(np.sqrt(self.solution), factor)
+        return squared_to_sum(fine, self.solution, self.scale * factor)
 
     def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
         by_data = self.matrix.apply(self._inverted(gradients, self.solution)[0]) * self.rows
@@ -74,16 +84,6 @@ class SmoothInverse(Inverse):
             self.normal, self.penalty, self.weight, kept, rows[:, free], with_diagonal
         )
         return inverted, diagonal
-
-    def solve_again(self, data: Array) -> Array:
-        matrix = _operator(self.broadening, self.grid, _tail(self.noise))[0]
-        system = BandedSystem(self.normal, self.penalty, _SLACK * self.noise)
-        solutions = np.zeros(data.shape)
-        for solution, rhs in zip(solutions, matrix.apply_transposed(data * self.rows), strict=True):
-            solution[self.free] = system.nonnegative(
-                self.weight, rhs[self.free], self.solution[self.free]
-            )
-        return solutions
 
 
 def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:

@@ -34,9 +34,6 @@ class SvdInverse(Inverse):
     def response(self, changes: Array) -> tuple[Array, Array]:
         return changes @ self.left @ self.right, self.noise**2 * (self.right**2).sum(axis=0)
 
-    def solve_again(self, data: Array) -> Array:
-        return data @ self.left @ self.right
-
 
 def invert_svd(
     trace: Survey, broadening: Broadening, rank: int | None, *, widen: bool
