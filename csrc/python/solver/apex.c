@@ -1,10 +1,16 @@
 #include "python/solver/solver.h"
 
-static size_t highest_point(const double *y, size_t n) {
-    size_t top = 0;
-    for (size_t i = 1; i < n; i++)
-        if (y[i] > y[top]) top = i;
-    return top;
+size_t secf_highest(const double *y, size_t n) {
+    double tops[8], top = y[0];
+    size_t i = 0;
+    for (size_t lane = 0; lane < 8; lane++) tops[lane] = top;
+    for (; i + 8 <= n; i += 8)
+        for (size_t lane = 0; lane < 8; lane++)
+            tops[lane] = y[i + lane] > tops[lane] ? y[i + lane] : tops[lane];
+    for (; i < n; i++) top = y[i] > top ? y[i] : top;
+    for (size_t lane = 0; lane < 8; lane++) top = tops[lane] > top ? tops[lane] : top;
+    for (i = 0; i + 1 < n && y[i] != top;) i++;
+    return i;
 }
 
 /* The points round the top that stay above a share of it, and a polynomial through them. */
@@ -15,9 +21,9 @@ typedef struct {
 } Cap;
 
 /* The logarithm of a share, to third order at 1: a bell's cap becomes all but a parabola. */
-static double flattened(double share) {
-    const double ratio = (share - 1) / (fabs(share) + 1);
-    return 2 * ratio * (1 + ratio * ratio / 3);
+static double flattened(double y, double height) {
+    const double ratio = (y - height) / (fabs(y) + height);
+    return 2 * ratio * (1 + ratio * ratio * (1.0 / 3));
 }
 
 static Cap fit_cap(const double *x, const double *y, size_t n, size_t top, double share) {
@@ -29,15 +35,16 @@ static Cap fit_cap(const double *x, const double *y, size_t n, size_t top, doubl
     Cap cap = {x + first, y + first, last - first + 1, x[top], x[last] - x[first], y[top], {0}};
     const int terms = cap.count > 5 ? 4 : 3;
     double moments[7] = {0}, system[4][4], *fit = cap.fit;
+    double sums[4] = {0};
+    const double per_span = 1 / cap.span;
     for (size_t i = 0; i < cap.count; i++) {
-        const double u = (cap.x[i] - cap.centre) / cap.span;
-        const double value = flattened(cap.y[i] / cap.height);
-        double power = 1;
-        for (int k = 0; k < 7; k++, power *= u) {
-            moments[k] += power;
-            if (k < terms) fit[k] += power * value;
-        }
+        const double u = (cap.x[i] - cap.centre) * per_span, square = u * u, cube = square * u;
+        const double value = flattened(cap.y[i], cap.height);
+        const double powers[7] = {1, u, square, cube, square * square, square * cube, cube * cube};
+        for (int k = 0; k < 7; k++) moments[k] += powers[k];
+        for (int k = 0; k < 4; k++) sums[k] += powers[k] * value;
     }
+    for (int k = 0; k < terms; k++) fit[k] = sums[k];
     for (int r = 0; r < terms; r++)
         for (int c = 0; c < terms; c++) system[r][c] = moments[r + c];
     for (int pivot = 0; pivot < terms; pivot++)
@@ -53,10 +60,11 @@ static Cap fit_cap(const double *x, const double *y, size_t n, size_t top, doubl
 
 static double cap_misfit(const Cap *cap) {
     const double *fit = cap->fit;
+    const double per_span = 1 / cap->span;
     double sum = 0;
     for (size_t i = 0; i < cap->count; i++) {
-        const double u = (cap->x[i] - cap->centre) / cap->span;
-        const double miss = flattened(cap->y[i] / cap->height) -
+        const double u = (cap->x[i] - cap->centre) * per_span;
+        const double miss = flattened(cap->y[i], cap->height) -
                             (fit[0] + u * (fit[1] + u * (fit[2] + u * fit[3])));
         sum += miss * miss;
     }
@@ -66,7 +74,7 @@ static double cap_misfit(const Cap *cap) {
 /* A cubic through the cap of the peak sees between the points and through their noise. A wide cap
    averages more of it, but holds only for a plain bell; any other peak gets its top tenth. */
 double secf_apex(const double *x, const double *y, size_t n) {
-    const size_t top = highest_point(y, n);
+    const size_t top = secf_highest(y, n);
     if (top == 0 || top == n - 1 || y[top] <= 0) return x[top];
     Cap cap = fit_cap(x, y, n, top, 0.6);
     if (cap.count < 8 || cap_misfit(&cap) > 0.004) cap = fit_cap(x, y, n, top, 0.9);
@@ -78,7 +86,7 @@ double secf_apex(const double *x, const double *y, size_t n) {
 }
 
 double secf_width_at_half_height(const double *y, size_t n) {
-    const size_t top = highest_point(y, n);
+    const size_t top = secf_highest(y, n);
     const double half = y[top] / 2;
     size_t first = 0, last = n - 1;
     while (first < top && y[first] < half) first++;
@@ -102,7 +110,7 @@ static size_t valley(const double *y, size_t n, size_t peak, ptrdiff_t direction
 
 size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, size_t *peaks,
                         size_t *valleys) {
-    const double least = share * y[highest_point(y, n)];
+    const double least = share * y[secf_highest(y, n)];
     size_t count = 0;
     for (size_t i = 0; i < n && count < most; i++) {
         if (y[i] <= least || (i > 0 && y[i] <= y[i - 1]) || (i + 1 < n && y[i] < y[i + 1])) continue;

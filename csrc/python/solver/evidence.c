@@ -89,9 +89,7 @@ int secf_solve_by_evidence(const double *normal, size_t size, size_t width, cons
     double *workspace = stiffness + size + 2;
     const double variance = noise * noise;
     const ptrdiff_t reach = (ptrdiff_t)fmin(fmax(rint(kernel_width), 1), 1e9);
-    size_t top = 0;
-    for (size_t i = 0; i < size; i++) top = x[i] > x[top] ? i : top;
-    const struct spectra spectra = spectra_of(normal + top * width, width);
+    const struct spectra spectra = spectra_of(normal + secf_highest(x, size) * width, width);
     struct banded_system system = {normal, penalty, size, width, 0, slack};
     system.weight = bounded(100 * pow(kernel_width, 4) * variance);
     int status;

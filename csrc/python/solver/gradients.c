@@ -26,8 +26,7 @@ static void of_apex(const double *y, const double *log_m, size_t n, size_t top, 
 void secf_gradients(const double *y, const double *log_m, size_t n, double *by_height,
                     double *by_mass) {
     double *masses = by_mass + MP * n, sums[4] = {0}, positive[4] = {0};
-    size_t top = 0;
-    for (size_t i = 0; i < n; i++) top = y[i] > y[top] ? i : top;
+    const size_t top = secf_highest(y, n);
     for (size_t i = 0; i < n; i++) {
         const double m = masses[i] = exp(LN10 * (log_m[i] - log_m[top]));
         const double terms[4] = {y[i] / m, y[i], y[i] * m, y[i] * m * m};
@@ -58,8 +57,8 @@ void secf_gradients(const double *y, const double *log_m, size_t n, double *by_h
 
 size_t secf_slow_tail(const double *y, size_t n, size_t *end) {
     const double shares[3] = {0.3, 0.03, 0};
-    size_t top = 0, first[3], last[3];
-    for (size_t i = 0; i < n; i++) top = y[i] > y[top] ? i : top;
+    const size_t top = secf_highest(y, n);
+    size_t first[3], last[3];
     for (int k = 0; k < 3; k++) {
         for (first[k] = 0; first[k] < top && y[first[k]] <= shares[k] * y[top];) first[k]++;
         for (last[k] = n - 1; last[k] > top && y[last[k]] <= shares[k] * y[top];) last[k]--;

@@ -6,6 +6,8 @@
 
 #include "kernels/cholesky.h"
 
+/* The index of the first highest point. */
+size_t secf_highest(const double *y, size_t n);
 double secf_apex(const double *x, const double *y, size_t n);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);

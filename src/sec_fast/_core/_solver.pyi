@@ -62,6 +62,18 @@ def respond(
 ) -> tuple[_Array, _Array]:
     """H⁻¹ times each row, and H⁻¹'s diagonal if asked for, where `support` is positive or None."""
 
+def sensitivity(
+    matrix: Matrix,
+    normal: _Array,
+    penalty: _Array,
+    weight: float,
+    free: slice,
+    solution: _Array,
+    rows: _Array,
+    gradients: _Array,
+) -> _Array:
+    """G H⁻¹ times each gradient, on the points above zero and in the `rows` that count."""
+
 def averages(
     signal: _Array, log_m: _Array
 ) -> tuple[float, float, float, float, bool, float] | None:

@@ -2,6 +2,7 @@
 """The loops of one correction."""
 
 from libc.math cimport INFINITY, sqrt
+from libc.string cimport memcpy
 
 from sec_fast._core._kernels cimport Matrix, check
 from sec_fast_h cimport sec_fast_matrix
@@ -172,6 +173,34 @@ def respond(normal, penalty, double weight, support, rows, bint with_diagonal=Fa
         status = secf_respond(&system, chosen, z.at, z.size // size, d.at if with_diagonal else NULL)
     check(status)
     return solved, diagonal
+
+
+def sensitivity(
+    Matrix matrix not None, normal, penalty, double weight, slice free, solution, rows, gradients
+):
+    cdef size_t n = (<const Banded *>matrix.plan).columns, start = free.start, stop = free.stop
+    if (<const Banded *>matrix.plan).rows != n or not start < stop <= n:
+        raise ValueError("the data and the unknowns must lie on the matrix's one axis")
+    cdef size_t size = stop - start, k, i
+    cdef Doubles p = doubles(penalty, 3 * size), band = doubles(normal, size)
+    cdef Doubles x = doubles(solution, n), counted = doubles(rows, n), g = doubles(gradients)
+    cdef banded_system system = banded_system(band.at, p.at, size, band.size // size, weight, 0)
+    cdef size_t count = g.size // n
+    by_data = empty((count, n))
+    cdef Doubles out = doubles(by_data), pulled = doubles(zeros((count, n)))
+    cdef int status
+    with nogil:
+        for k in range(count):
+            memcpy(out.at + k * size, g.at + k * n + start, size * sizeof(double))
+        status = secf_respond(&system, x.at + start, out.at, count, NULL)
+        for k in range(count):
+            memcpy(pulled.at + k * n + start, out.at + k * size, size * sizeof(double))
+        status = status or secf_apply_rows(matrix.plan, False, pulled.at, count, out.at)
+        for k in range(count):
+            for i in range(n):
+                out.at[k * n + i] *= counted.at[i]
+    check(status)
+    return by_data
 
 
 def averages(signal, log_m):

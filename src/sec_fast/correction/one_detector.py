@@ -22,7 +22,7 @@ from sec_fast.errors import Notice
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Band, Correction
-from sec_fast.model.deferred import Later, amended
+from sec_fast.model.deferred import Later, amended, built
 from sec_fast.survey.run import SurveyedRun
 from sec_fast.survey.steps import Survey
 
@@ -50,7 +50,8 @@ def correction_of(
         )
         if len(notices) > len(corrected.warnings):
             corrected = amended(corrected, warnings=notices)
-    return Correction(
+    return built(
+        Correction,
         chromatogram=Later(_corrected_curve, run, inverse, span),
         corrected=corrected,
         uncorrected=uncorrected,

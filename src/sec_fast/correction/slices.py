@@ -9,7 +9,7 @@ from sec_fast._core import _solver
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, read_only
-from sec_fast.model.deferred import Later
+from sec_fast.model.deferred import Later, built
 from sec_fast.model.distribution import Distribution, Reach
 
 # Beyond the last standard, the calibration's slope is taken to be known to this share.
@@ -60,7 +60,8 @@ def distribution_of(
     shown.setdefault("_errors", {})
     shown.setdefault("limits", (float(elution[0]), float(elution[-1])))
     curves = Later(_curves, slices, total)
-    return Distribution(
+    return built(
+        Distribution,
         mn=mn,
         mw=mw,
         mz=mz,

@@ -7,12 +7,20 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from sec_fast._core._kernels import Matrix
-from sec_fast._core._solver import deconvolve, respond, sharpness, squared_to_sum, support
+from sec_fast._core._solver import (
+    deconvolve,
+    respond,
+    sensitivity,
+    sharpness,
+    squared_to_sum,
+    support,
+)
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width, matrix_on, origin_ahead
 from sec_fast.model.assembly import Band, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
+from sec_fast.model.deferred import built
 from sec_fast.survey.resample import refine
 from sec_fast.survey.steps import Survey
 
@@ -62,7 +70,16 @@ class SmoothInverse(Inverse):
         return squared_to_sum(fine, self.solution, self.scale * factor)
 
     def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
-        by_data = self.matrix.apply(self._inverted(gradients, self.solution)[0]) * self.rows
+        by_data = sensitivity(
+            self.matrix,
+            self.normal,
+            self.penalty,
+            self.weight,
+            self.free,
+            self.solution,
+            self.rows,
+            gradients,
+        )
         # At the optimum the penalty's pull equals the residual's.
         return by_data, by_data @ (self.data - self.fitted)
 
@@ -70,20 +87,11 @@ class SmoothInverse(Inverse):
         # Points held at zero are let go, as other data would let them. The variance is the
         # posterior's, which includes the smoothing's bias.
         back = self.matrix.apply_transposed(changes * self.rows)
-        moved, diagonal = self._inverted(back, None, with_diagonal=True)
-        variance = np.zeros(self.grid.size)
-        variance[self.free] = self.assumed**2 * diagonal
-        return moved, variance
-
-    def _inverted(
-        self, rows: Array, support: Array | None, *, with_diagonal: bool = False
-    ) -> tuple[Array, Array]:
-        free, inverted = self.free, np.zeros(rows.shape)
-        kept = None if support is None else support[free]
-        inverted[:, free], diagonal = respond(
-            self.normal, self.penalty, self.weight, kept, rows[:, free], with_diagonal
+        moved, variance, free = np.zeros(back.shape), np.zeros(self.grid.size), self.free
+        moved[:, free], variance[free] = respond(
+            self.normal, self.penalty, self.weight, None, back[:, free], with_diagonal=True
         )
-        return inverted, diagonal
+        return moved, self.assumed**2 * variance
 
 
 def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
@@ -116,7 +124,9 @@ def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
     data, rows, solution, fitted, normal, penalty, weight = deconvolve(
         matrix, measured, inner.start - grid.start, free, assumed, points, _SLACK * noise
     )
-    return SmoothInverse(
+    return built(
+        SmoothInverse,
+        matrix=matrix,
         grid=grid,
         scale=scale,
         noise=noise,
