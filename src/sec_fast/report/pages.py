@@ -16,10 +16,10 @@ def render(template: str, **values: Any) -> str:
 
 
 def source(name: str) -> str:
-    """The text of a script or style sheet."""
+    """A script's text, with the line ends that a browser hashes."""
     environment = _environment()
     assert environment.loader is not None
-    return environment.loader.get_source(environment, name)[0]
+    return environment.loader.get_source(environment, name)[0].replace("\r\n", "\n")
 
 
 @cache

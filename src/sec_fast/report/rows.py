@@ -7,6 +7,7 @@ from typing import Any
 from sec_fast.errors import Notice
 
 Row = Mapping[str, Any]
+_SHARE, _UNCORRECTED = "share_below_", "_uncorrected"
 
 
 def notices_of(row: Row) -> list[Notice]:
@@ -26,6 +27,9 @@ def name_of(row: Row) -> str:
 
 def shares_of(row: Row) -> dict[str, float | str]:
     """The share under each stated mass, or "not measured"; corrected, if the run was."""
-    ending = "" if row.get("mn") else "_uncorrected"
-    named = (re.fullmatch(rf"share_below_([^_]+){ending}", key) for key in row)
-    return {match[1]: row[match[0]] for match in named if match and row[match[0]] is not None}
+    corrected = row.get("mn") is not None
+    return {
+        key.removeprefix(_SHARE).removesuffix(_UNCORRECTED): share
+        for key, share in row.items()
+        if key.startswith(_SHARE) and key.endswith(_UNCORRECTED) != corrected and share is not None
+    }

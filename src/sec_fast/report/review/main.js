@@ -116,7 +116,7 @@ for (const [name, act] of Object.entries({
   input.addEventListener("change", () => onTypedLimit(end, input));
   input.addEventListener("blur", draw);
 });
-byId("filter").addEventListener("input", arrangeList);
+byId("filter").addEventListener("input", () => arrangeList(true));
 byId("list").addEventListener("scroll", drawList);
 listenOnTrace(byId("trace"));
 addEventListener("keydown", onKey);

@@ -5,7 +5,7 @@ const byName = new Intl.Collator("en", { numeric: true }).compare;
 const runList = { runs: batch.runs, sortedBy: "index", descending: false, anchor: undefined };
 
 /** Sorts and filters. Editing does not, so that a run stays where it was seen. */
-function arrangeList() {
+function arrangeList(keepCurrent = false) {
   const words = byId("filter").value.toLowerCase().split(/\s+/).filter(Boolean);
   const textOf = (run) => [run.name, run.file, run.date, standingOf(run), ...run.notices.flatMap((n) => n.slice(0, 2))].join(" ");
   const matches = (text) => words.every((word) => text.includes(word));
@@ -19,7 +19,7 @@ function arrangeList() {
   for (const button of document.querySelectorAll("[data-sort]"))
     button.dataset.arrow = button.dataset.sort !== sortedBy ? "" : descending ? "▾" : "▴";
   byId("list").scrollTop = 0;
-  if (runs.length) goTo(runList.runs[0]);
+  if (runs.length) goTo(keepCurrent && runs.includes(session.current) ? session.current : runList.runs[0]);
   else session.changed();
 }
 
@@ -40,14 +40,18 @@ function drawList() {
 function listRow(run) {
   const standing = standingOf(run);
   const [message] = run.notices.find(([, , serious]) => serious) ?? [];
-  const note = { set: "Set by hand", accepted: "Accepted" }[standing] ?? message ?? (run.file !== run.name && run.file);
+  const note = editOf(run).averages?.problem ?? { set: "Set by hand", accepted: "Accepted" }[standing] ?? message ?? (run.file !== run.name && run.file);
   const averages = uncorrectedOf(run);
   const attributes = {
     class: `row ${standing}${run === session.current ? " current" : ""}`,
     role: "option",
     "aria-selected": `${session.selected.has(run)}`,
     title: [run.file, message].filter(Boolean).join("\n"),
-    mousedown: (event) => goTo(run, { extend: event.shiftKey, toggle: event.ctrlKey || event.metaKey || event.target.matches(".tick") }),
+    mousedown(event) {
+      document.activeElement.blur(); // A limit that is being typed belongs to the run that is left.
+      const toggle = event.ctrlKey || event.metaKey || event.target.matches(".tick");
+      goTo(run, { extend: event.shiftKey, toggle });
+    },
   };
   return html(
     "div",

@@ -4,6 +4,7 @@ const AVERAGES = { mn: "Mn", mw: "Mw", dispersity: "Đ" };
 
 /** The word for where a run stands, which is also its class in the style sheet. */
 function standingOf(run) {
+  if (editOf(run).averages?.problem) return "unusable";
   if (isAccepted(run)) return "accepted";
   if (editOf(run).limits) return "set";
   return run.state === "flagged" || run.state === "failed" ? run.state : isSet(run) ? "set" : "ok";

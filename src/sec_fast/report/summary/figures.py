@@ -16,13 +16,15 @@ Runs = Sequence[tuple[Row, Outline]]
 
 
 class Sample:
-    """A few runs, spread evenly through however many are added."""
+    """A few runs, spread evenly through however many come with a sketch."""
 
     def __init__(self) -> None:
         self._kept: list[tuple[Row, bytes]] = []
         self._seen, self._stride = 0, 1
 
     def add(self, row: Row, sketch: bytes) -> None:
+        if not sketch:
+            return
         if self._seen % self._stride == 0:
             self._kept.append((row, sketch))
             if len(self._kept) > 8 * MOST_CURVES:

@@ -9,7 +9,8 @@ from typing import Any
 from sec_fast._atomic import write_text
 from sec_fast.model.instrument import Instrument
 from sec_fast.report.pages import Mark, render
-from sec_fast.report.rows import Row, name_of, notices_of, shares_of
+from sec_fast.report.rows import Row, shares_of
+from sec_fast.report.summary.entries import AVERAGES, entry_of
 from sec_fast.report.summary.figures import Sample, calibration_chart, distribution_charts
 from sec_fast.report.summary.method import method_in_words
 from sec_fast.warning_codes import REMARKS, REVIEW
@@ -49,6 +50,9 @@ class Summary:
         runs, recipe = self._sample.chosen(), settings["settings"]
         results = self._rows["flagged"] + self._rows["ok"]
         meanings = REMARKS | REVIEW
+        corrected = any(row.get("mn") is not None for row in results)
+        kinds = ("", "_uncorrected") if corrected else ("_uncorrected",)
+        shares = any(isinstance(s, float) for row in results for s in shares_of(row).values())
         page = render(
             "summary/page.html",
             mark=mark,
@@ -56,12 +60,15 @@ class Summary:
             version=settings["version"],
             counts=self._counts,
             rows=self._rows,
-            corrected=any(row.get("mn") is not None for row in results),
-            intervals=any(row.get("mn_low") or row.get("mn_uncorrected_low") for row in results),
-            shares=any(isinstance(s, float) for row in results for s in shares_of(row).values()),
-            shares_of=shares_of,
-            name_of=name_of,
-            notices_of=notices_of,
+            entries={
+                state: [entry_of(row, kinds, shares) for row in self._rows[state]]
+                for state in ("flagged", "ok")
+            },
+            averages=AVERAGES,
+            kinds=kinds,
+            corrected=corrected,
+            shares=shares,
+            intervals=any(row.get(f"mn{kinds[0]}_low") for row in results),
             warnings=[
                 (code, n, meanings.get(code, "")) for code, n in self._warnings.most_common()
             ],
