@@ -4,7 +4,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from jinja2 import Environment
+    from jinja2 import Environment, Template
 
 Mark = tuple[str, int]
 """The name and content of a meta tag, by which a batch knows its own pages."""
@@ -12,7 +12,11 @@ Mark = tuple[str, int]
 
 def render(template: str, **values: Any) -> str:
     """`template` is a path within this package."""
-    return _environment().get_template(template).render(values)
+    return compiled(template).render(values)
+
+
+def compiled(template: str) -> "Template":
+    return _environment().get_template(template)
 
 
 def source(name: str) -> str:

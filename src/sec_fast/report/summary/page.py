@@ -8,7 +8,7 @@ from typing import Any
 
 from sec_fast._atomic import write_text
 from sec_fast.model.instrument import Instrument
-from sec_fast.report.pages import Mark, render
+from sec_fast.report.pages import Mark, compiled, render
 from sec_fast.report.rows import Row, shares_of
 from sec_fast.report.summary.entries import AVERAGES, entry_of
 from sec_fast.report.summary.figures import Sample, calibration_chart, distribution_charts
@@ -16,6 +16,12 @@ from sec_fast.report.summary.method import method_in_words
 from sec_fast.warning_codes import REMARKS, REVIEW
 
 _MOST_ROWS = {"flagged": 1000, "failed": 10_000, "ok": 1000}
+
+
+def prepare() -> None:
+    """Compile the templates now, as while waiting for workers, so that writing is quick."""
+    for name in ("page.html", "page.css", "chart.html"):
+        compiled(f"summary/{name}")
 
 
 class Summary:
