@@ -14,7 +14,7 @@ from sec_fast.cli.options.types import FILE, protect_inputs
 from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings, with_error
 from sec_fast.errors import InputError, Notice, SecFastError
 from sec_fast.estimation.characterize.characterize import METHODS, characterize
-from sec_fast.estimation.characterize.placement import LEFT_OUT, WIDE
+from sec_fast.estimation.characterize.states import LEFT_OUT, WIDE
 from sec_fast.io.read import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
 from sec_fast.model.emg import emg_mode

@@ -4,7 +4,7 @@ One detector only bounds the broadening from above. With a second, the standards
 Poisson fix the inter-detector volume, and then every standard shows the broadening itself.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,9 +13,10 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval, polyvander
 
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
+from sec_fast.estimation.characterize.curve import Curve
 from sec_fast.estimation.characterize.dual_standards import Detector, choose_detectors
 from sec_fast.estimation.characterize.global_fit import fit_global, interpolate_global
-from sec_fast.estimation.characterize.placement import CALIBRATION_ONLY, USED, WIDE
+from sec_fast.estimation.characterize.states import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.estimation.dual.anchor import Anchor, anchor
 from sec_fast.estimation.dual.fit import fit_any_peak, fit_notices, misfits, widths_of
 from sec_fast.estimation.dual.model import (
@@ -35,6 +36,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.standard import Standard, label
 
+Recalibrate = Callable[[Mapping[int, float]], Curve]  # from the standards' new places, by index
 _MASS_SCATTER = 0.007  # of log10 M, for when the calibration leaves no residuals to tell
 _ROUNDS = 3  # the fits need the calibration's slope and the broadening's trend, and refine both
 # What one detector could not settle, and two have.
@@ -66,7 +68,7 @@ def characterize_dual(
     instrument: Instrument,
     *,
     repeat_unit: float,
-    degree: int,
+    recalibrate: Recalibrate,
     alpha: float | None,
     detectors: Sequence[str] | None,
 ) -> Instrument:
@@ -80,7 +82,7 @@ def characterize_dual(
             # Without a trend, the first round may choose the wrong size of basis.
             earlier = fits if turn > 1 else {}
             refined, fits, remarks = _refine(
-                standards, instrument, refined, earlier, chosen, repeat_unit, degree
+                standards, instrument, refined, earlier, chosen, repeat_unit, recalibrate
             )
     except SecFastError as error:
         message = f"The molar mass detectors are not used: {error}."
@@ -99,7 +101,7 @@ def _refine(
     earlier: dict[int, _Local],
     detectors: Sequence[Detector],
     repeat_unit: float,
-    degree: int,
+    recalibrate: Recalibrate,
 ) -> tuple[Instrument, dict[int, _Local], list[Notice]]:
     records = single.provenance["standards"]
     trend = None if latest is single else latest.broadening
@@ -124,7 +126,7 @@ def _refine(
         fits = {i: _at_nominal_mass(fit, standards[i], calibration) for i, fit in fits.items()}
         broadening = interpolate_global([f.broadening for f in fits.values()], unit=single.unit)
     else:
-        calibration = _calibrate(records, fits, degree, single)
+        calibration = recalibrate({index: fit.mode for index, fit in fits.items()}).calibration
         broadening = fit_global([f.broadening for f in fits.values()], unit=single.unit).broadening
     if len(fits) < 3:
         message = "Only two standards set the broadening, too few to show its trend. Run more."
@@ -262,23 +264,6 @@ def _with_slope_error(
 def _at_nominal_mass(fit: _Local, standard: Standard, calibration: Calibration) -> _Local:
     origin = float(calibration.elution(standard.mw or standard.mp))
     return replace(fit, broadening=replace(fit.broadening, elution=origin))
-
-
-def _calibrate(
-    records: Sequence[dict[str, Any]], fits: dict[int, _Local], degree: int, single: Instrument
-) -> Calibration:
-    """Through each standard's true peak; one that was not fitted keeps its place."""
-    placed = [(i, record) for i, record in enumerate(records) if "elution" in record]
-    try:
-        return Calibration.fit(
-            [fits[i].mode if i in fits else record["elution"] for i, record in placed],
-            [record["mp"] for _, record in placed],
-            min(degree, single.calibration.coefficients.size - 1),
-            unit=single.unit,
-            weights=[0.7 if record["status"] == CALIBRATION_ONLY else 1 for _, record in placed],
-        )
-    except InputError:
-        return single.calibration
 
 
 def _with_volume_error(broadening: Broadening, fits: Sequence[_Local]) -> Broadening:

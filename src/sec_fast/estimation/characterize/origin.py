@@ -3,68 +3,72 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
+from sec_fast.model.emg import emg_mode
 from sec_fast.model.instrument import Instrument
 
 
 def about_mode(broadening: Broadening) -> Broadening:
     """The same sigma and tau, for a calibration that already runs through the apexes."""
-    return Broadening(
-        broadening.sigma_coefficients,
-        broadening.tau_coefficients,
-        "mode",
-        broadening.limits,
-        broadening.unit,
-        covariance=broadening.covariance,
-    )
+    return _at_mode(broadening, np.eye(_size(broadening)), broadening.limits)
 
 
 def with_origin_at_mode(instrument: Instrument) -> Instrument:
     """The same instrument, each mass placed at the mode of its broadened peak, not at the mean."""
     old, curve = instrument.broadening, instrument.calibration
-    shape = about_mode(old)
 
-    def moved(limits: Limits | None) -> tuple[Array, Array]:
-        low, high = limits or (0, 1)
-        means = np.linspace(low, high, 50)
-        return means, means - shape.mean_offset(means)
+    def at_mode(means: ArrayLike) -> Array:
+        return np.asarray(means + emg_mode(old.sigma(means), old.tau(means)))
 
-    means, modes = moved(curve.limits)
-    fitted = Calibration.fit(
-        modes, curve.molar_mass(means), curve.coefficients.size - 1, unit=old.unit
-    )
+    means = np.linspace(*curve.limits or (0, 1), 50)
+    degree = curve.coefficients.size - 1
+    fitted = Calibration.fit(at_mode(means), curve.molar_mass(means), degree, unit=old.unit)
+    errors = curve.errors and (at_mode(curve.errors[0]), curve.errors[1])
     calibration = Calibration(
-        fitted.coefficients, fitted.limits, old.unit, residuals=curve.residuals
+        fitted.coefficients, fitted.limits, old.unit, residuals=curve.residuals, errors=errors
     )
-    means, modes = moved(old.limits)
-    sigma, tau = (
+    means = np.linspace(*old.limits or (0, 1), 50)
+    modes = at_mode(means)
+    changes = (
         np.linalg.pinv(np.vander(modes, size, increasing=True))
         @ np.vander(means, size, increasing=True)
         for size in (old.sigma_coefficients.size, old.tau_coefficients.size)
     )
-    both = block_diag(sigma, tau)
-    broadening = Broadening(
-        sigma @ old.sigma_coefficients,
-        tau @ old.tau_coefficients,
-        "mode",
-        old.limits and (modes[0], modes[-1]),
-        old.unit,
-        covariance=None if old.covariance is None else both @ old.covariance @ both.T,
-    )
+    broadening = _at_mode(old, block_diag(*changes), old.limits and (modes[0], modes[-1]))
     records = [
         record
-        | {
-            key: record[key] - float(shape.mean_offset(record[key]))
-            for key in ("elution", "origin")
-            if key in record
-        }
+        | {key: float(at_mode(record[key])) for key in ("elution", "origin") if key in record}
         for record in instrument.provenance["standards"]
     ]
     provenance = {**instrument.provenance, "standards": records}
     return replace(
         instrument, calibration=calibration, broadening=broadening, provenance=provenance
+    )
+
+
+def _size(broadening: Broadening) -> int:
+    return broadening.sigma_coefficients.size + broadening.tau_coefficients.size
+
+
+def _at_mode(old: Broadening, change: Array, limits: Limits | None) -> Broadening:
+    """With the coefficients of sigma and tau mapped by `change`."""
+    both = change @ np.append(old.sigma_coefficients, old.tau_coefficients)
+    if (covariance := old.full_covariance) is not None:
+        every = block_diag(change, np.eye(len(covariance) - len(change)))
+        covariance = every @ covariance @ every.T
+    sigma, tau = np.split(both, [old.sigma_coefficients.size])
+    return Broadening(
+        sigma,
+        tau,
+        "mode",
+        limits,
+        old.unit,
+        covariance=covariance,
+        slow=old.slow,
+        remainder=old.remainder,
     )

@@ -1,79 +1,44 @@
 """Where each standard of a set elutes, and the calibration through those places."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
+from sec_fast.estimation.characterize.curve import Curve, Points, fit_curve
 from sec_fast.estimation.characterize.matching import Assignment, match
-from sec_fast.estimation.local_broadening import LocalBroadening
-from sec_fast.estimation.single.peak_fit import PeakSolution
+from sec_fast.estimation.characterize.states import (
+    LEFT_OUT,
+    Injection,
+    StandardState,
+    notices,
+    usable_of,
+)
 from sec_fast.model.calibration import Calibration
-from sec_fast.model.checks import Array, Limits
-from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.checks import Array
 from sec_fast.model.standard import Standard, cocktails, label
-from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks, find_narrow_peaks
+from sec_fast.survey.narrow_peaks import Candidate, find_narrow_peaks
+from sec_fast.survey.signal_checks import check_between
 
-USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
 _OUTLIER_LOG_M, _OUTLIER_SCORE = 0.1, 7.0
 _PARTABLE = 0.25  # two standards' distance, over the half-height width of the peak they share
-_SCATTERS = np.geomspace(0.002, 0.2, 21)  # of ln M: how far listed masses may lie off the curve
-
-
-@dataclass
-class StandardState:
-    """What is known so far about one standard."""
-
-    standard: Standard
-    status: str = USED
-    code: str = ""  # of the warning, for a standard that cannot be fully used
-    reason: str = ""
-    peak: Candidate | None = None
-    inferred: bool = False  # the peak is where the calibration puts it, and was not seen
-    elution: float = 0.0  # of the true peak, once that is known, and until then of the apex
-    error: float = 0.0  # of that elution, in ln M
-    window: Limits | None = None
-    local: LocalBroadening | None = None
-    residual: float | None = None
-    misfit: float = 0.0
-    solution: PeakSolution | None = None
-
-    def demote(self, status: str, code: str, reason: str) -> None:
-        if self.status != LEFT_OUT and (self.status != CALIBRATION_ONLY or status == LEFT_OUT):
-            self.status, self.code, self.reason = status, code, reason
-
-    def infer(self, peak: Candidate) -> None:
-        self.status, self.code, self.reason = USED, "", ""
-        self.peak, self.elution, self.inferred = peak, peak.apex, True
-
-
-@dataclass
-class Injection:
-    """One run, upright, and its standards from the heaviest down."""
-
-    run: NarrowPeaks
-    entries: list[StandardState] = field(default_factory=list)
 
 
 def place(
-    standards: Sequence[Standard],
-    traces: Sequence[Chromatogram | InputError],
-    degree: int,
-    unit: str,
+    standards: Sequence[Standard], degree: int, unit: str
 ) -> tuple[list[StandardState], list[Injection]]:
     """Find each standard's peak. Those without a credible one are marked as left out."""
     entries = [StandardState(standard) for standard in standards]
     injections = []
-    for group in cocktails(standards):
+    for number, group in enumerate(cocktails(standards)):
+        for index in group:
+            entries[index].run = number
         try:
-            if isinstance(trace := traces[group[0]], InputError):
-                raise trace
-            injections.append(
-                Injection(
-                    find_narrow_peaks(trace.elution, trace.signal), [entries[i] for i in group]
-                )
-            )
+            trace = standards[group[0]].run.concentration
+            run = find_narrow_peaks(trace.elution, trace.signal)
+            injections.append(Injection(trace, run, [entries[i] for i in group]))
         except InputError as error:
             for index in group:
                 entries[index].demote(LEFT_OUT, "standard-left-out", error.cause)
@@ -86,51 +51,67 @@ def place(
                 entry.peak = injection.run.up[found]
                 entry.elution = entry.peak.apex
     _drop_outliers(entries, degree)
-    _infer_hidden(injections, calibrate(entries, degree, unit))
+    _infer_hidden(injections, through_apexes(entries, degree, unit))
     return entries, injections
 
 
-def calibrate(entries: Sequence[StandardState], degree: int, unit: str) -> Calibration:
-    """The falling polynomial of the highest degree, up to `degree`, that the standards allow."""
-    usable = [entry for entry in entries if entry.status != LEFT_OUT]
-    degree = min(degree, len({entry.standard.mp for entry in usable}) - 1)
-    widths = [entry.peak.width for entry in usable if entry.peak]
-    if widths and np.ptp([entry.elution for entry in usable]) < _PARTABLE * min(widths):
-        degree = 0  # all are matched to one peak, such as the solvent's
-    for trial in range(degree, 0, -1):
-        try:
-            return _weighted_fit(usable, trial, unit)
-        except InputError:
-            continue
-    raise EstimationError(
+def through_apexes(entries: Sequence[StandardState], degree: int, unit: str) -> Calibration:
+    """The conventional calibration: plain least squares, of the highest falling degree allowed."""
+    placed = [(e.apex, e.standard.mp, e.peak.width) for e in usable_of(entries) if e.peak]
+    apexes, masses, widths = np.reshape(placed, (-1, 3)).T
+    # Or else all are matched to one peak, such as the solvent's.
+    if apexes.size and np.ptp(apexes) >= _PARTABLE * widths.min():
+        for trial in range(min(degree, np.unique(masses).size - 1), 0, -1):
+            with suppress(InputError):
+                return Calibration.fit(apexes, masses, trial, unit=unit)
+    raise _no_calibration(entries)
+
+
+def calibrate(
+    entries: Sequence[StandardState], degree: int | None, unit: str, aligned: bool
+) -> Curve:
+    """The curve through the standards' true peaks."""
+    rows = [(e.elution, e.standard.mp, e.error, e.run) for e in usable_of(entries)]
+    curve = fit_curve(Points(*np.reshape(rows, (-1, 4)).T), unit, degree, aligned=aligned)
+    if curve is None:
+        raise _no_calibration(entries)
+    return curve
+
+
+def check_signals(injections: Sequence[Injection]) -> list[Notice]:
+    """Mark the readings that the fit must not trust, and say what was found."""
+    found: dict[str, list[str]] = {}
+    said = []
+    for injection in injections:
+        run, trace = injection.run, injection.trace
+        polarity = 1 if run.signal is trace.signal or (run.signal == trace.signal).all() else -1
+        for entry in usable_of(injection.entries):
+            assert entry.peak is not None
+            limits = entry.peak.apex - 2 * entry.peak.front, entry.peak.apex + 2 * entry.peak.back
+            for notice in check_between(trace, limits, polarity):
+                found.setdefault(notice.code, []).append(label(entry.standard))
+                if notice.code == "saturated":
+                    top = run.signal[slice(*run.elution.searchsorted(limits))].max()
+                    injection.ceiling = min(injection.ceiling, top - 0.03 * entry.peak.height)
+                elif notice.code == "non-linear-detector":
+                    said.append(notice)
+        steps = np.diff(run.elution)
+        lost = np.flatnonzero(steps > 2.5 * steps.mean())
+        injection.gaps = [(run.elution[k], run.elution[k + 1]) for k in lost[:100]]
+    for theirs, ours, what in (
+        ("saturated", "standard-saturated", "The detector cut off the tops of"),
+        ("gap-in-trace", "standard-gap", "Readings are missing from"),
+    ):
+        if names := found.get(theirs):
+            said.append(Notice(ours, f"{what} {'; '.join(names)}. The rest of each is fitted."))
+    return list(dict.fromkeys(said))
+
+
+def _no_calibration(entries: Sequence[StandardState]) -> EstimationError:
+    return EstimationError(
         "a calibration needs two or more standards of different mass, the heavier eluting first"
         + "".join(f"\n  {notice.message}" for notice in notices(entries))
     )
-
-
-def _weighted_fit(entries: Sequence[StandardState], degree: int, unit: str) -> Calibration:
-    """Each standard is weighted by its own error and by the least scatter that explains the rest.
-
-    Real listed masses scatter so much that the weights come out nearly equal.
-    """
-    elution, masses, errors = np.array([(e.elution, e.standard.mp, e.error) for e in entries]).T
-    for scatter in _SCATTERS:
-        weights = 1 / np.hypot(errors, scatter)
-        fit = Calibration.fit(elution, masses, degree, unit=unit, weights=weights)
-        misses = np.log(masses / fit.molar_mass(elution)) * weights
-        if misses @ misses <= max(len(entries) - degree - 1, 1):
-            break
-    return fit
-
-
-def notices(entries: Sequence[StandardState]) -> list[Notice]:
-    """A warning for each standard that could not be fully used."""
-    outcome = {LEFT_OUT: "is left out", CALIBRATION_ONLY: "serves for the calibration only"}
-    return [
-        Notice(entry.code, f"{label(entry.standard)} {outcome[entry.status]}: {entry.reason}.")
-        for entry in entries
-        if entry.status in outcome
-    ]
 
 
 def _upright_match(injections: list[Injection]) -> Assignment:

@@ -51,14 +51,7 @@ class PeakSolution:
 
     def misfit(self, index: int) -> tuple[float, float]:
         """The rms residual under one peak, and the part that is not noise, over its height."""
-        peak = self.peaks[index]
-        height = max(float(peak.max()), 1e-12 * float(np.ptp(self.stretch.signal)))
-        under = np.flatnonzero(peak >= 0.02 * peak.max())
-        residual = (self.stretch.signal - self.model)[max(under[0] - 2, 0) : under[-1] + 3] / height
-        total = float(np.mean(residual**2))
-        noise = float(np.mean(np.diff(residual, 2) ** 2)) / 6
-        # Noise alone leaves a chance excess, which the factor allows for.
-        return math.sqrt(total), math.sqrt(max(total - 1.5 * noise, 0))
+        return misfit_under(self.peaks[index], self.stretch.signal - self.model)
 
     def broadening(self, index: int) -> LocalBroadening:
         """Sigma and tau of a component made by `unknown_broadening`."""
@@ -85,6 +78,17 @@ class PeakSolution:
         return LocalBroadening(
             float(position), sigma, tau, sigma_error, tau_error, correlation, overlap
         )
+
+
+def misfit_under(peak: Array, residual: Array) -> tuple[float, float]:
+    """The rms residual under a peak, and the part of it that is not noise, over its height."""
+    height = max(float(peak.max()), 1e-12 * float(np.abs(residual).max()), 1e-300)
+    under = np.flatnonzero(peak >= min(0.02 * peak.max(), peak.max()))
+    near = residual[max(under[0] - 2, 0) : under[-1] + 3] / height
+    total = float(np.mean(near**2))
+    noise = float(np.mean(np.diff(near, 2) ** 2)) / 6 if near.size > 2 else 0.0
+    # Noise alone leaves a chance excess, which the factor allows for.
+    return math.sqrt(total), math.sqrt(max(total - 1.5 * noise, 0))
 
 
 def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]) -> Component:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sec_fast.estimation.characterize.placement import CALIBRATION_ONLY, USED, WIDE
+from sec_fast.estimation.characterize.states import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
 from sec_fast.report.plots.style import (
