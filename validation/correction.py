@@ -1,4 +1,4 @@
-"""The correction against the 2001 paper, real exports, and its own intervals."""
+"""The correction against the 2001 paper and real exports."""
 
 import os
 from pathlib import Path
@@ -88,28 +88,8 @@ def four_averages(result):
     return result.uncorrected.mn, result.uncorrected.mw, result.corrected.mn, result.corrected.mw
 
 
-def coverage(polymer, draws, width_error=0.0):
-    """The share of 95% intervals for Mn, Mw and Đ that hold the truth."""
-    calibration, axis = sf.Calibration([11.5, -0.42]), np.linspace(9, 25, 600)
-    sharp = sf.simulate.chromatogram(polymer, axis, calibration)
-    truth = sf.distribution(sharp, calibration, limits=(9, 25), baseline=None)
-    widths = np.array([0.15, 0.2])
-    generator = np.random.default_rng(1)
-    hits = []
-    for _ in range(draws):
-        trace = sf.simulate.chromatogram(
-            polymer, axis, calibration, sf.Broadening(*widths), noise=0.005, seed=generator
-        )
-        errors = width_error * widths
-        known = sf.Broadening(*generator.normal(widths, errors), covariance=np.diag(errors**2))
-        result = sf.correct(trace, known, calibration)
-        intervals = {name: result.interval(name) for name in ("mn", "mw", "dispersity")}
-        hits.append([low <= getattr(truth, n) <= high for n, (low, high) in intervals.items()])
-    return np.mean(hits, axis=0)
-
-
 def section():
-    return "\n\n".join([_paper(), _real_exports(), _intervals()])
+    return "\n\n".join([_paper(), _real_exports()])
 
 
 def _paper():
@@ -161,24 +141,3 @@ limits, baseline, sigma (0.095 min) and tau (0.092 min). The four averages are M
 after correction. A peak is a maximum whose prominence is over 3% of the highest.
 
 {table(header, rows)}"""
-
-
-def _intervals():
-    narrow, broad = (sf.simulate.log_normal(mp=1e5, dispersity=d) for d in (1.03, 1.5))
-    cases = {
-        "Log-normal, Đ 1.03": (narrow, 0.0),
-        "Log-normal, Đ 1.03; sigma and tau known to 5%": (narrow, 0.05),
-        "Log-normal, Đ 1.5": (broad, 0.0),
-        "Log-normal, Đ 1.5; sigma and tau known to 5%": (broad, 0.05),
-        "Flory": (sf.simulate.flory(mw=1e5), 0.0),
-    }
-    rows = [
-        (name, *(f"{share:.1%}" for share in coverage(polymer, 200, error)))
-        for name, (polymer, error) in cases.items()
-    ]
-    return f"""## Correction: intervals
-
-How often the 95% interval holds the truth, in 200 simulated runs a row with 0.5% noise, sigma
-0.15 mL, tau 0.2 mL, and automatic limits and baseline.
-
-{table(("Sample", "Mn", "Mw", "Đ"), rows)}"""

@@ -4,10 +4,10 @@ A covariance speaks only of the model's own parameters, and typed widths have no
 whether a small peak is real is the kernel's shape, so some doubt of that is always assumed.
 """
 
-import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.broadening import Broadening
@@ -15,16 +15,18 @@ from sec_fast.model.checks import Array
 
 # Relative standard errors of the kernel's width and skew: beyond a covariance, and without one.
 _WIDTH_IF_MEASURED, _WIDTH_IF_TYPED = 0.02, 0.05
-# The tail is doubted in sections two widths long. Each may be off by this share of what a slow
-# tail or a remainder puts there, and the first two by a share of the whole kernel as well.
-_OF_SLOW_TAIL, _OF_REMAINDER, _OF_WHOLE = 0.25, 0.5, 0.005
-_LONGEST = 1200
+# A tail is doubted at delays half a width apart. At each, the standard error is these shares of
+# what a slow tail and a remainder put near there, and for the first few widths of the whole too.
+_OF_SLOW_TAIL, _OF_REMAINDER, _OF_WHOLE = 0.1, 0.35, 0.002
+_NEAR = 1.5, 5.0  # widths
+_REACH = 60  # delays on each side
+_WIDEST = 50.0  # points; a kernel so wide on its grid is warned of anyway
 
 
 def kernel_doubts(inverse: Inverse) -> Array:
     """Independent changes by one standard error, one a row."""
     fitted, known = inverse.fitted, inverse.kernel_changes
-    points = min(round(inverse.points, 1), _LONGEST / 8)
+    points = min(max(round(inverse.points, 1), 0.1), _WIDEST)
     stencils, before = _stencils(inverse.broadening, inverse.grid.step, points)
     length = stencils.shape[1]
     padded = np.zeros(fitted.size + length - 1)
@@ -37,30 +39,34 @@ def kernel_doubts(inverse: Inverse) -> Array:
 @lru_cache(maxsize=64)
 def _stencils(broadening: Broadening, step: float, points: float) -> tuple[Array, int]:
     """Rows of weights on delayed copies of the signal, and the place of no delay in them."""
-    section = max(round(2 * points), 1)
-    sizes = {1: _OF_WHOLE**2, 2: _OF_WHOLE**2}
-    if broadening.slow is not None:
-        share, decay = broadening.slow
-        fall = section * step / max(abs(decay), 1e-300)
-        for k in range(1, 9):
-            mass = share * (math.exp(-fall * (k - 0.5)) - math.exp(-fall * (k + 0.5)))
-            place = k if decay > 0 else -k
-            sizes[place] = sizes.get(place, 0.0) + (_OF_SLOW_TAIL * mass) ** 2
-    if broadening.remainder is not None:
-        offsets, weights = broadening.remainder
-        places = np.rint(offsets / (section * step))
-        for place in map(int, np.unique(places)):
-            mass = float(weights[places == place].sum())
-            sizes[place] = sizes.get(place, 0.0) + (_OF_REMAINDER * mass) ** 2
-    lags = {
-        k * section: v for k, v in sizes.items() if k and v > 1e-7 and abs(k * section) < _LONGEST
-    }
-    before, after = max(-min(lags), 2), max(*lags, 2)
-    stencils = np.zeros((2 + len(lags), before + after + 1))
+    lags, sizes = _tail_doubts(broadening, step, points)
+    before, after = -int(lags.min(initial=-2)), int(lags.max(initial=2))
+    stencils = np.zeros((2 + lags.size, before + after + 1))
     width = _WIDTH_IF_TYPED if broadening.covariance is None else _WIDTH_IF_MEASURED
     # A change of the kernel's cumulant k adds that derivative of the signal, over k!.
     stencils[0, before - 1 : before + 2] = width * points**2 * np.array([1, -2, 1])
     stencils[1, before - 2 : before + 3] = width * points**3 / 6 * np.array([1, -2, 0, 2, -1])
-    for stencil, (lag, variance) in zip(stencils[2:], lags.items(), strict=True):
-        stencil[[before, before + lag]] = -math.sqrt(variance), math.sqrt(variance)
+    stencils[2 + np.arange(lags.size), before + lags] = sizes
+    stencils[2:, before] = -sizes
     return stencils, before
+
+
+def _tail_doubts(
+    broadening: Broadening, step: float, points: float
+) -> tuple[NDArray[np.intp], Array]:
+    """Delays in points, and the standard error of the kernel's share at each."""
+    spacing = max(round(points / 2), 1)
+    lags = spacing * np.arange(-_REACH, _REACH + 1)
+    widths, width = lags / points, points * step
+    sizes = _OF_WHOLE * ((widths >= _NEAR[0]) & (widths <= _NEAR[1]))
+    if broadening.slow is not None and broadening.slow[1] != 0:
+        share, decay = broadening.slow
+        decays = np.maximum(lags * step / decay, 0)
+        near = share * min(2.5 * width / abs(decay), 1) * np.exp(-decays) * (decays > 0)
+        sizes = np.hypot(sizes, _OF_SLOW_TAIL * near)
+    if broadening.remainder is not None:
+        offsets, weights = broadening.remainder
+        near = np.exp(-0.5 * (widths[:, None] - offsets / width) ** 2) @ weights
+        sizes = np.hypot(sizes, _OF_REMAINDER * near)
+    kept = (sizes > _OF_WHOLE / 2) & (lags != 0)
+    return lags[kept], sizes[kept]
