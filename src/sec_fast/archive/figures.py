@@ -32,7 +32,6 @@ def figures_of(result: Result, below: Sequence[float]) -> Row:
     else:
         corrected, uncorrected = None, result
     assert uncorrected is not None
-    row["unit"] = result.raw.unit
     row["outside_calibration"] = (corrected or uncorrected).share_outside_calibration
     row |= _averages(corrected, uncorrected)
     for suffix, distribution in (("", corrected), (UNCORRECTED, uncorrected)):
