@@ -1,7 +1,6 @@
 """A table of where each standard elutes, and its peak molar mass."""
 
 import os
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +12,8 @@ from sec_fast.io.names import axis_unit, is_axis
 from sec_fast.io.source import Layout
 from sec_fast.io.tables.cells import Cells, SheetCells
 from sec_fast.io.tables.numbers import Cell, header_number
-from sec_fast.io.tables.table import Column, Table, find_table
-from sec_fast.io.typed_table import first_understood, opened, require_numbers
+from sec_fast.io.tables.table import Column, Table
+from sec_fast.io.typed_table import first_understood, in_either_mark, opened, require_numbers
 from sec_fast.model.checks import Array
 
 _MOST_ROWS = 20_000
@@ -35,25 +34,16 @@ def read_calibration_table(
     path: str | os.PathLike[str], decimal: str | None = None
 ) -> CalibrationTable:
     with opened(path, Layout.checked(decimal=decimal)) as source:
-        return first_understood(source, lambda grid: _in_either_mark(grid, source.layout.decimal))
+        return first_understood(source, lambda grid: _from_grid(grid, source.layout.decimal))
 
 
-def _in_either_mark(grid: Cells, decimal: str | None) -> CalibrationTable:
-    """With '6.400' beside '459,000', only one decimal mark gives a sensible table."""
+def _from_grid(grid: Cells, decimal: str | None) -> CalibrationTable:
     if len(grid) > _MOST_ROWS:
         raise InputError(f"a calibration has a row for each standard, not {len(grid):,} rows")
-    rows = [[_in_g_mol(cell) for cell in grid.row(index)] for index in range(len(grid))]
-    grid = SheetCells(rows, grid.first_line, grid.delimiter)
-    try:
-        return _understood(find_table(grid, decimal))
-    except InputError as error:
-        sensible = []
-        for mark in () if decimal or "--decimal" not in error.cause else ".,":
-            with suppress(InputError):
-                sensible.append(_understood(find_table(grid, mark)))
-        if len(sensible) != 1:
-            raise
-        return sensible[0]
+    rows: list[list[object]] = [
+        [_in_g_mol(cell) for cell in grid.row(index)] for index in range(len(grid))
+    ]
+    return in_either_mark(SheetCells(rows, grid.first_line, grid.delimiter), decimal, _understood)
 
 
 def _in_g_mol(cell: Cell) -> Cell:
@@ -75,9 +65,9 @@ def _understood(table: Table) -> CalibrationTable:
     elution, masses = factor * axis.values[order], mass_scale(mass.header) * values[order]
     if len(elution) < 2 or np.ptp(elution) == 0:
         raise InputError("a calibration needs standards at two elutions or more")
-    if masses.min() <= 0 or elution[0] <= 0 or (unit and elution[-1] > _LONGEST_RUN):
+    if masses.min() <= 0 or elution[0] <= 0 or elution[-1] > _LONGEST_RUN:
         raise InputError(
-            f"{axis.name!r} and {mass.name!r} are not elutions and molar masses, all positive"
+            f"{axis.name!r} and {mass.name!r} are not elutions (in mL or min) and molar masses"
         )
     if are_too_light(masses.tolist()):
         raise InputError(

@@ -4,13 +4,15 @@ import os
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
 from sec_fast.errors import InputError
 from sec_fast.io.columns import listing
-from sec_fast.io.masses import mass_kind, mass_scale
+from sec_fast.io.masses import LIGHTEST, mass_kind, mass_scale
 from sec_fast.io.names import words
 from sec_fast.io.source import Layout
-from sec_fast.io.tables.table import Table, find_table
-from sec_fast.io.typed_table import first_understood, opened, require_numbers
+from sec_fast.io.tables.table import Table
+from sec_fast.io.typed_table import first_understood, in_either_mark, opened, require_numbers
 from sec_fast.model.checks import Array
 
 # In order of precedence: a lone "n" may as well be the chain length.
@@ -35,7 +37,7 @@ class Chains:
 
 def read_chains(path: str | os.PathLike[str]) -> Chains:
     with opened(path, Layout()) as source:
-        return first_understood(source, lambda grid: _understood(find_table(grid, None)))
+        return first_understood(source, lambda grid: in_either_mark(grid, None, _understood))
 
 
 def _understood(table: Table) -> Chains:
@@ -56,4 +58,10 @@ def _understood(table: Table) -> Chains:
         )
     require_numbers(table, mass, amount)
     values = 10 ** mass.values.clip(max=12) if mass_kind(mass.header) == "log" else mass.values
-    return Chains(values * mass_scale(mass.header), amount.values, basis)
+    values = values * mass_scale(mass.header)
+    if values.min() > 0 and np.median(values) < LIGHTEST:
+        raise InputError(
+            f"the masses in {mass.name!r} run from {values.min():g} to {values.max():g} g/mol, too "
+            "light for chains; name the columns and the unit, as in 'M (kDa)' and 'count'"
+        )
+    return Chains(values, amount.values, basis)

@@ -69,7 +69,8 @@ def axis_unit(name: str) -> tuple[str | None, float]:
     text = words(name)
     volume = _VOLUME.search(text)
     for word in reversed(text.split()):
-        doubtful = word in _DOUBTFUL_UNITS and (volume or text.startswith(f"{word} "))
+        meant = text == word or is_axis(name) or f"({word})" in name or f"[{word}]" in name
+        doubtful = word in _DOUBTFUL_UNITS and (volume or text.startswith(f"{word} ") or not meant)
         if word in _UNITS and not doubtful:
             return _UNITS[word]
     return ("mL" if volume else None), 1.0

@@ -151,6 +151,16 @@ def misfit(
     return float(np.nan_to_num(miss, nan=np.inf))
 
 
+def gain_of(concentration: Array, scattering: Array, masses: Array) -> float | None:
+    """LS / (c M) over the upper part of the peak, if the vendor's masses make it constant."""
+    strong = concentration > 0.3 * concentration.max(initial=0)
+    if strong.sum() < 5:
+        return None
+    ratios = scattering[strong] / (concentration[strong] * masses[strong])
+    low, gain, high = np.percentile(ratios, [25, 50, 75]).tolist()
+    return gain if 0 < gain < np.inf and high - low < 0.2 * gain else None
+
+
 def take_main_peak(export: Export, sizes: list[float]) -> int:
     """The limits and results become those of the largest of the export's peaks."""
     main = int(np.argmax(sizes))

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TypeVar
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from sec_fast.errors import InputError
 from sec_fast.io.source import Layout, Source, load_bytes
 from sec_fast.io.tables.cells import Cells, TextCells
-from sec_fast.io.tables.table import Column, Table
+from sec_fast.io.tables.table import Column, Table, find_table
 from sec_fast.io.tables.workbook import Workbook, is_workbook
 
 T = TypeVar("T")
@@ -37,6 +37,20 @@ def first_understood(source: Source, understand: Callable[[Cells], T]) -> T:
         except InputError as error:
             errors[len(book.grid(name))] = error
     raise errors[max(errors)] if errors else InputError("the workbook has no worksheet")
+
+
+def in_either_mark(grid: Cells, stated: str | None, understand: Callable[[Table], T]) -> T:
+    """Where '10.400' may be ten or ten thousand, often only one reading makes sense."""
+    try:
+        return understand(find_table(grid, stated))
+    except InputError:
+        sensible = []
+        for mark in () if stated else ".,":
+            with suppress(InputError):
+                sensible.append(understand(find_table(grid, mark)))
+        if len(sensible) != 1:
+            raise
+        return sensible[0]
 
 
 def require_numbers(table: Table, *columns: Column) -> None:

@@ -21,6 +21,7 @@ from sec_fast.io.tables.table import table_under
 from sec_fast.io.tables.workbook import Workbook
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
+from sec_fast.model.optics import Optics
 from sec_fast.model.stored_method import StoredBaseline, StoredConversion, StoredPeak
 
 Rows = list[list[Cell]]
@@ -70,7 +71,10 @@ def _rows(book: Workbook, sheet: str) -> Rows:
     if (name := book.named(sheet)) is None:
         return []
     grid = book.grid(name)
-    return [grid.row(index) for index in range(min(len(grid), _MOST_ROWS))]
+    rows = [grid.row(index) for index in range(min(len(grid), _MOST_ROWS))]
+    while any(rows) and all(row[0] == "" for row in rows if row):  # Pasted one column in.
+        rows = [row[1:] for row in rows]
+    return rows
 
 
 def _find(rows: Rows, label: str) -> int:
@@ -81,9 +85,9 @@ def _find(rows: Rows, label: str) -> int:
 
 def _labelled(rows: Rows) -> dict[str, str]:
     """The first value of each label."""
-    pairs = [row for row in rows if len(row) == 2 and isinstance(row[0], str)]
+    pairs = [row for row in rows if len(row) in (2, 3) and isinstance(row[0], str) and row[0]]
     found: dict[str, str] = {}
-    for label, value in pairs:
+    for label, value, *_ in pairs:
         found.setdefault(cell_text(label), cell_text(value))
     return found
 
@@ -116,6 +120,10 @@ def _add_method(export: Export, evaluated: Trace, own: Rows, results: Rows) -> N
     for k, trace in enumerate(export.traces):
         if (delay := _delay(trace.name, values)) is not None and delay != early:
             export.traces[k] = replace(trace, elution=trace.elution + (delay - early))
+    names = (t.name for t in export.traces if t.detector in ("LS", "SV"))
+    aligned = [name for name in names if _delay(name, values) is not None]
+    if aligned and any(_delay(name, values) != early for name in aligned):  # Zeros are defaults.
+        export.optics = Optics(angles=dict.fromkeys(aligned, 0.0), interdetector=0.0)
     factor = lookup_number(values, "FRCF") or 1.0
     belongs = lookup_number(column, "Calibration Flow Marker RT (mins)")
     if factor != 1 or lookup_number(values, "FRM RT (mins)"):

@@ -3,10 +3,15 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 from sec_fast.io.export import Export
+from sec_fast.io.masses import mass_kind
 from sec_fast.io.source import Source
+from sec_fast.io.stored import gain_of
 from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.table import Column, text_table
+from sec_fast.model.optics import Optics
 
 _HEADER = re.compile(
     r"^(?:time \(min\)|volume \(ml\)) *[,;\t][^\n]*"
@@ -39,4 +44,23 @@ def parse(source: Source) -> Export:
     if len(samples) > 1:
         owners: dict[int | None, str] = {position: name[1] for position, name in named.items()}
         export.traces = [replace(t, sample=owners.get(t.column)) for t in export.traces]
+    elif chosen is None:
+        masses = (table.columns[k - 1 : k + 1] for k, n in named.items() if mass_kind(n[2]))
+        export.optics = _optics(export, next(masses, []))
     return export
+
+
+def _optics(export: Export, masses: list[Column]) -> Optics | None:
+    """A graph's traces are aligned and matched already, and its molar masses give their gain."""
+    sound = [t for t in export.traces if t.fault is None and len(t.signal) > 2]
+    first, second = (next((t for t in sound if t.detector == kind), None) for kind in ("DR", "LS"))
+    if first is None or second is None:
+        return None
+    gain = None
+    if masses:
+        axis, mass = masses
+        known = (mass.values > 0) & ~np.isnan(axis.values)
+        at = axis.values[known]
+        concentration, scattering = (np.interp(at, t.elution, t.signal) for t in (first, second))
+        gain = gain_of(concentration, scattering, mass.values[known])
+    return Optics(angles={second.name: 0.0}, interdetector=0.0, stated_gain=gain)

@@ -20,7 +20,8 @@ def recognise(source: Source) -> bool:
 def parse(source: Source) -> Export:
     table = text_table(source)
     export = table_export(table, source.layout.columns, unit="min")
-    titles = _TITLE.findall(" ".join(cell_text(cell) for row in table.titles[-1:] for cell in row))
+    rows = (_TITLE.findall(" ".join(map(cell_text, row))[:5000]) for row in table.titles[::-1])
+    titles = next(filter(None, rows), [])
     if len(titles) == len(export.traces):
         export.sample = titles[0][0].strip()
         export.traces = [

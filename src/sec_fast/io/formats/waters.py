@@ -10,6 +10,7 @@ from sec_fast.io.names import detector_of, is_axis, words
 from sec_fast.io.source import Source
 from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.cells import TextCells
+from sec_fast.io.tables.extent import end_of_data
 from sec_fast.io.tables.numbers import cell_text, header_number, is_number
 from sec_fast.io.tables.table import Table, find_table, table_under
 
@@ -21,11 +22,13 @@ _TELLING = (
 )
 _KEY = re.compile(rf"(?:^|[\t\n,;]) ?(?:{_TELLING}) *[\t\n,;]")
 _FIELD = re.compile(
-    rf"{_TELLING}|comments?|label|run time|sampling rate|dilution|sampleweight|acquired by|level"
+    rf"{_TELLING}|sample name|comments?|label|run time|sampling rate|dilution|sampleweight|acquired by|level"
     r"|vial id|project name|(?:det\. )?units|scale to .v|date processed|processing method|node",
     re.I,
 )
-_FIRST_LINE = re.compile(rf"\s*(?:{_TELLING})(?:[\t,;] ?(?:{_FIELD.pattern}))+[\t,; ]*\n")
+_ROW_OF_FIELDS = re.compile(
+    rf"^ *(?:{_FIELD.pattern})(?: *[\t,;] *(?:{_FIELD.pattern}))+[\t,; ]*$", re.M
+)
 _ARRAY = re.compile(r"(?:^|\n)wavelength *[\t,;] ?\d.*\n+time[\t,; ]*\n")
 _OWN_KEYS = ("samplename", "sample set ", "acq method set", "instrument method name")
 _LONGEST_HEADER = 200
@@ -35,7 +38,7 @@ def recognise(source: Source) -> bool:
     # A plain table's title rows may hold the commoner words too, but not in quotes.
     head = source.head[:1500].lstrip("\xef\xbb\xbf\ufeff")
     marked = b'"' in source.data[:8] or any(key in head for key in _OWN_KEYS)
-    if (marked and _KEY.search(head)) or _FIRST_LINE.match(head):
+    if (marked and _KEY.search(head)) or _ROW_OF_FIELDS.search(head):
         return True
     return "wavelength" in head and bool(_ARRAY.search(source.head))
 
@@ -70,7 +73,7 @@ def _header(source: Source, grid: TextCells) -> tuple[dict[str, str], int]:
             continue
         if is_number(row[0]) or _is_wavelengths(row):
             return metadata, index
-        if _stands_above(source, rows[k : k + 3], first=not metadata):
+        if _stands_above(source, rows[k : k + 3], first=not any(map(_FIELD.fullmatch, metadata))):
             below, values = rows[k + 1]
             if len(values) > len(row):  # Those are data: the values were empty, and are lost.
                 return {}, below
@@ -114,7 +117,7 @@ def _diode_array(grid: TextCells, start: int, decimal: str | None) -> Table | No
     if [words(cell_text(cell)) for cell in rows[1][1]] != ["time"]:
         return None
     names = ["Time (min)", *(f"{header_number(cell) or 0:g} nm" for cell in rows[0][1][1:])]
-    table = table_under(grid, rows[1][0], len(grid), decimal)
+    table = table_under(grid, rows[1][0], end_of_data(grid, len(grid)), decimal)
     if len(table.columns) != len(names):
         raise InputError(
             f"{len(names) - 1} wavelengths are named, but there are {len(table.columns) - 1} "

@@ -12,6 +12,7 @@ from sec_fast.io.tables.numbers import Cell, cell_text, is_missing, is_number, t
 
 _NEAR_END = 200
 _MOST_REMARKS = 20_000
+_UNIT = re.compile(r"[(\[].*[)\]]|[km]?da|k?g ?/ ?mol|%", re.I)
 _LABEL = re.compile(r"[^\W\d_](?:(?!\d[.,]\d).)*")
 
 
@@ -125,11 +126,7 @@ def split_header(
     under_units = len(titles) > 1 and any(is_unit(str(cell)) for cell in titles[-1])
     if under_units and _names_axis(titles[-2]) and not _names_axis(last):  # Origin's comments.
         *titles, last = titles
-    if (
-        titles
-        and _names_axis(titles[-1])
-        and not _names_axis([c for c in last if not is_unit(str(c))])
-    ):
+    if titles and _holds_units(last, titles[-1]):
         names = titles[-1]
         if len(names) > numeric[-1] and not any(map(is_number, names + last)):
             units = [
@@ -146,6 +143,12 @@ def split_header(
     if len(header) > numeric[-1] and not any(map(is_number, cells)):
         return titles, header
     return (titles, header) if len(header) > 1 and _names_axis(last) else (above, [])
+
+
+def _holds_units(row: list[Cell], names: list[Cell]) -> bool:
+    if _names_axis(names):
+        return not _names_axis([cell for cell in row if not is_unit(str(cell))])
+    return all(is_missing(cell) or _UNIT.fullmatch(str(cell)) for cell in row)
 
 
 def _join_words(words: list[str], width: int) -> list[str]:

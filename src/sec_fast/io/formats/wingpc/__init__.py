@@ -10,6 +10,7 @@ from sec_fast.io.channels import likeliest_channel, named_apart
 from sec_fast.io.columns import trace_of, traces_of
 from sec_fast.io.export import Export, Trace
 from sec_fast.io.formats.wingpc.calibration import add_calibration
+from sec_fast.io.formats.wingpc.scattering import optics_of
 from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.masses import mass_kind
 from sec_fast.io.names import axis_unit, is_axis, is_signal, same_name, squeezed
@@ -71,6 +72,8 @@ def parse(source: Source) -> Export:
             raise InputError("the ELU block is cut off")
     with if_usable(export, "calibration"):
         add_calibration(export, slices)
+    with if_usable(export, "gain"):
+        export.optics = optics_of(export)
     return export
 
 
