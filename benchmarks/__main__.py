@@ -1,53 +1,71 @@
-"""Print the table of docs/performance.md. Run it on an idle machine."""
+"""Measure sec_fast beside its peers, and print the tables of docs/performance.md.
 
+Run it on an idle machine. It fails if a row breaks or misses what it must reach.
+"""
+
+import argparse
 import json
 import os
 import subprocess
 import sys
+import tempfile
+import time
+from pathlib import Path
 
-from validation.markdown import table
+from benchmarks import tables
+from benchmarks.one_row import ROOT, row_names
 
-VARIANTS = {"avx2": "AVX2", "avx512": "AVX-512"}
 # These would hold the peers' BLAS below what the processor can do.
 BLAS_SETTINGS = "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"
+KEPT = ROOT / ".asv/rows.json"
 
 
-def run(module, variant=None):
-    environment = {name: value for name, value in os.environ.items() if name not in BLAS_SETTINGS}
-    environment |= {"OPENBLAS_NUM_THREADS": "1", "SEC_FAST_SIMD": variant or ""}
-    command = [sys.executable, "-m", f"benchmarks.{module}"]
-    return json.loads(subprocess.check_output(command, env=environment))
-
-
-def duration(seconds):
-    return f"{seconds * 1e3:.3g} ms" if seconds >= 1e-3 else f"{seconds * 1e6:.3g} µs"
-
-
-def times(ratio):
-    return f"{ratio:,.0f}×" if ratio >= 20 else f"{ratio:.1f}×"
+def measure(name):
+    """In a process of its own, so that no row warms or fills another's memory."""
+    environment = {key: value for key, value in os.environ.items() if key not in BLAS_SETTINGS}
+    environment["OPENBLAS_NUM_THREADS"] = "1"
+    with tempfile.TemporaryDirectory() as folder:
+        result = Path(folder, "row.json")
+        command = [sys.executable, "-m", "benchmarks.one_row", name, result]
+        subprocess.run(command, env=environment, cwd=ROOT, stdout=sys.stderr)
+        return json.loads(result.read_text()) if result.exists() else None
 
 
 def main():
-    results = {}
-    for variant, name in VARIANTS.items():
-        print(f"Measuring {name}", file=sys.stderr)
-        measured = run("against_peers", variant)
-        if measured["simd"] == variant or (not results and variant == "avx512"):
-            results[VARIANTS.get(measured["simd"], "Baseline")] = measured["rows"]
-    ratios, limits = [], []
-    for rows in zip(*results.values(), strict=True):
-        work = rows[0]["work"]
-        for peer in rows[0]["peers"]:
-            ratios.append((work, peer, *(times(r["peers"][peer] / r["seconds"]) for r in rows)))
-            work = ""
-        shares = [f" ({r['share']:.0%} of {r['limit']})" if r["limit"] else "" for r in rows]
-        cells = [duration(r["seconds"]) + share for r, share in zip(rows, shares, strict=True)]
-        limits.append((rows[0]["work"], *cells))
-    print(table(("Work", "Peer", *results), ratios), end="\n\n")
-    print(table(("Time (share of the core's limit)", *results), limits), end="\n\n")
-    print("Measuring the scaling", file=sys.stderr)
-    print(table(("Scaling", "Measured"), run("scaling").items()))
+    known = list(row_names())
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("rows", nargs="*", help=f"any of {', '.join(known)} [default: all]")
+    parser.add_argument(
+        "--write",
+        action="store_true",
+        help="put the tables into docs/performance.md; rows not named keep their last figures",
+    )
+    arguments = parser.parse_args()
+    if unknown := set(arguments.rows) - set(known):
+        parser.error(
+            f"there is no row {', '.join(sorted(unknown))}; choose from {', '.join(known)}"
+        )
+    results, faults = {}, []
+    for name in arguments.rows or known:
+        start, found = time.perf_counter(), measure(name)
+        if found is None:
+            faults.append(f"{name} broke")
+        elif "unavailable" in found:
+            print(f"{name}: skipped: {found['unavailable']}", file=sys.stderr)
+        else:
+            print(f"{name}: {time.perf_counter() - start:.0f} s", file=sys.stderr)
+            results[name] = found
+    if results:
+        print("\n\n".join(text for text in tables.sections(results.values()).values() if text))
+    kept = (json.loads(KEPT.read_text()) if KEPT.exists() else {}) | results
+    KEPT.parent.mkdir(exist_ok=True)
+    KEPT.write_text(json.dumps(kept))
+    if arguments.write and (missing := [name for name in known if name not in kept]):
+        faults.append(f"the page was not written, for want of {', '.join(missing)}")
+    elif arguments.write:
+        tables.write(ROOT / "docs/performance.md", [kept[name] for name in known])
+    return "\n".join(faults + tables.misses(results.values())) or 0
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

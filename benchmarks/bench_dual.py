@@ -12,7 +12,7 @@ def _pair(rate):
 
 
 class JointFit:
-    params = ([1, 10, 100],)
+    params = ([1, 100],)
     param_names = ("rate",)
 
     def setup(self, rate):
@@ -25,7 +25,7 @@ class JointFit:
 
 
 class CorrectPair:
-    params = (["smooth", "svd"], [1, 10, 100])
+    params = (["smooth", "svd"], [1, 100])
     param_names = ("method", "rate")
 
     def setup(self, method, rate):

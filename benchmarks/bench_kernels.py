@@ -24,6 +24,14 @@ class Assembly(_BesidePeers):
     case = staticmethod(kernel_peers.assembly_case)
 
 
+class AssemblyWithSlowTail(Assembly):
+    case = staticmethod(kernel_peers.slow_tail_case)
+
+
+class AssemblyWithDerivatives(Assembly):
+    case = staticmethod(kernel_peers.derivatives_case)
+
+
 class Product(_BesidePeers):
     params = ("sec_fast", "dgbmv")
     case = staticmethod(kernel_peers.product_case)
@@ -32,8 +40,3 @@ class Product(_BesidePeers):
 class StackProduct(_BesidePeers):
     params = ("sec_fast", "CSR", "GEMM")
     case = staticmethod(kernel_peers.stack_case)
-
-
-class WholeCorrection(_BesidePeers):
-    params = ("sec_fast", "nnls")
-    case = staticmethod(kernel_peers.correction_case)

@@ -3,8 +3,22 @@
 import numpy as np
 
 import sec_fast as sf
-from validation.dense_objective import dense_grid, paper_sized
+from validation.dense_objective import paper_sized
 from validation.examples_2006 import CALIBRATION
+
+# From half to twice the paper's sigma and tau.
+LOW, HIGH = 0.07, 0.28
+
+
+def noisy_pairs(count):
+    """The paper's example, each time with other noise, and its band."""
+    *traces, band = paper_sized(noise=0)
+    noise = np.random.default_rng(0).normal(0, 0.003, (2, count, len(traces[0])))
+    firsts, seconds = (
+        [sf.Chromatogram(t.elution, t.signal + t.signal.max() * row, t.detector) for row in rows]
+        for t, rows in zip(traces, noise, strict=True)
+    )
+    return firsts, seconds, band
 
 
 class Grid:
@@ -15,24 +29,34 @@ class Grid:
 
     def setup(self, rate, kernels):
         first, second, self.band = paper_sized(rate)
-        low, high = (0.07, 0.28) if kernels == "realistic" else (0.01 / rate, 0.04 / rate)
+        low, high = (LOW, HIGH) if kernels == "realistic" else (0.01 / rate, 0.04 / rate)
         self.arguments = first, second, CALIBRATION, *[np.linspace(low, high, 32)] * 2
 
     def time_grid(self, rate, kernels):
         sf.objective_grid(*self.arguments, band=self.band)
 
-    def time_one_cell_by_numpy_svd(self, rate, kernels):
-        first, second, _, sigmas, taus = self.arguments
-        dense_grid(first, second, sigmas[16:17], taus[16:17], band=self.band)
+
+class StackedGrid:
+    """32 x 32 cells of 244 x 150."""
+
+    params = ([2, 16, 256],)
+    param_names = ("pairs",)
+
+    def setup(self, pairs):
+        firsts, seconds, self.band = noisy_pairs(pairs)
+        self.arguments = firsts, seconds, CALIBRATION, *[np.linspace(LOW, HIGH, 32)] * 2
+
+    def time_grid(self, pairs):
+        sf.objective_grid(*self.arguments, band=self.band)
 
 
 class LargeGrid:
-    params = ([100, 300], [1, 2])
+    params = ([50, 150], [1, 2])
     param_names = ("side", "workers")
 
     def setup(self, side, workers):
         first, second, self.band = paper_sized()
-        self.arguments = first, second, CALIBRATION, *[np.linspace(0.07, 0.28, side)] * 2
+        self.arguments = first, second, CALIBRATION, *[np.linspace(LOW, HIGH, side)] * 2
 
     def time_grid(self, side, workers):
         sf.objective_grid(*self.arguments, band=self.band, workers=workers)

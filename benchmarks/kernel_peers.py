@@ -7,14 +7,15 @@ import math
 
 import numpy as np
 from scipy.linalg.blas import dgbmv
-from scipy.optimize import nnls
 from scipy.sparse import csr_array
 from scipy.special import erfcx
 from scipy.stats import exponnorm
 
 import sec_fast as sf
+from sec_fast import capi
+from sec_fast.model.assembly import assemble_all
 
-SIGMA, TAU = 0.12, 0.15
+SIGMA, TAU, SLOW = 0.12, 0.15, (0.08, 0.66)
 EMG_POINTS, COLUMNS, BAND, VECTORS = 16_384, 1000, (50, 100), 256
 WIDTH = sum(BAND) + 1
 ELUTION = np.linspace(10, 22, COLUMNS)
@@ -50,15 +51,58 @@ def emg_case():
     }
 
 
-def numpy_band():
+def numpy_grid():
+    """The band's offsets, and each column's sigma and tau."""
     sigma, tau = 0.152 - 0.002 * ELUTION[:, None], 0.23 - 0.005 * ELUTION[:, None]
-    band = erfcx_emg(STEP * np.arange(-BAND[0], BAND[1] + 1), sigma, tau)
+    return STEP * np.arange(-BAND[0], BAND[1] + 1), sigma, tau
+
+
+def numpy_band(slow=None):
+    x, sigma, tau = numpy_grid()
+    band = erfcx_emg(x, sigma, tau)
+    if slow:
+        share, decay = slow
+        band += share / (1 - share) * erfcx_emg(x + (tau - decay), sigma, decay)
     band /= band.sum(axis=1, keepdims=True)
     return band
 
 
+def numpy_derivatives():
+    """All three share one erfcx."""
+    x, sigma, tau = numpy_grid()
+    w = (x + tau) * (1 / sigma)
+    bell = np.exp(-0.5 * w * w)
+    band = bell * erfcx((sigma / tau - w) * math.sqrt(0.5)) * (0.5 / tau)
+    bell *= 1 / (sigma * math.sqrt(2 * math.pi))
+    first = (bell - band) * (1 / tau)
+    slopes = (
+        (w * bell + sigma * first) * (-1 / tau),
+        (1 + (sigma / tau) ** 2) * first + x * band / tau**2,
+    )
+    scale = 1 / band.sum(axis=1, keepdims=True)
+    band *= scale
+    return band, *((s - band * s.sum(axis=1, keepdims=True)) * scale for s in slopes)
+
+
+def _alike(ours, theirs):
+    """The case, once its two calls are seen to give the same bands."""
+    found = [matrix.entries() for matrix in ours()]
+    np.testing.assert_allclose(found, np.reshape(theirs(), np.shape(found)), atol=1e-11)
+    return {"sec_fast": ours, "NumPy": theirs}
+
+
 def assembly_case():
-    return {"sec_fast": lambda: BROADENING.matrix(ELUTION, BAND), "NumPy": numpy_band}
+    return _alike(lambda: [BROADENING.matrix(ELUTION, BAND)._plan], numpy_band)
+
+
+def slow_tail_case():
+    tailed = sf.Broadening(BROADENING.sigma_coefficients, BROADENING.tau_coefficients, slow=SLOW)
+    return _alike(lambda: [tailed.matrix(ELUTION, BAND)._plan], lambda: numpy_band(SLOW))
+
+
+def derivatives_case():
+    wanted = 0, capi.D_SIGMA, capi.D_TAU
+    return _alike(lambda: assemble_all(BROADENING, ELUTION, wanted, BAND), numpy_derivatives)
 
 
 def product_case():
@@ -89,20 +133,3 @@ def sample(points=COLUMNS):
     modes = [sf.simulate.log_normal(mp=mp, dispersity=1.1) for mp in (3e4, 8e4)]
     axis, polymer = np.linspace(10, 22, points), sf.simulate.mixture(modes, [2, 1])
     return sf.simulate.chromatogram(polymer, axis, CALIBRATION, BROADENING, noise=0.003, seed=0)
-
-
-def correct_afresh(trace):
-    """With no matrix kept from an earlier call."""
-    from sec_fast.correction.solvers.smooth import _operators
-
-    _operators.cache_clear()
-    return sf.correct(trace, BROADENING, CALIBRATION)
-
-
-def correction_case():
-    trace = sample()
-    dense = BROADENING.matrix(ELUTION, BAND).toarray()[BAND[0] : BAND[0] + COLUMNS]
-    return {
-        "sec_fast": lambda: correct_afresh(trace),
-        "nnls": lambda: nnls(dense, trace.signal, maxiter=30_000),
-    }

@@ -1,7 +1,7 @@
 """What a module `rows_*.py` gives to `python -m benchmarks`.
 
-Its `ROWS` maps short names to functions of no arguments. Each returns a `Comparison` or a
-`Scaling`, or a list of them. Their order is that of the tables.
+Its `ROWS` maps short names to functions of no arguments. Each returns a `Comparison`, a
+`Scaling` or a `Delay`, or a list of them. Their order is that of the tables.
 """
 
 import os
@@ -34,6 +34,14 @@ class Scaling:
     time: float
     memory: float | None = None
     at_most: float | None = 12
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A fixed cost, which has no peer."""
+
+    work: str
+    seconds: float
 
 
 class Unavailable(Exception):
