@@ -61,7 +61,7 @@ def _run(folder: Path, *, keep: bool) -> None:
     found = characterize_table(folder / lab.STANDARDS, Reading(), [], repeat_unit=lab.STYRENE)
     print_instrument(found)
     print_warnings(found.warnings)
-    save_instrument(found, folder / "instrument.json", plot=keep and plot_or_explain())
+    save_instrument(found, folder / "instrument.json", plot=plot_or_explain() and keep)
 
     click.echo(
         f"\n$ sec-fast correct {shown / 'sample.csv'} --instrument {instrument}"

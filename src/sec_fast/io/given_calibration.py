@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sec_fast.errors import InputError, Notice
+from sec_fast.io.calibration_table import read_calibration_table
 from sec_fast.model import checks
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
@@ -59,8 +60,6 @@ def given_calibration(
 
 
 def _from_table(path: str | os.PathLike[str]) -> GivenCalibration:
-    from sec_fast.io.calibration_table import read_calibration_table
-
     table = read_calibration_table(path)
     try:
         curve = _falling_curve(table.elution, table.molar_mass, table.unit or "mL")

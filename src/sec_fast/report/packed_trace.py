@@ -164,6 +164,7 @@ def _quantum(means: Array, span: float) -> float:
 
 def _byte_planes(columns: Iterable[NDArray[Any]]) -> bytes:
     """Each column's differences, signs folded in, with like bytes together: that deflates well."""
-    steps: NDArray[np.int32] = np.diff(np.array(columns, np.int32), prepend=np.int32(0))
+    steps = np.array(columns, np.int32)
+    steps[:, 1:] -= steps[:, :-1].copy()
     folded = ((steps << 1) ^ (steps >> 31)).astype("<i4", copy=False)
     return folded.view(np.uint8).reshape(len(steps), -1, 4).transpose(0, 2, 1).tobytes()

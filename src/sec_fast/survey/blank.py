@@ -14,7 +14,7 @@ from sec_fast.survey.resample import moving_mean
 def blank_for(
     chromatogram: Chromatogram, blank: Chromatogram | Run, marker: float | None
 ) -> Chromatogram:
-    """The blank's matching channel on the sample's axis, aligned by its own marker if it has one."""
+    """The blank's matching channel on the sample's axis, aligned by any marker of its own."""
     if isinstance(blank, Run):
         blank = _matching_channel(blank, chromatogram)
     if not isinstance(blank, Chromatogram):

@@ -102,7 +102,8 @@ def look_at(settled: Settled) -> SurveyedRun:
     warnings = settled.warnings + check_signal(chromatogram, trace, width) + trace.warnings
     if settled.blank_span is not None:
         warnings += (blank_notice(settled.blank_span, trace.limits),)
-    return SurveyedRun(**vars(settled) | {"warnings": warnings}, trace=trace)
+    fields: dict[str, Any] = vars(settled) | {"warnings": warnings}
+    return SurveyedRun(**fields, trace=trace)
 
 
 def settle(

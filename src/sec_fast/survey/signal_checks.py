@@ -147,7 +147,7 @@ def _repeats_of_top(y: Array, near_top: Any, top: int, height: float) -> tuple[i
     changes = np.abs(np.diff(y))
     flank = (y[1:] < y[top] - 0.2 * height) & (y[1:] > y[top] - 0.8 * height)
     # A detector that is read faster than it updates repeats every value.
-    held = np.count_nonzero(flank) / max(np.count_nonzero(changes[flank]), 1)
+    held = int(flank.sum()) / max(int(np.count_nonzero(changes[flank])), 1)
     if tied.size < 3 * round(held):
         return None
     # A parabola that hides within one quantum has dropped by nine at three times the distance.
