@@ -156,9 +156,9 @@ def section():
     return f"""## Intervals and false peaks
 
 How often the 95% interval holds the truth, in {draws} runs a row with 0.5% noise, sigma {SIGMA} mL,
-tau {TAU} mL, and automatic limits and baseline. An uncorrected figure's truth is that of the broadened
-curve. "Curve" is the share of the points above 2% of the height that lie in the band, which is on the
-elution axis and so leaves out the flow.
+tau {TAU} mL, and automatic limits and baseline. An uncorrected figure's truth is that of the
+broadened curve. "Curve" is the share of the points above 2% of the height that lie in the band,
+which is on the elution axis and so leaves out the flow.
 
 {table(header, held)}
 

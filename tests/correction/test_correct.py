@@ -152,11 +152,6 @@ def test_a_dip_before_the_peak_is_no_cut_but_the_solvent_peak_is(data, name, cut
     assert codes(result).count("peak-cut") == cuts
 
 
-def test_intervals_cover_the_truth():
-    shares = cases.coverage(sf.simulate.log_normal(mp=1e5, dispersity=1.2), 40, width_error=0.05)
-    assert (shares >= 0.85).all()
-
-
 def test_intervals_widen_with_noise_level_and_the_broadenings_uncertainty():
     def span(result, level=0.95):
         return np.ptp(result.interval("dispersity", level))

@@ -3,8 +3,8 @@
 REVIEW: dict[str, str] = {
     "broadening-too-wide": "The broadening is wider than the measured peak, which cannot be. Check "
     "sigma, tau and their unit.",
-    "doubtful-peak": "Noise or a small error of the broadening could have made one of the corrected "
-    "curve's lesser peaks. Do not read it as a separate mode.",
+    "doubtful-peak": "Noise or a small error of the broadening could have made one of the "
+    "corrected curve's lesser peaks. Do not read it as a separate mode.",
     "far-outside-calibration": "Mn or Mw rests on masses far beyond the last standard. Add "
     "standards, or keep the limits within the calibration.",
     "implausible-mass": "Mw is under 50 or over 1e9 g/mol. Check the calibration, its unit and the "
