@@ -70,9 +70,10 @@ class Measured:
 
     def distribution(self, limits: Limits | None = None) -> Distribution:
         """Within the run's limits, or of one peak. It has only its own warnings."""
-        masses = self.whole if limits is None else self.masses(limits)
+        entire = limits in (None, self.pair.run.trace.limits)
+        masses = self.whole if entire or limits is None else self.masses(limits)
         figures = dict(zip(AVERAGES, np.exp(masses.ln_averages).tolist(), strict=True))
-        readings = self.readings if limits in (None, self.pair.run.trace.limits) else ()
+        readings = self.readings if entire else ()
         notices = self._notices(masses, figures["mw"])
         return amended(
             distribution_of(sliced(*_by_mass(masses), _IDENTITY)),

@@ -15,6 +15,7 @@ from sec_fast.model.chromatogram import (
     derived,
     mass_exponent,
 )
+from sec_fast.model.drawn_baseline import DrawnBaseline
 from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.model.units import on_axis_of, with_known_unit
 from sec_fast.survey.pair_channel import Channel, quiet_window
@@ -137,7 +138,7 @@ def prepare_signals(
         cell=cell,
         alpha=alpha,
         found=limits is None,
-        baselines=(baseline, baseline),
+        baselines=(baseline, baseline_beside(baseline)),
     )
     warnings = main.warnings + check_signal(reference, main) + signals.warnings
     signals = replace(signals, unit=unit, warnings=warnings)
@@ -191,6 +192,12 @@ def beside_survey(
     return Signals(channels[0], channels[1], main.limits, other.unit or "mL", cell, warnings)
 
 
+def baseline_beside(baseline: Baseline) -> Baseline:
+    """For the other detector, to which the levels of the reference's baseline mean nothing."""
+    levels = isinstance(baseline, StoredBaseline) and baseline.levels is not None
+    return "auto" if levels or isinstance(baseline, DrawnBaseline) else baseline
+
+
 def require_two_kinds(first: Chromatogram, second: Chromatogram, alpha: float | None) -> None:
     if mass_exponent(first.detector, alpha) == mass_exponent(second.detector, alpha):
         raise InputError(
@@ -221,7 +228,7 @@ def surveyed(
             f"the {name} reads {chromatogram.signal[0]:g} throughout, so that detector is stuck "
             "or off; use another channel"
         )
-    if baseline is not None and not isinstance(baseline, str | StoredBaseline):
+    if baseline is not None and not isinstance(baseline, str | StoredBaseline | DrawnBaseline):
         # Points at the very ends of the run may have been shifted off it.
         low, high = sorted(checks.two_numbers(baseline, "baseline"))
         start, end = chromatogram.elution[[0, -1]].tolist()

@@ -12,7 +12,7 @@ from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
-from sec_fast.survey.pair import Signals, beside_survey, delayed, require_two_kinds
+from sec_fast.survey.pair import Signals, baseline_beside, beside_survey, delayed, require_two_kinds
 from sec_fast.survey.pair_channel import Channel
 from sec_fast.survey.pair_limits import with_limits
 from sec_fast.survey.run import SurveyedRun, look_at, settle
@@ -103,9 +103,9 @@ def survey_pair(
     spacing = spacing_for(
         instrument, first, second, unit, optics=optics, volume=interdetector, cell=cell
     )
-    own = settled.baseline
-    if isinstance(own, StoredBaseline) and own.levels is not None:  # Those are the first signal's.
-        own = None if optics is not None and second.name in optics.levelled else "auto"
+    own = baseline_beside(settled.baseline)
+    if isinstance(settled.baseline, StoredBaseline) and optics and second.name in optics.levelled:
+        own = None
     run = look_at(settled)
     signals: Signals = beside_survey(
         run.trace,

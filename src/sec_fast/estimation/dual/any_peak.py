@@ -29,9 +29,9 @@ from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.pair import Signals
 
 _ORDERS, _BUMPS = (3, 6, 10), (24, 36, 52, 72)
-# Shifts by the peak's own spread, in its widths. The last is that of a dispersity near 1.4.
-_OWN_SHIFTS = np.array([0.0, 0.02, 0.05, 0.1, 0.16, 0.24, 0.33, 0.44, 0.58])
-_USUAL_SHIFT = 0.2  # the scale of its prior: a dispersity of 1.05 to 1.1
+# In widths of the peak: the steps along the valley, and the most that its own spread shifts it.
+_STEPS, _LARGEST_SHIFT = np.array([0.015, 0.04, 0.08, 0.14, 0.22, 0.32, 0.45, 0.6]), 0.6
+_USUAL_SHIFT = 0.2  # the scale of that shift's prior: a dispersity of 1.05 to 1.1
 _KNOWN_TO = 0.03  # a calibration's slope, or a kernel's variance
 _USEFUL = 0.05  # of the peak's width; a larger error leaves Đ - 1 of such a peak half unknown
 # No real pair is modelled more closely than this share of its height.
@@ -95,6 +95,7 @@ def spacing_of_peak(
     start["delay 1"] = apart = model.middle - other_middle
     if cell:
         start["cell variance"] = max(model.width**2 - other_width**2, 0.02 * model.width**2)
+        start["cell variance"] = min(start["cell variance"], 0.4 * (total or np.inf))
         start["cell skew"] = 0.3
     best = _enriched(search, start, signals.limits)
     spreads = np.zeros(3)
@@ -184,8 +185,10 @@ def _along_valley(
     The peaks lie `apart`, and their spread of mass adds to that in the direction of `width`.
     """
     share = independent_share(search.model.weighted(first))
-    fits, before, volumes = [first], first.values["delay 1"], apart - width * _OWN_SHIFTS
-    for side in (np.sort(volumes[volumes > before]), np.sort(volumes[volumes < before])[::-1]):
+    fits, before = [first], first.values["delay 1"]
+    ends = apart, apart - _LARGEST_SHIFT * width, before - 0.1 * width, before + 0.015 * width
+    for sign in (1, -1):
+        side = np.unique((before + sign * abs(width) * _STEPS).clip(min(ends), max(ends)))[::sign]
         latest = first
         for volume in side.tolist():
             fits.append(latest := search.fit(first.shape, latest.values, volume))

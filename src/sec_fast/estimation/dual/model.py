@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lstsq
-from scipy.optimize import least_squares
 
 from sec_fast._core._solver import apex
 from sec_fast.estimation.covariance import sandwich
+from sec_fast.estimation.dual.descent import descend
 from sec_fast.estimation.dual.peak_basis import (
     LN10,
     PeakBasis,
@@ -34,7 +34,7 @@ Values = Mapping[str, float]
 
 COLUMN = ("variance", "skew")
 CELL = ("cell variance", "cell skew")
-CURVE = ("slope", "bend")
+CURVE = ("slope", "bend", "twist")
 _HIGHEST_FREQUENCY = 28.0  # times the measured peak's width
 # Between Akaike's 2 and the BIC's 6, which would leave shoulders partly unfitted.
 _PRICE_OF_TERM = 3.5
@@ -80,7 +80,7 @@ class JointModel:
     The parameters are "variance" and "skew" of the broadening (see `sigma_and_tau`), the true
     peak's `Shape.parameters`, "cell variance" and "cell skew", and for channel k > 0 its log
     "gain k" and how much earlier it sees the sample, "delay k". "slope", with its relative
-    "bend", adds to the fall of ln M across the peak, or stands for it if there is no
+    "bend" and "twist", adds to the fall of ln M across the peak, or stands for it if there is no
     calibration. Sigma and tau change across the peak as those of `trend` do, whose slow tail and
     remainder are kept too.
     """
@@ -135,30 +135,20 @@ class JointModel:
         free = (*sought, *shape.parameters, *(f"gain {k}" for k in range(1, len(self.traces))))
         origin, scale, low, high = np.array([self._range(name) for name in free]).T
 
-        @lru_cache(maxsize=2)
-        def solved(x: bytes) -> JointSolution:
-            values = {
-                **start,
-                **dict(zip(free, (origin + scale * np.frombuffer(x)).tolist(), strict=True)),
-            }
+        def evaluate(x: Array) -> tuple[Array, JointSolution]:
+            values = {**start, **dict(zip(free, (origin + scale * x).tolist(), strict=True))}
             if total_variance is not None:
                 values["variance"] = max(total_variance - values[CELL[0]], 1e-4 * self.width**2)
-            return self.solve(shape, values)
+            solution = self.solve(shape, values)
+            return self.weighted(solution), solution
 
-        def jacobian(x: Array) -> Array:
-            return self.jacobian(solved(x.tobytes()), free, tied=total_variance is not None) * scale
+        def jacobian(solution: JointSolution) -> Array:
+            return self.jacobian(solution, free, tied=total_variance is not None) * scale
 
+        if total_variance is not None and CELL[0] in free:
+            high[free.index(CELL[0])] = max(total_variance / self.width**2, 2e-4)
         first = (np.array([start[name] for name in free]) - origin) / scale
-        best = least_squares(
-            lambda x: self.weighted(solved(x.tobytes())),
-            np.clip(first, low + 1e-4, high - 1e-4),
-            jacobian,
-            bounds=(low, high),
-            ftol=1e-5,
-            xtol=1e-5,
-            max_nfev=30,
-        )
-        return replace(solved(best.x.tobytes()), free=free)
+        return replace(descend(evaluate, jacobian, first, low, high), free=free)
 
     def solve(self, shape: Shape, values: Values) -> JointSolution:
         """The fit at given parameters, with the peak's terms and the baselines projected out."""
@@ -176,7 +166,7 @@ class JointModel:
 
         If `tied`, the column gives up any variance that the cell gains.
         """
-        changes = self._changes(solution)
+        changes = self._changes(solution, names)
         if tied:
             changes[CELL[0]] = changes[CELL[0]] - changes["variance"]
         signals = self._synthesised(np.stack([changes[name] for name in names], axis=-1))
@@ -230,12 +220,13 @@ class JointModel:
             "width": (0.0, self.width, 0.03, 2.0),
             "slope": (0.0, 1.0, -1e-3, 2.0),
             "bend": (0.0, 1.0, -0.12, 0.12),  # so that M falls all along
+            "twist": (0.0, 1.0, 0.0, 0.3),
             "gain": (0.0, 1.0, -10.0, 10.0),
             "delay": (0.0, self.width, -6.0, 6.0),
         }[kind]
 
-    def _changes(self, solution: JointSolution) -> dict[str, Spectra]:
-        """Each channel's fitted spectrum, differentiated by each parameter."""
+    def _changes(self, solution: JointSolution, names: Sequence[str]) -> dict[str, Spectra]:
+        """Each channel's fitted spectrum, differentiated by these parameters at least."""
         shape, values = solution.shape, solution.values
         peak, after = self._peak(shape, values), self._after(values)
         weights = solution.coefficients[: peak.spectra.shape[-1]]
@@ -246,9 +237,10 @@ class JointModel:
         by_column = after * (self._column.derivatives(*column)[:, None] * parts).sum(axis=2)
         changes: dict[str, Spectra] = dict(zip(COLUMN, by_column, strict=True))
         only = np.eye(len(after))[:, :, None]
-        before_cell = (self._column(*column) * parts[0]).sum(axis=0)
-        for name, by_cell in zip(CELL, self._cell.derivatives(*cell), strict=True):
-            changes[name] = only[0] * by_cell * before_cell
+        if CELL[0] in names or CELL[1] in names:
+            before_cell = (self._column(*column) * parts[0]).sum(axis=0)
+            for name, by_cell in zip(CELL, self._cell.derivatives(*cell), strict=True):
+                changes[name] = only[0] * by_cell * before_cell
         for k in range(1, len(after)):
             changes[f"gain {k}"] = only[k] * fitted
             changes[f"delay {k}"] = only[k] * fitted * 1j * self._omega
@@ -262,8 +254,7 @@ class JointModel:
         # The gains, sigma and tau are all stated at the centre.
         centre = values["centre"]
         if self._calibration is not None:
-            slope = LN10 * float(self._calibration.slope(centre))
-            changes["centre"] -= slope * self._exponents[:, None] * fitted
+            changes["centre"] -= LN10 * float(self._calibration.slope(centre)) * self._exponents[:, None] * fitted
         for term, coefficients in enumerate(self._trends, 1):
             if coefficients.size > 1:
                 rate = polynomial.evaluate(polynomial.derivative(coefficients), np.array([centre]))
@@ -288,7 +279,7 @@ class JointModel:
         return self._unbroadened(shape, *(values[name] for name in names))
 
     def _transform(
-        self, shape: Shape, slope: float, bend: float, centre: float, *rest: float
+        self, shape: Shape, slope: float, bend: float, twist: float, centre: float, *rest: float
     ) -> _Unbroadened:
         if shape.bumps is not None:
             basis = row_of_bumps(*shape.bumps)
@@ -299,7 +290,8 @@ class JointModel:
         nodes = basis.nodes
         reduced = np.clip((nodes - self.middle) / self.width, -6, 6)
         square = np.minimum(reduced**2, 16)
-        curve = np.array([bend * square - reduced, slope * square])
+        cube = reduced.clip(-2, 2) ** 2 * (3 * reduced - 2 * reduced.clip(-2, 2))
+        curve = np.array([bend * square - twist * cube - reduced, slope * square, -slope * cube])
         log_mass = slope * curve[0]
         if self._calibration is not None:
             log_mass += log_mass_ratio(self._calibration, nodes, centre)

@@ -1,6 +1,7 @@
 """The broadening in the frequency domain, and its derivatives in the fit's parameters."""
 
-from dataclasses import dataclass
+import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,7 +37,6 @@ def width_errors(variance: float, skew: float, covariance: Array) -> tuple[float
     return float(errors[0]), float(errors[1])
 
 
-@dataclass(frozen=True)
 class Transfer:
     """An EMG of zero mean at the frequencies `omega`, with the slow tail and remainder of `like`.
 
@@ -44,25 +44,28 @@ class Transfer:
     a trend across the peak to first order.
     """
 
-    omega: Array
-    like: Broadening | None = None
+    def __init__(self, omega: Array, like: Broadening | None = None) -> None:
+        self.omega, self.like = omega, like
+        self._remainder: Spectra | float = 1.0
+        if like is not None and like.remainder is not None:
+            offsets, weights = like.remainder
+            self._remainder = 1 + (np.exp(-1j * np.outer(omega, offsets)) - 1) @ weights
+        self._terms = lru_cache(maxsize=2)(self._find_terms)
 
     def __call__(self, variance: float, skew: float) -> Spectra:
-        sigma, tau = map(float, sigma_and_tau(variance, skew))
-        fast, slow = self._parts(sigma, tau)
-        return np.asarray(self._row_factors(sigma, tau) * (fast + slow))
+        _, _, fast, slow, factors = self._terms(variance, skew)
+        return np.asarray(factors * (fast + slow))
 
     def derivatives(self, variance: float, skew: float) -> Spectra:
         """Of each row, by the variance and then by the skew."""
-        sigma, tau = map(float, sigma_and_tau(variance, skew))
+        sigma, tau, fast, slow, factors = self._terms(variance, skew)
         omega, square = self.omega, self.omega**2
-        fast, slow = self._parts(sigma, tau)
         lag = 1 + 1j * omega * tau
         # Tau is not smooth in the skew at zero, though the EMG is.
         tau_by_cube = 1 / (3 * max(tau**2, 1e-4 * variance, 1e-200))
         by_cube = 1j * omega * square / (3 * lag) * fast
         by_cube += (1j * omega + tau * square) * tau_by_cube * slow
-        kernel, factors, both = fast + slow, self._row_factors(sigma, tau), []
+        kernel, both = fast + slow, []
         for of_variance, of_cube in ((1.0, 1.5 * skew * variance**0.5), (0.0, variance**1.5)):
             rows = factors * (of_cube * by_cube - of_variance * square / 2 * kernel)
             if self.like is not None:
@@ -79,17 +82,16 @@ class Transfer:
         tail = 6 * abs(slow[1]) if slow else 0.0
         return tail + (0.0 if remainder is None else float(np.abs(remainder[0]).max()))
 
-    def _parts(self, sigma: float, tau: float) -> tuple[Spectra, Spectra]:
-        turn = 1j * self.omega
-        common = np.exp(turn * tau - 0.5 * (sigma * self.omega) ** 2)
+    def _find_terms(
+        self, variance: float, skew: float
+    ) -> tuple[float, float, Spectra, Spectra, Spectra]:
+        """Sigma, tau, the fast and the slow part of the kernel, and each row's factor on it."""
+        tau = math.cbrt(min(max(skew, -1), 1)) * math.sqrt(max(variance, 0))
+        sigma = math.sqrt(max(variance - tau**2, 0))
+        turn, square = 1j * self.omega, self.omega**2
+        common, lag = self._remainder * np.exp(turn * tau - sigma**2 / 2 * square), 1 + turn * tau
         share, decay = (self.like and self.like.slow) or (0.0, 0.0)
-        if self.like is not None and self.like.remainder is not None:
-            offsets, weights = self.like.remainder
-            common *= 1 + (np.exp(-np.outer(turn, offsets)) - 1) @ weights
-        return (1 - share) * common / (1 + turn * tau), share * common / (1 + turn * decay)
-
-    def _row_factors(self, sigma: float, tau: float) -> Spectra:
-        ones, square = np.ones(self.omega.size, dtype=np.complex128), self.omega**2
-        if self.like is None:
-            return ones[None]
-        return np.array([ones, -square * sigma, -square * tau / (1 + 1j * self.omega * tau)])
+        factors = np.ones((1 if self.like is None else 3, turn.size), dtype=np.complex128)
+        if self.like is not None:
+            factors[1], factors[2] = -square * sigma, -square * tau / lag
+        return sigma, tau, (1 - share) * common / lag, share * common / (1 + turn * decay), factors

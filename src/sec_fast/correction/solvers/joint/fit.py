@@ -29,6 +29,8 @@ _AGREEMENT = 5e-4
 _MOST_TERMS = 6
 _PRICE_OF_TERM = 12.0  # in chi-square; a needless bend costs the tails dearly
 _BEND_RANGE = 0.01  # of the heights; where a signal is lower, or noisy, the curve goes on straight
+# A bent curve's least and greatest slope, over its mean. A steeper one would explain aggregates away.
+_SLOPES = 0.2, 2.5
 _LARGEST_LOG_RATIO = 12.0
 _LONGEST_STEP = 0.5
 
@@ -102,10 +104,31 @@ class _Problem:
         hessian = self.balance * changes @ changes.T - coupling @ self.inverted(state, coupling).T
         return np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)))
 
+    def step(self, state: _State) -> Array:
+        """Gauss and Newton's, or the nearest to it that keeps a bent curve's slope within bounds."""
+        inverse = self.inverse_hessian(state)
+        step: Array = inverse @ self.descent(state)
+        if self.basis.terms == 2:
+            return step
+        rises = np.diff(self.basis(np.linspace(*self.basis.limits, 41))).T
+        overall = rises.mean(axis=0)
+        margins = np.vstack([rises - _SLOPES[0] * overall, _SLOPES[1] * overall - rises])
+        margins *= np.sign(overall @ state.coefficients)
+        if (margins @ (state.coefficients + step) >= 0).all():
+            return step
+        from scipy.optimize import nnls
+
+        # The dual of the quadratic programme is a non-negative least-squares problem.
+        variances, axes = np.linalg.eigh(inverse)
+        roots = np.sqrt(np.maximum(variances, 1e-12 * np.abs(variances).max()))
+        pushes = (margins @ axes * roots).T
+        multipliers = nnls(pushes, -(state.coefficients + step) @ axes / roots, maxiter=2000)[0]
+        return np.asarray(step + axes * roots @ (pushes @ multipliers))
+
     def fit(self, state: _State, data: Array, enough: float) -> _State:
         """Descend until a step gains less than `enough`."""
         for _ in range(40):
-            step = _shortened(self.inverse_hessian(state) @ self.descent(state))
+            step = _shortened(self.step(state))
             for share in (1, 0.3, 0.1, 0.01):
                 trial = self.at(state.coefficients + share * step, data, state.peak)
                 if trial.cost < state.cost:
@@ -205,12 +228,14 @@ def _bent(
         gained = best[1].cost - latest.cost
         if gained > price * (terms - best[0].basis.terms) and _is_monotonic(richer, latest):
             best = richer, latest
+        elif terms - best[0].basis.terms == 2:
+            break
     return best
 
 
 def _is_monotonic(problem: _Problem, state: _State) -> bool:
     slopes = np.diff(state.coefficients @ problem.design) * np.sign(state.coefficients[1])
-    return bool(slopes.min() > 0.1 * slopes.max())
+    return bool(slopes.min() > 0.01 * slopes.max())
 
 
 def _true_to_concentration(
