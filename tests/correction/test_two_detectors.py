@@ -34,7 +34,7 @@ def example(detector="LS", noise=paper.NOISE, seed=0):
 @pytest.mark.parametrize(("dispersity", "allowed"), [(1.02, 0.005), (1.1, 0.01)])
 def test_narrow_samples_need_no_calibration(dispersity, allowed):
     pair = cases.pair_2001(cases.log_normal(2e5, dispersity))
-    found = [correct(cases.noisy(pair, paper.NOISE, seed)) for seed in range(15)]
+    found = [correct(cases.noisy(pair, paper.NOISE, s), interdetector=0) for s in range(15)]
     errors = np.array([result.corrected.dispersity - dispersity for result in found])
     assert np.sqrt(np.mean(errors**2)) < allowed
     assert not set().union(*map(codes, found))

@@ -7,7 +7,11 @@ import numpy as np
 from sec_fast.correction.measured_distribution import Measured
 from sec_fast.correction.measured_errors import NONE, OF_MASS, norm, of_readings
 from sec_fast.correction.propagation import gradients, named
-from sec_fast.correction.solvers.joint.curve import PairInverse, equivalent_variance, where_both_exceed
+from sec_fast.correction.solvers.joint.curve import (
+    PairInverse,
+    equivalent_variance,
+    where_both_exceed,
+)
 from sec_fast.model.budget import AVERAGES, Errors
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.distribution import Distribution

@@ -11,8 +11,8 @@ class LocalMolarMass:
 
     `elution` holds the points at which both signals clear their noise. `measured` is their plain
     ratio: Mw(V) for light scattering, Mv(V) for a viscometer and Mn(V) for an osmometer. `mw` and
-    `mn` follow from the fit, so they are smooth and any detector gives both. With no correction there is
-    no fit: each slice counts as uniform, and both are the ratio with its noise averaged out.
+    `mn` follow from the fit, so they are smooth and any detector gives both. With no correction
+    there is no fit: each slice counts as uniform, and both are the ratio less its noise.
     """
 
     elution: Array

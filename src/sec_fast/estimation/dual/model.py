@@ -254,7 +254,8 @@ class JointModel:
         # The gains, sigma and tau are all stated at the centre.
         centre = values["centre"]
         if self._calibration is not None:
-            changes["centre"] -= LN10 * float(self._calibration.slope(centre)) * self._exponents[:, None] * fitted
+            slope = LN10 * float(self._calibration.slope(centre))
+            changes["centre"] -= slope * self._exponents[:, None] * fitted
         for term, coefficients in enumerate(self._trends, 1):
             if coefficients.size > 1:
                 rate = polynomial.evaluate(polynomial.derivative(coefficients), np.array([centre]))

@@ -29,7 +29,7 @@ _AGREEMENT = 5e-4
 _MOST_TERMS = 6
 _PRICE_OF_TERM = 12.0  # in chi-square; a needless bend costs the tails dearly
 _BEND_RANGE = 0.01  # of the heights; where a signal is lower, or noisy, the curve goes on straight
-# A bent curve's least and greatest slope, over its mean. A steeper one would explain aggregates away.
+# A bent curve's least and greatest slope over its mean. A steeper one would explain aggregates.
 _SLOPES = 0.2, 2.5
 _LARGEST_LOG_RATIO = 12.0
 _LONGEST_STEP = 0.5
@@ -105,7 +105,7 @@ class _Problem:
         return np.linalg.inv(hessian + 1e-12 * np.trace(hessian) * np.eye(len(hessian)))
 
     def step(self, state: _State) -> Array:
-        """Gauss and Newton's, or the nearest to it that keeps a bent curve's slope within bounds."""
+        """Gauss and Newton's, or the nearest to it that keeps a bent curve's slope in bounds."""
         inverse = self.inverse_hessian(state)
         step: Array = inverse @ self.descent(state)
         if self.basis.terms == 2:
