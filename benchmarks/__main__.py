@@ -10,29 +10,39 @@ import subprocess
 import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 
 from benchmarks import tables
-from benchmarks.one_row import ROOT, row_names
 
+ROOT = Path(__file__).parents[1]
+FIRST = "correction", "reading", "archive", "characterize", "kernels"
 # These would hold the peers' BLAS below what the processor can do.
 BLAS_SETTINGS = "OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"
 KEPT = ROOT / ".asv/rows.json"
 
 
-def measure(name):
+def row_names():
+    """Each row's name, and the module that has it."""
+    topics = {path.stem.removeprefix("rows_") for path in ROOT.glob("benchmarks/rows_*.py")}
+    ordered = [topic for topic in FIRST if topic in topics] + sorted(topics - set(FIRST))
+    modules = [import_module(f"benchmarks.rows_{topic}") for topic in ordered]
+    return {name: module.__name__ for module in modules for name in module.ROWS}
+
+
+def measure(module, name):
     """In a process of its own, so that no row warms or fills another's memory."""
     environment = {key: value for key, value in os.environ.items() if key not in BLAS_SETTINGS}
     environment["OPENBLAS_NUM_THREADS"] = "1"
     with tempfile.TemporaryDirectory() as folder:
         result = Path(folder, "row.json")
-        command = [sys.executable, "-m", "benchmarks.one_row", name, result]
+        command = [sys.executable, "-m", "benchmarks.one_row", module, name, result]
         subprocess.run(command, env=environment, cwd=ROOT, stdout=sys.stderr)
         return json.loads(result.read_text()) if result.exists() else None
 
 
 def main():
-    known = list(row_names())
+    known = row_names()
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("rows", nargs="*", help=f"any of {', '.join(known)} [default: all]")
     parser.add_argument(
@@ -47,7 +57,7 @@ def main():
         )
     results, faults = {}, []
     for name in arguments.rows or known:
-        start, found = time.perf_counter(), measure(name)
+        start, found = time.perf_counter(), measure(known[name], name)
         if found is None:
             faults.append(f"{name} broke")
         elif "unavailable" in found:

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.linalg.blas import dgbmv
 from scipy.sparse import csr_array
 from scipy.special import erfcx
-from scipy.stats import exponnorm
 
 import sec_fast as sf
 from sec_fast import capi
@@ -32,6 +31,7 @@ def erfcx_emg(x, sigma, tau):
 
 def emg_case():
     import numba
+    from scipy.stats import exponnorm
 
     @numba.njit(fastmath=True)
     def compiled(x, s, t):

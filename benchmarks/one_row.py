@@ -1,4 +1,4 @@
-"""Measure one named row in this process: `python -m benchmarks.one_row NAME RESULT.json`."""
+"""Measure one row in this process: `python -m benchmarks.one_row MODULE NAME RESULT.json`."""
 
 import json
 import platform
@@ -12,17 +12,7 @@ import sec_fast as sf
 from benchmarks import processor_limits
 from benchmarks.measures import Comparison, Unavailable
 
-ROOT = Path(__file__).parents[1]
-_FIRST = "correction", "reading", "archive", "characterize", "kernels"
 _VARIANTS = {"avx512": "AVX-512", "avx2": "AVX2", "baseline": "baseline"}
-
-
-def row_names():
-    """Each row's name, and the module that has it."""
-    topics = {path.stem.removeprefix("rows_") for path in ROOT.glob("benchmarks/rows_*.py")}
-    ordered = [topic for topic in _FIRST if topic in topics] + sorted(topics - set(_FIRST))
-    modules = [import_module(f"benchmarks.rows_{topic}") for topic in ordered]
-    return {name: module for module in modules for name in module.ROWS}
 
 
 def machine():
@@ -35,18 +25,25 @@ def machine():
     )
 
 
+def share_of_limit(row):
+    """The least time in which this core could do the row's arithmetic or reading, over its own."""
+    least = {}
+    if row.flops:
+        least["arithmetic"] = row.flops / processor_limits.operations_a_second(sf.simd())
+    if row.bytes_read:
+        least["memory"] = processor_limits.seconds_to_read(sf.simd(), row.bytes_read)
+    if not least:
+        return ""
+    limit = max(least, key=least.get)
+    return f"{least[limit] / row.seconds:.0%} of {limit}"
+
+
 def described(found):
     fields = asdict(found) | {"kind": type(found).__name__}
-    if isinstance(found, Comparison) and (found.flops or found.bytes_read):
-        operations, bandwidth = processor_limits.measure(sf.simd(), int(found.bytes_read) // 8)
-        least = {"arithmetic": found.flops / operations, "memory": found.bytes_read / bandwidth}
-        limit = max(least, key=least.get)
-        fields["share"] = f"{least[limit] / found.seconds:.0%} of {limit}"
-    return fields
+    return fields | {"share": share_of_limit(found)} if isinstance(found, Comparison) else fields
 
 
-def measured(name):
-    module = row_names()[name]
+def measured(module, name):
     try:
         found = module.ROWS[name]()
     except Unavailable as reason:
@@ -59,4 +56,5 @@ def measured(name):
 
 
 if __name__ == "__main__":
-    Path(sys.argv[2]).write_text(json.dumps(measured(sys.argv[1])))
+    module, name, result = sys.argv[1:]
+    Path(result).write_text(json.dumps(measured(import_module(module), name)))

@@ -3,6 +3,7 @@
 import ctypes
 import subprocess
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +17,8 @@ FLAGS = {
 }
 
 
-def measure(variant, doubles):
-    """Operations a second, and bytes a second from an array of that many doubles."""
+@cache
+def _library(variant):
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_suffix(".c"), Path(folder, "limits.so")
         options = ["-O3", "-ffp-contract=fast", "-shared", "-fPIC", *FLAGS[variant]]
@@ -25,11 +26,22 @@ def measure(variant, doubles):
         library = ctypes.CDLL(str(built))
     library.multiply_add.argtypes = ctypes.c_size_t, ctypes.c_double
     library.read_all.argtypes = ctypes.c_void_p, ctypes.c_size_t
-    array, rounds = np.ones(doubles + 8), 200_000
+    return library
+
+
+def _seconds(call):
+    return best_times({"call": call}, 30, seconds=0.002)["call"]
+
+
+@cache
+def operations_a_second(variant, rounds=200_000):
+    library, width = _library(variant), int(FLAGS[variant][0][-1])
+    return 24 * width * rounds / _seconds(lambda: library.multiply_add(rounds, 0.5))
+
+
+def seconds_to_read(variant, size):
+    """An array of `size` bytes, from whichever cache holds it."""
+    library, doubles = _library(variant), int(size) // 8
+    array = np.ones(doubles + 8)
     start = array.ctypes.data + -array.ctypes.data % 64
-    calls = {
-        "arithmetic": lambda: library.multiply_add(rounds, 0.5),
-        "memory": lambda: library.read_all(start, doubles),
-    }
-    best, width = best_times(calls, 30), int(FLAGS[variant][0][-1])
-    return 24 * width * rounds / best["arithmetic"], 8 * doubles / best["memory"]
+    return _seconds(lambda: library.read_all(start, doubles))

@@ -12,8 +12,8 @@ from benchmarks.measures import Delay, compare, tenfold
 from benchmarks.timing import best_times
 
 PEERS = {
-    "Numba": "The textbook formula in a compiled loop. SciPy's `erfcx` and `exponnorm` are tried too.",
-    "erfcx": "One NumPy expression with `scipy.special.erfcx`. Numba and `exponnorm` are tried too.",
+    "Numba": "The textbook formula in a compiled loop. `erfcx` and `exponnorm` are tried too.",
+    "erfcx": "One expression with `scipy.special.erfcx`. Numba and `exponnorm` are tried too.",
     "NumPy": "The whole band as one expression with `scipy.special.erfcx`.",
     "dgbmv": "BLAS's banded product.",
     "CSR": "SciPy's sparse product. NumPy's dense GEMM is tried too.",

@@ -43,7 +43,7 @@ def _comparison(row):
         times(row["peer_seconds"] / row["seconds"]),
         _goal(row, "must_reach") + " (missed)" * _missed(row),
         _goal(row, "aim"),
-        row.get("share", ""),
+        row["share"],
     )
 
 
