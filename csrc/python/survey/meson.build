@@ -1,7 +1,8 @@
 sources += files(
-  'baseline.c',
+  'excursions.c',
+  'floor.c',
+  'foot.c',
+  'masses.c',
   'noise.c',
   'resample.c',
-  'turning_points.c',
 )
-kernel_sources += files()

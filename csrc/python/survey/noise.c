@@ -43,3 +43,57 @@ double secf_trimmed_rms(const double *y, size_t n, int order, double *scratch) {
     for (size_t i = 0; i < keep; i++) sum += (scratch[i] / scale) * (scratch[i] / scale);
     return scale * sqrt(sum / (double)keep / norm);
 }
+
+/* The smallest third of a normal sample lies within this many standard deviations. */
+#define THIRD 0.4307
+#define LONG_MEAN 6
+
+static double lowest_third(double *x, size_t n) {
+    secf_select(x, n, n / 3);
+    return x[n / 3] / THIRD;
+}
+
+double secf_effective_noise(const double *y, size_t n, double *scratch) {
+    /* Every third difference is enough, and they are then nearly independent. */
+    const size_t stride = n > 300 ? 3 : 1;
+    size_t count = 0;
+    for (size_t i = 0; i + 6 < n; i += stride)
+        scratch[count++] =
+            y[i] + y[i + 6] - 6 * (y[i + 1] + y[i + 5]) + 15 * (y[i + 2] + y[i + 4]) - 20 * y[i + 3];
+    const double white = secf_trimmed_rms(scratch, count, 0, scratch + n) / 0.6616 / sqrt(924);
+    if (n < 60 * LONG_MEAN) return white;
+    /* Filtered noise hides from point to point, and shows in longer means. So do peaks, hence the cap. */
+    double *means = scratch + n;
+    count = 0;
+    for (size_t i = 0; i + LONG_MEAN <= n; i += LONG_MEAN / 2, count++) {
+        means[count] = 0;
+        for (size_t k = 0; k < LONG_MEAN; k++) means[count] += y[i + k];
+    }
+    for (size_t i = 0; i + 8 < count; i++)
+        scratch[i] = fabs(means[i] + means[i + 8] - 4 * (means[i + 2] + means[i + 6]) + 6 * means[i + 4]);
+    const double slow = lowest_third(scratch, count - 8) / sqrt(70.0 * LONG_MEAN);
+    return slow > 1.3 * white ? fmin(1.3 * slow, 30 * white) : white;
+}
+
+double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
+                   double noise, double *scratch) {
+    const size_t size = n / 100 + 1, count = n / size, apart = lag > size ? (lag + size / 2) / size : 1;
+    double *means = scratch, *misses = scratch + count;
+    for (size_t k = 0; k < count; k++) {
+        double sum = 0, furthest = 0;
+        for (size_t i = k * size; i < (k + 1) * size; i++) {
+            sum += y[i];
+            furthest = fabs(relief[i]) > furthest ? fabs(relief[i]) : furthest;
+        }
+        means[k] = furthest < quiet ? sum / (double)size : NAN;
+    }
+    size_t found = 0;
+    for (size_t k = apart; k + apart < count; k++) {
+        misses[found] = fabs(means[k] - (means[k - apart] + means[k + apart]) / 2);
+        found += !isnan(misses[found]);
+    }
+    if (found < 10) return -1;
+    secf_select(misses, found, 2 * found / 5);
+    const double miss = misses[2 * found / 5] / 0.5244, by_noise = 1.5 * noise * noise / (double)size;
+    return sqrt(fmax(miss * miss - 1.5 * by_noise, 0));
+}

@@ -8,9 +8,21 @@
 void secf_select(double *x, size_t n, size_t k);
 /* The rms of the smallest 80% of the n - order differences of that order, each of unit norm. */
 double secf_trimmed_rms(const double *y, size_t n, int order, double *scratch);
+/* The white noise that would scatter long means as this trace's does. scratch holds 2 n. */
+double secf_effective_noise(const double *y, size_t n, double *scratch);
+/* How far the baseline strays from a chord across 2 * lag points, noise apart, judged where the
+ * relief is within `quiet`. Negative if there is too little of it. scratch holds 2 n + 2. */
+double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
+                   double noise, double *scratch);
 
 /* How far the axis strays from even steps, lowest to highest. */
 double secf_drift(const double *x, size_t n, double step);
+/* Means of n / factor runs of points, moved and scaled to span 0 to 1. summary gets their offset and
+ * scale, and the largest change from one point to the next. */
+void secf_coarsen(const double *y, size_t n, size_t factor, double *means, double *summary);
+/* y less the broken line through `count` knots, which are in points and continue beyond the ends. */
+void secf_subtract(const double *y, size_t n, const double *knots, const double *levels,
+                   size_t count, double sign, double *out);
 void secf_moving_mean(const double *y, size_t n, size_t reach, double *sums, double *means);
 /* weights has room for 5 * factor entries, and fine for n * factor. */
 void secf_refine(const double *y, size_t n, size_t factor, double *weights, double *fine);
@@ -18,6 +30,45 @@ void secf_refine(const double *y, size_t n, size_t factor, double *weights, doub
 /* Alternating maxima and minima at least `swing` apart, with both ends. Returns their number. */
 size_t secf_turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices);
 
-/* How close each point lies to the line that most of them follow, from 0 to 1. u runs from 0 to 1. */
-void secf_closeness_to_baseline(const double *u, const double *y, size_t n, double noise,
-                                double *closeness);
+/* Peaks of either sign that reach `least` and fall by `swing`, one a row: start, apex, stop, height,
+ * area and the half widths before and after. turns holds n + 1. Returns their number. */
+#define SECF_EXCURSION 7
+size_t secf_excursions(const double *relief, size_t n, double swing, double least, ptrdiff_t *turns,
+                       double *rows);
+
+/* What a floor is measured by: the polymer's height, signed, and the points to a decade of mass. With
+ * no height yet, the floor is as stiff as the trace allows and favours neither sign. */
+struct secf_scale {
+    double height, decade, noise;
+};
+#define SECF_FLOOR_CELLS 64
+/* The baseline of the whole trace, and `relief` = y - floor. rests gets the places, at most
+ * SECF_FLOOR_CELLS, where the trace lies on it. Returns their number. */
+size_t secf_floor(const double *y, size_t n, struct secf_scale scale, double *floor, double *relief,
+                  double *rests);
+
+/* One flank, from an apex to the last point before something is in the way. */
+struct secf_flank {
+    ptrdiff_t apex, end;
+    double half_width, ceiling, slope, wander;
+};
+/* Where it levels out, where its tail ends, and the baseline beside that: the middle, mean and length
+ * of a stretch. `unfinished` is how much further a tail that is cut short would have fallen. */
+struct secf_foot {
+    ptrdiff_t level, limit;
+    double anchor, mean, span, above_floor, unfinished, tolerance, lag;
+};
+/* scratch holds 2 n + 2. */
+struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
+                           struct secf_scale scale, double *scratch);
+/* Half the second derivative of the baseline from start to stop, if one parabola follows the trace
+ * on both sides, within the noise, and no line does; else 0. scratch holds n + 1. */
+double secf_bend(const double *y, size_t n, const double *rests, size_t count, double start,
+                 double stop, double noise, double *scratch);
+
+/* Keep the longest stretch over which log M falls through the masses of polymers, and continue it by
+ * lines. ends gets its first and last point. Returns the points to a decade, or 0 if there is none. */
+double secf_tidy_masses(double *log_m, size_t n, size_t *ends);
+/* The sums of w / M, w and w M from start to stop, where w is y less a + b i + c i^2. */
+void secf_mass_sums(const double *y, const double *mass, size_t start, size_t stop,
+                    const double *baseline, double *sums);

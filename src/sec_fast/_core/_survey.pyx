@@ -1,6 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
 """The survey's loops."""
 
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+
 from numpy import empty, intp
 
 include "doubles.pxi"
@@ -12,7 +14,30 @@ cdef extern from "python/survey/survey.h" nogil:
     void secf_moving_mean(const double *, size_t, size_t, double *, double *)
     void secf_refine(const double *, size_t, size_t, double *, double *)
     size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
-    void secf_closeness_to_baseline(const double *, const double *, size_t, double, double *)
+    void secf_coarsen(const double *, size_t, size_t, double *, double *)
+    void secf_subtract(
+        const double *, size_t, const double *, const double *, size_t, double, double *)
+    double secf_effective_noise(const double *, size_t, double *)
+    double secf_wander(const double *, const double *, size_t, size_t, double, double, double *)
+    size_t secf_excursions(const double *, size_t, double, double, Py_ssize_t *, double *)
+    double secf_tidy_masses(double *, size_t, size_t *)
+    void secf_mass_sums(const double *, const double *, size_t, size_t, const double *, double *)
+    double secf_bend(
+        const double *, size_t, const double *, size_t, double, double, double, double *)
+
+    enum:
+        SECF_EXCURSION
+        SECF_FLOOR_CELLS
+    struct secf_scale:
+        double height, decade, noise
+    struct secf_flank:
+        Py_ssize_t apex, end
+        double half_width, ceiling, slope, wander
+    struct Foot "secf_foot":
+        Py_ssize_t level, limit
+        double anchor, mean, span, above_floor, unfinished, tolerance, lag
+    size_t secf_floor(const double *, size_t, secf_scale, double *, double *, double *)
+    Foot secf_foot(const double *, const double *, secf_flank, secf_scale, double *)
 
 
 def trimmed_rms(signal, unsigned char order):
@@ -52,8 +77,127 @@ def turning_points(signal, double swing):
     return indices[:count].tolist()
 
 
-def closeness_to_baseline(position, signal, double noise):
-    cdef Doubles y = doubles(signal, 4), u = doubles(position, y.size)
-    closeness = empty(y.size)
-    secf_closeness_to_baseline(u.at, y.at, y.size, noise, doubles(closeness).at)
-    return closeness
+def subtract(signal, knots, levels, double sign):
+    cdef Doubles y = doubles(signal), x = doubles(knots, 2), level = doubles(levels, x.size)
+    left = empty(y.size)
+    secf_subtract(y.at, y.size, x.at, level.at, x.size, sign, doubles(left).at)
+    return left
+
+
+def tidy_masses(log_m):
+    tidy = array(log_m, "d")
+    cdef Doubles m = doubles(tidy, 2)
+    cdef size_t[2] ends = [0, 0]
+    return tidy, secf_tidy_masses(m.at, m.size, ends), (ends[0], ends[1])
+
+
+cdef class Bins:
+    cdef readonly object signal, floor, relief
+    cdef readonly double offset, scale, largest_jump, noise
+    cdef readonly Py_ssize_t size
+    cdef double *y
+    cdef double *above
+    cdef double *scratch
+    cdef double[SECF_FLOOR_CELLS] places
+    cdef size_t place_count
+
+    def __cinit__(self, raw, Py_ssize_t factor):
+        if factor < 1:
+            raise ValueError("a bin holds at least one point")
+        cdef Doubles points = doubles(raw, 8 * factor)
+        cdef double[3] summary
+        self.size = points.size // factor
+        self.scratch = <double *>PyMem_Malloc(
+            ((SECF_EXCURSION + 1) * (self.size + 1) + 2 * SECF_FLOOR_CELLS) * sizeof(double))
+        if self.scratch == NULL:
+            raise MemoryError
+        self.signal = empty(self.size)
+        self.y = doubles(self.signal).at
+        secf_coarsen(points.at, points.size, factor, self.y, summary)
+        self.offset, self.scale, self.largest_jump = summary[0], summary[1], summary[2]
+        self.noise = max(secf_effective_noise(self.y, self.size, self.scratch), 1e-9)
+
+    def __dealloc__(self):
+        PyMem_Free(self.scratch)
+
+    def lay_floor(self, double height, double decade, size_t reach):
+        cdef size_t n = self.size
+        self.floor, self.relief = empty(n), empty(n)
+        self.above = doubles(self.relief).at
+        self.place_count = secf_floor(
+            self.y, n, secf_scale(height, decade, self.noise), doubles(self.floor).at, self.above,
+            self.places)
+        if reach:
+            secf_moving_mean(self.above, n, reach, self.scratch, self.above)
+
+    cdef int require(self, Py_ssize_t first, Py_ssize_t second) except -1:
+        if self.above == NULL or not (0 <= first < self.size and 0 <= second < self.size):
+            raise IndexError("there is no floor at these bins")
+        return 0
+
+    @property
+    def rests(self):
+        return [self.places[k] for k in range(self.place_count)]
+
+    def excursions(self, double swing, double least):
+        self.require(0, 0)
+        cdef double *row = self.scratch + self.size + 1
+        cdef size_t count = secf_excursions(
+            self.above, self.size, swing, least, <Py_ssize_t *>self.scratch, row)
+        found = []
+        for _ in range(count):
+            found.append((<int>row[0], <int>row[1], <int>row[2], row[3], row[4], row[5], row[6]))
+            row += SECF_EXCURSION
+        return found
+
+    def wander(self, size_t lag, double quiet):
+        self.require(0, 0)
+        cdef double miss = secf_wander(
+            self.y, self.above, self.size, lag, quiet, self.noise, self.scratch)
+        return None if miss < 0 else miss
+
+    def first_below(self, Py_ssize_t start, Py_ssize_t end, double sign, double level):
+        self.require(start, end)
+        cdef Py_ssize_t way = 1 if end > start else -1
+        while start != end and sign * self.above[start] > level:
+            start += way
+        return start
+
+    def lowest(self, Py_ssize_t start, Py_ssize_t end, double sign):
+        self.require(start, end)
+        cdef Py_ssize_t i, found = start
+        for i in range(min(start, end), max(start, end) + 1):
+            if sign * self.above[i] < sign * self.above[found]:
+                found = i
+        return found
+
+    def foot(
+        self, Py_ssize_t apex, Py_ssize_t end, double half_width, double ceiling, double slope,
+        double wander, double height, double decade,
+    ):
+        self.require(apex, end)
+        cdef Foot f = secf_foot(
+            self.y, self.above, secf_flank(apex, end, max(half_width, 0), ceiling, slope, wander),
+            secf_scale(height, decade, self.noise), self.scratch)
+        return (
+            f.level, f.limit, f.anchor, f.mean, f.span, f.above_floor, f.unfinished, f.tolerance,
+            f.lag)
+
+    def bend(self, double start, double stop):
+        return secf_bend(
+            self.y, self.size, self.places, self.place_count, start, stop, self.noise, self.scratch)
+
+    def mean(self, double middle, double reach):
+        cdef Py_ssize_t i, first = <Py_ssize_t>min(max(middle - reach + 0.5, 0), self.size - 1)
+        cdef Py_ssize_t last = <Py_ssize_t>min(max(middle + reach + 0.5, first), self.size - 1)
+        cdef double total = 0
+        for i in range(first, last + 1):
+            total += self.y[i]
+        return total / (last - first + 1)
+
+    def mass_sums(self, mass, Py_ssize_t first, Py_ssize_t last, double a, double b, double c):
+        self.require(first, last)
+        cdef double[3] baseline = [a, b, c]
+        cdef double[3] sums
+        secf_mass_sums(self.y, doubles(mass, self.size).at, first, last + 1, baseline, sums)
+        return sums[0], sums[1], sums[2]

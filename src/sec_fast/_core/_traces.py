@@ -8,7 +8,6 @@ from sec_fast._core._solver import (
     width_at_half_height,
 )
 from sec_fast._core._survey import (
-    closeness_to_baseline,
     drift,
     moving_mean,
     refine,
@@ -18,7 +17,6 @@ from sec_fast._core._survey import (
 
 __all__ = [
     "apex",
-    "closeness_to_baseline",
     "distribution",
     "drift",
     "moving_mean",

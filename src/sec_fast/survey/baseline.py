@@ -1,103 +1,87 @@
-"""Baselines, and the rough one that peaks are first found against."""
+"""Baselines: straight ones that are given, and the broken line that the survey draws."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
-from sec_fast._core._traces import closeness_to_baseline
+from sec_fast._core._survey import subtract
 from sec_fast.errors import InputError
+from sec_fast.model import checks
 from sec_fast.model.checks import Array, Limits
-from sec_fast.survey.resample import box_means
+from sec_fast.model.drawn_baseline import DrawnBaseline
+from sec_fast.model.stored_method import StoredBaseline
+
+Baseline = str | Limits | None
 
 
-class ExactAnchors(tuple[float, float]):
-    """A stored baseline that its vendor draws through single readings, however noisy."""
-
-
-@dataclass(frozen=True)
-class Line:
-    """The line through two anchors. Each level is a mean over `spans` of elution.
-
-    A drift that is evidently curved adds its `bend`.
-    """
+class Line(NamedTuple):
+    """The line through two anchors. Each level is a mean over `spans` of elution."""
 
     anchors: Limits = (0.0, 1.0)
     levels: tuple[float, float] = (0.0, 0.0)
-    spans: tuple[float, float] = (np.inf, np.inf)
-    bend: Polynomial | None = None
+    spans: tuple[float, float] = (math.inf, math.inf)
 
     def __call__(self, elution: Array) -> Array:
         slope = (self.levels[1] - self.levels[0]) / (self.anchors[1] - self.anchors[0])
-        straight = self.levels[0] + slope * (elution - self.anchors[0])
-        return straight if self.bend is None else straight + self.bend(elution)
+        return self.levels[0] + slope * (elution - self.anchors[0])
 
 
-def line_through(elution: Array, signal: Array, anchors: Limits, *, exact: bool = False) -> Line:
-    """The line through the signal at two elutions, averaged over neighbours unless `exact`."""
-    step = (elution[-1] - elution[0]) / (elution.size - 1)
-    if anchors[0] < elution[0] - step or anchors[1] > elution[-1] + step:
+@dataclass(frozen=True, eq=False)
+class BrokenLine:
+    """Straight pieces through `levels` at the ascending `anchors`, continued beyond the ends."""
+
+    anchors: Array
+    levels: Array
+
+    def __call__(self, elution: Array) -> Array:
+        x, y = self.anchors, self.levels
+        piece = np.searchsorted(x[1:-1], elution)
+        share = (elution - x[piece]) / (x[piece + 1] - x[piece])
+        level: Array = y[piece] + share * (y[piece + 1] - y[piece])
+        return level
+
+
+def given_baseline(elution: Array, raw: Array, baseline: Baseline) -> Line | BrokenLine | None:
+    """The baseline that an argument stands for, or None for "auto"."""
+    if baseline is None:
+        return Line()
+    if isinstance(baseline, str):
+        if baseline != "auto":
+            raise InputError(f'baseline must be "auto", None or two elution values, not {baseline!r}')
+        return None
+    if isinstance(baseline, DrawnBaseline):
+        return BrokenLine(*baseline.points.T)
+    if isinstance(baseline, StoredBaseline):
+        return Line(*baseline.line(elution, raw))
+    low, high = sorted(checks.two_numbers(baseline, "baseline"))
+    return line_through(elution, raw, (low, high))
+
+
+def line_through(elution: Array, signal: Array, anchors: Limits) -> Line:
+    """The line through the signal at two elutions, each averaged over 1% of their distance."""
+    start, end = elution.item(0), elution.item(-1)
+    step = (end - start) / (elution.size - 1)
+    if anchors[0] < start - step or anchors[1] > end + step:
         raise InputError(
             f"the baseline points {anchors[0]:g} and {anchors[1]:g} must lie within the trace "
-            f"({elution[0]:g} to {elution[-1]:g}); check their unit"
+            f"({start:g} to {end:g}); check their unit"
         )
-    reach = 0 if exact else int(0.01 * (anchors[1] - anchors[0]) / step)
-    centres = [min(max(round((at - elution[0]) / step), 0), elution.size - 1) for at in anchors]
+    reach = int(0.01 * (anchors[1] - anchors[0]) / step)
+    centres = [min(max(round((at - start) / step), 0), elution.size - 1) for at in anchors]
     if centres[0] == centres[1]:
         raise InputError("the two baseline points fall on one point of the trace")
-    first, second = (slice(max(centre - reach, 0), centre + reach + 1) for centre in centres)
-    return Line(
-        (float(elution[first].mean()), float(elution[second].mean())),
-        (float(signal[first].mean()), float(signal[second].mean())),
-        (elution[first].size * step, elution[second].size * step),
-    )
+    sides = []
+    for centre in centres:
+        first, last = max(centre - reach, 0), min(centre + reach, elution.size - 1)
+        count, middle = last - first + 1, (elution.item(first) + elution.item(last)) / 2
+        sides.append((middle, float(np.add.reduce(signal[first : last + 1])) / count, count * step))
+    return Line(*zip(*sides, strict=True))
 
 
-def rough_baseline(elution: Array, signal: Array, noise: float) -> Line:
-    """The baseline that runs close to most of the trace, whichever way its peaks point."""
-    factor = max(signal.size // 100, 1)
-    offset, scale = float(signal[0]), float(signal.max() - signal.min()) or 1.0
-    x, means = box_means(elution, factor), box_means(signal, factor)
-    y = (means - offset) / scale
-    u = (x - x[0]) / (x[-1] - x[0])
-    noise = max(noise / scale / factor**0.5, 1e-9)
-    weights = closeness_to_baseline(u, y, noise) ** 2
-    centre = weights @ u / weights.sum()
-    slope = (weights * (u - centre)) @ y / (weights @ (u - centre) ** 2)
-    start = weights @ y / weights.sum() - slope * centre
-    ends, span = (float(x[0]), float(x[-1])), float(weights.sum() * (x[1] - x[0]) / 4)
-    levels = offset + scale * float(start), offset + scale * float(start + slope)
-    line = Line(ends, levels, (span, span))
-    residue = y - start - slope * u
-    height = float(np.abs(residue).max())
-    close = max(3 * noise, 1e-4 * height)
-    if max(abs(residue[0]), abs(residue[-1])) < 2 * close:
-        return line
-    # The line misses an end of the trace: the drift may be curved.
-    share_on_line = np.mean(np.abs(residue) < close)
-    coefficients, curve = _cubic(u, residue, weights, close)
-    on_curve = np.abs(residue - curve) < close
-    fits = on_curve[0] and on_curve[-1] and on_curve.mean() > max(share_on_line + 0.1, 0.4)
-    if fits and np.abs(curve).max() < 0.1 * height:
-        return replace(line, bend=Polynomial(coefficients * scale, domain=ends, window=(0, 1)))
-    # Or the peak fills the trace, and leaves no baseline but its two ends.
-    over_chord = y - y[0] - (y[-1] - y[0]) * u
-    slack = max(2 * close, 0.005 * height)
-    filled = np.mean(np.abs(over_chord) > 0.03 * height) > 0.3
-    if filled and share_on_line < 0.4 and min(over_chord.max(), -over_chord.min()) < slack:
-        box = float(x[1] - x[0])
-        return Line(ends, (float(means[0]), float(means[-1])), (box, box))
-    return line
-
-
-def _cubic(u: Array, residue: Array, weights: Array, close: float) -> tuple[Array, Array]:
-    """Coefficients and values of the cubic that runs within `close` of most points."""
-    powers = np.vander(u, 4, increasing=True)
-    widest = max(0.02 * float(np.abs(residue).max()) / close, 10)
-    for power in (1, 0.8, 0.6, 0.4, 0.2, 0, 0):
-        weighted = powers.T * weights
-        coefficients: Array = np.linalg.solve(
-            weighted @ powers + 1e-12 * weights.sum() * np.eye(4), weighted @ residue
-        )
-        weights = (1 + ((residue - powers @ coefficients) / (widest**power * close)) ** 2) ** -2
-    return coefficients, powers @ coefficients
+def less_baseline(elution: Array, raw: Array, line: Line | BrokenLine, sign: int) -> Array:
+    """`sign` * (raw - line(elution)) on an even axis, in one pass."""
+    start = elution.item(0)
+    knots = np.subtract(line.anchors, start) * ((elution.size - 1) / (elution.item(-1) - start))
+    return subtract(raw, knots, np.asarray(line.levels, dtype=np.float64), sign)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sec_fast._core._traces import trimmed_rms
+from sec_fast._core._survey import trimmed_rms
 from sec_fast.model.checks import Array
 from sec_fast.survey.resample import box_means
 

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from sec_fast._core import _traces
+from sec_fast._core import _survey
 from sec_fast.model.axis import even_axis, even_step
 from sec_fast.model.checks import MAX_POINTS, Array
 from sec_fast.model.chromatogram import Chromatogram
@@ -48,12 +48,12 @@ def box_variance(factor: int, step: float) -> float:
 
 def moving_mean(values: Array, reach: int) -> Array:
     """Means over `reach` points on each side, or as many as there are."""
-    return values if reach < 1 else _traces.moving_mean(values, reach)
+    return values if reach < 1 else _survey.moving_mean(values, reach)
 
 
 def refine(values: Array, factor: int) -> Array:
     """Cubic interpolation from the centres of boxes of `factor` points back to those points."""
-    return values if factor == 1 else _traces.refine(values, factor)
+    return values if factor == 1 else _survey.refine(values, factor)
 
 
 def on_own_axis(chromatogram: Chromatogram, elution: Array, signal: Array) -> Array:

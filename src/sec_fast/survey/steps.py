@@ -1,30 +1,36 @@
-"""The steps of preparation, in order."""
+"""The steps of a survey, in order."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from sec_fast._core._survey import Bins
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.axis import within_limits
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
-from sec_fast.survey.baseline import ExactAnchors, Line, line_through
-from sec_fast.survey.findings import Feature, Reading
+from sec_fast.model.drawn_baseline import DrawnBaseline
+from sec_fast.survey.account import Account
+from sec_fast.survey.baseline import Baseline as Baseline
+from sec_fast.survey.baseline import given_baseline, less_baseline
+from sec_fast.survey.doubt import Errors
+from sec_fast.survey.explanation import polymer_features
+from sec_fast.survey.findings import Curve, Feature, Reading
 from sec_fast.survey.glitches import without_glitches
 from sec_fast.survey.noise import noise_of_means, point_noise, until_upset
 from sec_fast.survey.resample import box_means, on_even_axis
-from sec_fast.survey.search import MIN_POINTS, search
-
-Baseline = str | Limits | None
+from sec_fast.survey.review import LEAST_MISS
+from sec_fast.survey.roles import LOWEST_LOG_M
+from sec_fast.survey.terrain import KernelWidth, bins_of, terrain_of
+from sec_fast.survey.window import MIN_POINTS, limits_of, window_of
 
 
 @dataclass(frozen=True)
 class Survey:
-    """A whole trace on an even axis: `signal` = `polarity` * (raw - `baseline`(elution)).
+    """A whole trace on an even axis: `signal` = `polarity` * (`raw` - `baseline`(elution)).
 
     `window` selects the points between the `limits`.
     """
@@ -33,28 +39,32 @@ class Survey:
     signal: Array
     limits: Limits
     window: slice
-    baseline: Line
+    baseline: Curve
     polarity: int
     warnings: tuple[Notice, ...]
     raw: Array
-    features: tuple[Feature, ...]
-    readings: tuple[Reading, ...]
+    _account: Account = field(repr=False)
+
+    @cached_property
+    def features(self) -> tuple[Feature, ...]:
+        """Every peak and dip, in order. The polymer's fill the limits; the others lie outside."""
+        found = self._account.found
+        if found is None:
+            return tuple(polymer_features(self.elution, self.signal, list(self.limits)))
+        return found.features(self.elution, self.signal, self.limits)
+
+    @cached_property
+    def readings(self) -> tuple[Reading, ...]:
+        """The other ways to read the trace, likeliest first."""
+        return self._account.readings()
 
     def baseline_variations(self, elution: Array) -> Array:
         """Independent changes of the baseline by one standard error, one a row."""
-        first, second = self.baseline.anchors
-        rising = (elution - first) / (second - first)
-        sizes = self.noise * np.sqrt(self.step / np.array(self.baseline.spans))
-        return np.array([sizes[0] * (1 - rising), sizes[1] * rising])
+        return self._account.baseline_variations(elution)
 
-    def errors(self, calibration: Calibration) -> dict[str, dict[str, float]]:
+    def errors(self, calibration: Calibration) -> Errors:
         """For "limits" and "baseline", the standard error of the logarithm of each average."""
-        x, y = self.elution[self.window], self.signal[self.window]
-        powers = calibration.molar_mass(x) ** np.arange(-1, 3)[:, None]
-        mn, mw, mz = np.diff(powers @ self.baseline_variations(x).T / (powers @ y)[:, None], axis=0)
-        changes = {"mn": mn, "mw": mw, "mz": mz, "mp": 0 * mn, "dispersity": mw - mn}
-        baseline = {name: float(np.linalg.norm(change)) for name, change in changes.items()}
-        return {"limits": dict.fromkeys(baseline, 0.0), "baseline": baseline}
+        return self._account.errors(calibration)
 
     @property
     def step(self) -> float:
@@ -88,53 +98,84 @@ def survey(
     chromatogram: Chromatogram,
     *,
     calibration: Calibration | None = None,
-    kernel_width: Callable[[ArrayLike], Array] | None = None,
+    kernel_width: KernelWidth | None = None,
     limits: Limits | None = None,
     baseline: Baseline = "auto",
     marker: float | None = None,
 ) -> Survey:
-    """Find what is not given. A calibration, in the trace's unit, helps to tell solvent peaks."""
+    """Find what is not given, and check what is. Everything is in the trace's own unit.
+
+    `kernel_width` gives the broadening's standard deviation at any elutions, and `marker` is where
+    a flow marker is known to lie. Like the calibration, they help to tell polymer from the rest.
+    """
     checks.instance_of(chromatogram, Chromatogram, "chromatogram")
     if len(chromatogram) < MIN_POINTS:
         raise InputError(f"too few points: {len(chromatogram)}, where {MIN_POINTS} are needed")
     elution, raw = on_even_axis(chromatogram.elution, chromatogram.signal)
     if limits is not None:
         limits = checks.interval(limits, "limits")
-        _window(elution, limits)
-    line: Line | None = None
-    if baseline is None:
-        line = Line()
-    elif not isinstance(baseline, str):
-        anchors = sorted(checks.two_numbers(baseline, "baseline"))
-        exact = isinstance(baseline, ExactAnchors)
-        line = line_through(elution, raw, (anchors[0], anchors[1]), exact=exact)
-    elif baseline != "auto":
-        raise InputError(f'baseline must be "auto", None or two elution values, not {baseline!r}')
-    warnings: tuple[Notice, ...] = ()
-    if line is None or limits is None:
-        bridged = without_glitches(raw)
-        line, limits, warnings = search(elution, bridged, calibration, limits, line)
-        # Dust in a light-scattering cell has its own remedy, `remove_spikes`.
-        if bridged is not raw and chromatogram.detector in CONCENTRATION_DETECTORS:
-            warnings += _glitch_notices(elution[bridged != raw], limits)
-            raw = bridged
-    window = _window(elution, limits)
-    signal = raw - line(elution)
-    polarity = 1 if signal[window].sum() >= 0 else -1
+        window = window_of(elution, limits)
+    line = given_baseline(elution, raw, baseline)
+    account = Account(elution, raw, calibration, kernel_width, marker, limits, line)
+    searching = line is None or limits is None
+    warnings: list[Notice] = []
+    spikes = None
+    if searching or isinstance(baseline, DrawnBaseline):
+        bins = bins_of(raw)
+        bridged = without_glitches(raw) if bins.largest_jump > 0.02 * bins.scale else raw
+        if bridged is not raw:
+            bins = bins_of(bridged)
+            # Dust in a light-scattering cell has its own remedy, `remove_spikes`.
+            if chromatogram.detector in CONCENTRATION_DETECTORS:
+                spikes, raw = elution[bridged != raw], bridged
+        account.terrain = terrain_of(elution, bins, calibration)
+    found = account.found if searching else None
+    if line is None:
+        line = account.on_floor() if found is None else found.baseline()
+    if limits is None:
+        limits = limits_of(elution, *account.used[:2])
+        window = window_of(elution, limits)
+    signal = less_baseline(elution, raw, line, 1)
+    polarity = 1 if np.add.reduce(signal[window]) >= 0 else -1
     if polarity < 0:
         signal *= -1
-        warnings += (Notice("negative-peak", _NEGATIVE_PEAK),)
-    inside = signal[window]
-    height = inside.max()
-    coarse = box_means(inside, max(inside.size // 50, 1))
-    if height - inside.min() <= 1e-12 * np.abs(raw[window]).max() or (
-        height <= 5 * point_noise(inside) and coarse.max() <= 5 * point_noise(coarse)
+        warnings.append(Notice("negative-peak", _NEGATIVE_PEAK))
+    if found is not None and account.limits is None:
+        warnings += account.notices()
+    elif not _plainly_sound(signal, raw, window, limits, calibration) or searching:
+        warnings += account.notices()
+    if spikes is not None:
+        warnings += _glitch_notices(spikes, limits)
+    limits = max(limits[0], elution.item(0)), min(limits[1], elution.item(-1))
+    return Survey(elution, signal, limits, window, line, polarity, tuple(warnings), raw, account)
+
+
+def _plainly_sound(
+    signal: Array, raw: Array, window: slice, limits: Limits, calibration: Calibration | None
+) -> bool:
+    """Whether given limits hold an upright peak that rests on the baseline about both of them.
+
+    Raises InputError if they hold no peak at all.
+    """
+    points = window.stop - window.start
+    size = max(points // 60, 1)
+    inside = Bins(signal[window], size)
+    low, high = inside.offset, inside.offset + inside.scale
+    noise = inside.noise * inside.scale
+    if inside.scale <= 1e-12 * abs(raw.item(window.start)) or (
+        high <= 5 * noise and signal[window].max() <= 5 * point_noise(signal[window])
     ):
         raise InputError(f"no peak rises above the noise between {limits[0]:g} and {limits[1]:g}")
-    limits = max(limits[0], float(elution[0])), min(limits[1], float(elution[-1]))
-    apex, area = float(elution[window][inside.argmax()]), inside.sum() * (elution[1] - elution[0])
-    polymer = Feature("polymer", limits, apex, float(height), float(area))
-    return Survey(elution, signal, limits, window, line, polarity, warnings, raw, (polymer,), ())
+    slack, reach = LEAST_MISS * high, max(points // 20, 1)
+    for part in (
+        signal[max(window.start - reach, 0) : window.start + 1],
+        signal[window.stop - 1 : window.stop + reach],
+    ):
+        if abs(np.add.reduce(part)) > slack * part.size:
+            return False
+    if low < -slack - 3 * noise:
+        return False
+    return calibration is None or float(calibration.log_molar_mass(limits[1])) > LOWEST_LOG_M
 
 
 _NEGATIVE_PEAK = (
@@ -153,12 +194,3 @@ def _glitch_notices(elution: Array, limits: Limits) -> tuple[Notice, ...]:
     return (Notice("spikes-removed", message),)
 
 
-def _window(elution: Array, limits: Limits) -> slice:
-    slack = 1e-6 * (elution[1] - elution[0])
-    start, stop = elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist()
-    if stop - start < MIN_POINTS:
-        raise InputError(
-            f"too few points: {stop - start} between the limits {limits[0]:g} and {limits[1]:g}, "
-            f"where {MIN_POINTS} are needed; the trace runs from {elution[0]:g} to {elution[-1]:g}"
-        )
-    return slice(start, stop)

@@ -1,0 +1,166 @@
+/* Where a flank meets the baseline. Distances are in points from the apex, and means come from running
+ * sums of the upright signal less the floor's slope. */
+#include "python/survey/survey.h"
+
+/* An operator stops where the signal falls by less than this share of the height over a lag. */
+#define LEVEL 0.004
+/* A tail is followed further while each lag's fall is under this share of the one before. */
+#define DYING 0.8
+#define FURTHEST 2.6
+
+struct walk {
+    const double *signal, *relief;
+    ptrdiff_t points;
+    double least_lag, noise, wander, least_fall;
+};
+
+static ptrdiff_t larger(ptrdiff_t a, ptrdiff_t b) { return a > b ? a : b; }
+static ptrdiff_t smaller(ptrdiff_t a, ptrdiff_t b) { return a < b ? a : b; }
+
+/* Of `count` points about d, moved back from the end if need be. */
+static double mean_at(const struct walk *w, const double *sums, ptrdiff_t d, ptrdiff_t count) {
+    const ptrdiff_t stop = smaller(larger(d + (count + 1) / 2, 1), w->points);
+    const ptrdiff_t start = larger(stop - count, 0);
+    return (sums[stop] - sums[start]) / (double)(stop - start);
+}
+
+/* A slow tail shows only over a stretch that grows with the distance. */
+static ptrdiff_t lag_at(const struct walk *w, ptrdiff_t d) {
+    return larger((ptrdiff_t)w->least_lag, d / 4);
+}
+
+static double tolerance_of(const struct walk *w, ptrdiff_t count, ptrdiff_t lag) {
+    const double by_noise = 2 * w->noise / sqrt((double)count), by_wander = w->wander * (double)lag;
+    const double usual = by_noise > by_wander ? by_noise : by_wander;
+    return usual > w->least_fall ? usual : w->least_fall;
+}
+
+static ptrdiff_t levels_out(const struct walk *w, struct secf_flank flank, double height) {
+    ptrdiff_t d = (ptrdiff_t)flank.half_width;
+    for (; d < w->points - 1; d++) {
+        const ptrdiff_t lag = lag_at(w, d), count = (lag + 1) / 2;
+        const double above = mean_at(w, w->relief, d, count);
+        if (above > flank.ceiling) continue;
+        const double over_floor = above - mean_at(w, w->relief, d + lag, count);
+        const double over_line = mean_at(w, w->signal, d, count) - mean_at(w, w->signal, d + lag, count);
+        if (fmin(over_floor, over_line) < fmax(LEVEL * height, tolerance_of(w, count, lag))) break;
+    }
+    return smaller(d, w->points - 1);
+}
+
+static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level) {
+    const ptrdiff_t last = smaller(w->points - 1, (ptrdiff_t)(FURTHEST * (double)level));
+    ptrdiff_t d = level;
+    while (d < last) {
+        const ptrdiff_t lag = lag_at(w, d), count = d + 2 * lag < w->points ? lag : (lag + 1) / 2;
+        const double next = mean_at(w, w->signal, d + lag, count);
+        const double fall = mean_at(w, w->signal, d, count) - next;
+        const double then = next - mean_at(w, w->signal, d + 2 * lag, count);
+        const double tolerance = tolerance_of(w, count, lag);
+        if (fall < tolerance || then > DYING * fall + tolerance / 2) break;
+        d = smaller(d + larger(lag / 4, 1), last);
+    }
+    return d;
+}
+
+/* The longest stretch from d whose mean agrees, within the noise, with that of its first half. */
+static ptrdiff_t flat_stretch(const struct walk *w, ptrdiff_t d, ptrdiff_t count, ptrdiff_t longest) {
+    const double *sums = w->signal + d;
+    longest = smaller(longest, w->points - d);
+    while (count < longest) {
+        const ptrdiff_t more = smaller(2 * count, longest);
+        const double change = (sums[more] - sums[0]) / (double)more - (sums[count] - sums[0]) / (double)count;
+        if (fabs(change) > 2.5 * w->noise / sqrt((double)more)) break;
+        count = more;
+    }
+    return count;
+}
+
+/* Aitken's extrapolation of the last three means. */
+static double still_to_fall(const struct walk *w, ptrdiff_t lag) {
+    const ptrdiff_t gap = (lag + 1) / 2, end = w->points - 1 - gap / 2;
+    const double middle = mean_at(w, w->signal, end - gap, gap);
+    const double earlier = mean_at(w, w->signal, end - 2 * gap, gap) - middle;
+    const double later = middle - mean_at(w, w->signal, end, gap);
+    if (later < tolerance_of(w, gap, gap)) return 0;
+    return earlier > later ? later * later / (earlier - later) : INFINITY;
+}
+
+struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
+                           struct secf_scale scale, double *scratch) {
+    const ptrdiff_t way = flank.end < flank.apex ? -1 : 1, points = (flank.end - flank.apex) * way + 1;
+    const double sign = scale.height < 0 ? -1 : 1, height = fabs(scale.height);
+    double *signal = scratch, *above = scratch + points + 1;
+    signal[0] = above[0] = 0;
+    for (ptrdiff_t d = 0; d < points; d++) {
+        const ptrdiff_t i = flank.apex + way * d;
+        signal[d + 1] = signal[d] + sign * (y[i] - flank.slope * (double)(way * d));
+        above[d + 1] = above[d] + sign * relief[i];
+    }
+    const struct walk w = {
+        signal, above, points, fmax(fmax(flank.half_width / 2, 0.1 * scale.decade), 2),
+        scale.noise, 2 * flank.wander / scale.decade, 5e-5 * height,
+    };
+    const ptrdiff_t level = levels_out(&w, flank, height), end = dies_away(&w, level);
+    const ptrdiff_t lag = lag_at(&w, end), shortest = (lag + 1) / 2;
+    struct secf_foot foot = {.level = flank.apex + way * level, .lag = (double)lag};
+    /* A tail goes on below the noise for a while, though waves would soon outweigh it. */
+    const int noisy = 2 * scale.noise / sqrt((double)lag) > w.wander * (double)lag / 2;
+    ptrdiff_t limit = smaller(end + (noisy || end > level ? lag / 2 : lag / 4), (end + points) / 2);
+    ptrdiff_t start = limit, count;
+    if (points - limit >= shortest)
+        count = flat_stretch(&w, start, shortest, (ptrdiff_t)fmax(4 * flank.half_width, scale.decade));
+    else {
+        foot.unfinished = still_to_fall(&w, lag);
+        count = smaller(foot.unfinished > 0 ? (shortest + 1) / 2 : shortest, points);
+        start = points - count;
+        if (foot.unfinished > 0) limit = points - 1;
+    }
+    const double middle = (double)start + (double)(count - 1) / 2;
+    foot.limit = flank.apex + way * limit;
+    foot.anchor = (double)flank.apex + (double)way * middle;
+    foot.mean = sign * (signal[start + count] - signal[start]) / (double)count + flank.slope * (double)way * middle;
+    foot.above_floor = (above[start + count] - above[start]) / (double)count;
+    foot.span = (double)count;
+    foot.tolerance = tolerance_of(&w, lag, 0);
+    return foot;
+}
+
+double secf_bend(const double *y, size_t n, const double *rests, size_t count, double start,
+                 double stop, double noise, double *scratch) {
+    const double width = stop - start, middle = (start + stop) / 2;
+    const size_t reach = n / (2 * SECF_FLOOR_CELLS);
+    double *u = scratch, *v = scratch + count, nearest[2] = {2, 2}, furthest[2] = {0, 0};
+    size_t used = 0;
+    for (size_t k = 0; k < count; k++) {
+        const double place = (rests[k] - middle) / width;
+        const size_t at = (size_t)(rests[k] + 0.5);
+        if (fabs(place) < 0.5 || fabs(place) > 1.5 || at < reach || at + reach >= n) continue;
+        double sum = 0;
+        for (size_t i = at - reach; i <= at + reach; i++) sum += y[i];
+        u[used] = place, v[used++] = sum / (double)(2 * reach + 1);
+        nearest[place > 0] = fmin(nearest[place > 0], fabs(place));
+        furthest[place > 0] = fmax(furthest[place > 0], fabs(place));
+    }
+    if (used < 8 || furthest[0] - nearest[0] < 0.15 || furthest[1] - nearest[1] < 0.15) return 0;
+    /* Both the levels and u^2 lose their part along a line; what is left gives the curvature. */
+    double s[5] = {0}, t[3] = {0}, squares = 0;
+    for (size_t k = 0; k < used; k++) {
+        double power = 1;
+        const double value = v[k] - v[0];
+        for (int p = 0; p < 5; p++, power *= u[k]) {
+            s[p] += power;
+            if (p < 3) t[p] += power * value;
+        }
+        squares += value * value;
+    }
+    const double uu = s[2] - s[1] * s[1] / s[0], uq = s[3] - s[1] * s[2] / s[0];
+    const double uv = t[1] - s[1] * t[0] / s[0];
+    const double qq = s[4] - s[2] * s[2] / s[0] - uq * uq / uu;
+    const double qv = t[2] - s[2] * t[0] / s[0] - uq * uv / uu;
+    const double explained = qv * qv / qq;
+    const double left = squares - t[0] * t[0] / s[0] - uv * uv / uu - explained;
+    const double variance = left / (double)(used - 3);
+    const double expected = fmax(noise * noise / (double)(2 * reach + 1), 1e-4 * explained / (double)used);
+    return variance < 3 * expected && explained > 40 * expected ? qv / qq / (width * width) : 0;
+}

@@ -1,0 +1,155 @@
+"""The other limits and baselines that could be defended, each with its chance and its effect."""
+
+import math
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from sec_fast.model.checks import Array
+from sec_fast.survey.explanation import Cut, Explanation
+from sec_fast.survey.extent import Anchor, Edge, find_edge
+from sec_fast.survey.terrain import Peak, Terrain
+
+_LEAST_CHANCE = 0.04
+# A large peak that is left out counts as at least this likely, so that it is always mentioned.
+_LARGE_CHANCE = 0.15
+
+Kind = Literal["add", "omit", "opposite", "follow", "shorten", "floor", "skim", "automatic"]
+
+
+class Alternative(NamedTuple):
+    """A straight baseline through the trace at the cut's anchors, as `--baseline` draws it.
+
+    `at` is the place that it differs at. `changes` are those of ln Mn and ln Mw.
+    """
+
+    kind: Kind
+    source: Literal["limits", "baseline"]
+    cut: Cut
+    chance: float
+    at: float
+    changes: tuple[float, float] = (0.0, 0.0)
+    large: bool = False
+
+    @property
+    def effect(self) -> float:
+        return max(abs(self.changes[0]), abs(self.changes[1]))
+
+
+def log_averages(terrain: Terrain, masses: Array, cut: Cut) -> tuple[float, float] | None:
+    """ln Mn and ln Mw, or None where signal under the baseline makes nonsense of them."""
+    number, total, weighted = terrain.bins.mass_sums(masses, cut.first, cut.last, *cut.coefficients())
+    if number * total <= 0 or weighted * total <= 0:
+        return None
+    return math.log(total / number), math.log(weighted / total)
+
+
+def alternatives(
+    found: Explanation, masses: Array, used: Cut, *, vary_limits: bool, vary_baseline: bool
+) -> list[Alternative]:
+    """Those that differ from the cut that is `used` only in what may vary, likeliest first."""
+    terrain, reference = found.terrain, log_averages(found.terrain, masses, used)
+    others = []
+    for way in (1, -1):
+        for other in (*_other_groups(found, way), *_other_tails(found, way)):
+            if not (vary_limits if other.source == "limits" else vary_baseline):
+                continue
+            cut = other.cut
+            if not vary_limits:
+                cut = cut._replace(first=used.first, last=used.last)
+            if not vary_baseline:
+                cut = used._replace(first=cut.first, last=cut.last)
+            logs = log_averages(terrain, masses, cut) if cut.last - cut.first > 2 else None
+            if logs and reference:
+                changes = logs[0] - reference[0], logs[1] - reference[1]
+                others.append(Alternative(*other[:2], cut, *other[3:5], changes, other.large))
+    return sorted(others, key=lambda other: -other.chance)
+
+
+def _other_groups(found: Explanation, way: int) -> Iterator[Alternative]:
+    """With a doubtful peak more, or without one that was kept."""
+    terrain, peaks, verdicts = found.terrain, found.terrain.peaks, found.verdicts
+    outer, centre = found.group[way > 0], peaks.index(found.main)
+
+    def ending_at(index: int, kind: Kind, chance: float, peak: Peak, large: bool) -> Alternative:
+        edge = find_edge(terrain, index, way, found.height, found.slope)
+        anchor = _on_trace(found, edge, way)
+        if kind == "omit" and edge.cut > 0:
+            anchor = _on_trace(found, found.back if way > 0 else found.front, way)
+        cut = _moved(found, way, edge.limit, anchor)
+        return Alternative(kind, "limits", cut, chance, peak.apex, large=large)
+
+    for k in range(outer + way, len(peaks) if way > 0 else -1, way):
+        peak, (chance, _, large) = peaks[k], verdicts[k]
+        chance = max(chance, _LARGE_CHANCE) if large else chance
+        if chance < _LEAST_CHANCE:
+            continue
+        if peak.height * found.height > 0:
+            yield ending_at(k, "add", chance, peak, large)
+        else:
+            front, back = (find_edge(terrain, k, side, peak.height, found.slope) for side in (-1, 1))
+            cut = Cut(front.limit, back.limit, _on_trace(found, front, -1), _on_trace(found, back, 1))
+            yield Alternative("opposite", "limits", cut, chance, peak.apex, large=True)
+    surest = 0.0
+    for k in range(outer, centre, -way):
+        if verdicts[k].chance > max(surest, 0.5):
+            surest = verdicts[k].chance
+            inner = next(j for j in range(k - way, centre - way, -way) if verdicts[j].chance > 0.5)
+            if 1 - surest >= _LEAST_CHANCE:
+                yield ending_at(inner, "omit", 1 - surest, peaks[k], False)
+
+
+def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
+    """A shelf may be polymer after all, and a tail may be shelf."""
+    terrain, bins, tall = found.terrain, found.terrain.bins, abs(found.height)
+    edge, sign = found.back if way > 0 else found.front, math.copysign(1, found.height)
+    unsure = max(2 * terrain.wander, 3 * edge.anchor.error, 0.003 * tall)
+    if edge.shelf + edge.cut > unsure and edge.limit != edge.free:
+        height = edge.shelf + edge.cut
+        end = bins.first_below(edge.limit, edge.free, sign, height / 10)
+        chance = min(0.06 * height / (0.01 * tall), 0.35) * min(height / (2 * unsure), 1)
+        cut = _moved(found, way, end, _rest_beyond(found, end, way))
+        yield Alternative("follow", "limits", cut, chance, edge.limit)
+    if edge.shelf > unsure:
+        cut = _moved(found, way, edge.limit, _rest_beyond(found, edge.limit, way))
+        yield Alternative("floor", "baseline", cut, 0.2, edge.limit)
+    if 0.003 * tall < edge.cut < 0.25 * tall:
+        cut = _moved(found, way, edge.limit, _through(terrain, edge.limit, found.cut))
+        yield Alternative("skim", "baseline", cut, 0.2, edge.limit)
+    if abs(edge.level - edge.limit) > edge.lag:
+        # A tail that dies away onto a long, calm floor leaves little doubt.
+        doubt = (abs(edge.shelf) + edge.cut + terrain.wander) / (0.002 * tall)
+        chance = min(0.15 * doubt, 0.15)
+        if chance >= _LEAST_CHANCE:
+            cut = _moved(found, way, edge.level, _through(terrain, edge.level, found.cut))
+            yield Alternative("shorten", "limits", cut, chance, edge.level)
+
+
+def as_given(found: Explanation) -> Cut:
+    """The automatic cut, as nearly as limits and two baseline points can give it."""
+    front, back = _on_trace(found, found.front, -1), _on_trace(found, found.back, 1)
+    return Cut(found.cut.first, found.cut.last, front, back)
+
+
+def _moved(found: Explanation, way: int, limit: int, anchor: Anchor) -> Cut:
+    if way > 0:
+        return Cut(found.cut.first, limit, _on_trace(found, found.front, -1), anchor)
+    return Cut(limit, found.cut.last, anchor, _on_trace(found, found.back, 1))
+
+
+def _on_trace(found: Explanation, edge: Edge, way: int) -> Anchor:
+    """An anchor beneath the signal cannot be given as an elution; a rest of the floor can."""
+    if edge.cut < 0.003 * abs(found.height):
+        return edge.anchor
+    return _rest_beyond(found, edge.limit, way)
+
+
+def _rest_beyond(found: Explanation, place: int, way: int) -> Anchor:
+    """The next place where the trace lies on the floor, or else the furthest on the other side."""
+    bins = found.terrain.bins
+    rests = bins.rests[::way] or [place]
+    rest = next((at for at in rests if (at - place) * way >= 0), rests[0])
+    return _through(found.terrain, rest, found.cut)
+
+
+def _through(terrain: Terrain, place: float, cut: Cut) -> Anchor:
+    return Anchor(place, terrain.bins.mean(place, 0.01 * (cut.last - cut.first)), 0.0)

@@ -1,0 +1,189 @@
+"""The whole trace explained: which peaks are the polymer, its two ends, and the baseline."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from sec_fast.errors import InputError
+from sec_fast.model.checks import Array, Limits
+from sec_fast.survey import roles
+from sec_fast.survey.baseline import BrokenLine
+from sec_fast.survey.extent import Anchor, Edge, find_edge
+from sec_fast.survey.findings import Feature
+from sec_fast.survey.terrain import KernelWidth, Peak, Terrain
+
+# The width at half height of a usual kernel, in its standard deviations.
+_HALF_HEIGHT_WIDTH = 2.1
+
+
+class Cut(NamedTuple):
+    """Limits and a baseline, in bins. The baseline is a line, plus a parabola of curvature `bend`."""
+
+    first: int
+    last: int
+    front: Anchor
+    back: Anchor
+    bend: float = 0.0
+
+    def coefficients(self) -> tuple[float, float, float]:
+        """The baseline in ascending powers of the place."""
+        (a, level, *_), b = self.front, self.back.place
+        slope = (self.back.level - level) / ((b - a) or 1.0)
+        return level - slope * a + self.bend * a * b, slope - self.bend * (a + b), self.bend
+
+    def level(self, place: float) -> float:
+        constant, linear, square = self.coefficients()
+        return constant + place * (linear + place * square)
+
+
+@dataclass(slots=True)
+class Explanation:
+    """The polymer is the terrain's peaks from `group[0]` to `group[1]`, of signed `height`.
+
+    `slope` is the floor's, beneath it.
+    """
+
+    terrain: Terrain
+    main: Peak
+    verdicts: list[roles.Verdict]
+    group: tuple[int, int]
+    height: float
+    slope: float
+    front: Edge
+    back: Edge
+    cut: Cut
+
+    def baseline(self) -> BrokenLine:
+        """The polymer's own baseline, which joins the floor beyond its anchors."""
+        terrain, cut = self.terrain, self.cut
+        floor, gap = terrain.bins.floor, int(terrain.decade / 2) + 1
+        low = min(cut.front.place - cut.front.span / 2, cut.first - 1)
+        high = max(cut.back.place + cut.back.span / 2, cut.last + 1)
+        own = np.linspace(low, high, 17).tolist() if cut.bend else [low, high]
+        before, after = slice(0, max(int(low) - gap, 0), 4), slice(int(high) + gap, floor.size, 4)
+        places = np.arange(floor.size)
+        knots = np.concatenate((places[before], own, places[after]))
+        levels = np.concatenate((floor[before], [cut.level(at) for at in own], floor[after]))
+        bins = terrain.bins
+        return BrokenLine(terrain.origin + terrain.step * knots, bins.offset + bins.scale * levels)
+
+    def features(self, elution: Array, signal: Array, limits: Limits) -> tuple[Feature, ...]:
+        """Every peak with its role. Polymer fills the `limits`, parted at its deep valleys."""
+        terrain, relief = self.terrain, self.terrain.bins.relief
+        sign, scale = math.copysign(1, self.height), terrain.bins.scale
+        features, borders = [], [limits[0]]
+        tallest: Peak | None = None
+        for peak, verdict in zip(terrain.peaks, self.verdicts, strict=True):
+            start, apex, stop = (terrain.elution(place) for place in peak[:3])
+            if not limits[0] <= apex <= limits[1]:
+                if terrain.clearance(peak) > 4 and abs(peak.height / self.height) > 0.005:
+                    span = (start, min(stop, limits[0])) if apex < limits[0] else (max(start, limits[1]), stop)
+                    height, area = sign * scale * peak.height, sign * scale * terrain.step * peak.area
+                    features.append(Feature(verdict.otherwise, span, apex, height, area))
+            elif peak.height / self.height > 0.01:
+                if tallest is not None:
+                    valley = terrain.bins.lowest(tallest.apex, peak.apex, sign)
+                    if sign * relief.item(valley) < 0.5 * min(abs(peak.height), abs(tallest.height)):
+                        borders.append(terrain.elution(valley))
+                        tallest = peak
+                if tallest is None or peak.height / tallest.height > 1:
+                    tallest = peak
+        features += polymer_features(elution, signal, [*borders, limits[1]])
+        return tuple(sorted(features, key=lambda feature: feature.apex))
+
+
+def polymer_features(elution: Array, signal: Array, borders: list[float]) -> list[Feature]:
+    """One between each two `borders`."""
+    step = (elution.item(-1) - elution.item(0)) / (elution.size - 1)
+    starts = elution.searchsorted(np.array(borders) - 1e-6 * step).tolist()
+    starts[-1] = int(elution.searchsorted(borders[-1] + 1e-6 * step))
+    features = []
+    for k in range(len(borders) - 1):
+        part = signal[starts[k] : starts[k + 1]]
+        top = starts[k] + int(part.argmax())
+        apex, height, area = elution.item(top), signal.item(top), step * float(part.sum())
+        features.append(Feature("polymer", (borders[k], borders[k + 1]), apex, height, area))
+    return features
+
+
+def explain(
+    terrain: Terrain, kernel_width: KernelWidth | None, marker: float | None, limits: Limits | None
+) -> Explanation:
+    """Given `limits`, the polymer is what lies between them."""
+    within = limits and (terrain.place(limits[0]), terrain.place(limits[1]))
+    main = _settle(terrain, within)
+
+    @cache
+    def kernel() -> float | None:
+        if kernel_width is None:
+            return None
+        width = kernel_width(np.array([terrain.elution(main.apex)]))
+        return _HALF_HEIGHT_WIDTH * float(np.ravel(width)[0]) / terrain.step
+
+    peaks = terrain.peaks
+    verdicts = roles.judge(terrain, main, kernel, None if marker is None else terrain.place(marker))
+    members = [k for k, verdict in enumerate(verdicts) if verdict.chance > 0.5]
+    if within is not None:
+        members += [
+            k
+            for k, peak in enumerate(peaks)
+            if within[0] <= peak.apex <= within[1]
+            and peak.height * main.height > 0
+            and verdicts[k].otherwise == "system"
+            and terrain.clearance(peak) > 4
+        ]
+    first, last = min(members), max(members)
+    height = max((peaks[k].height for k in members), key=abs)
+    floor, start, stop = terrain.bins.floor, peaks[first].start, peaks[last].stop
+    slope = (floor.item(stop) - floor.item(start)) / (stop - start)
+    front = find_edge(terrain, first, -1, height, slope)
+    back = find_edge(terrain, last, 1, height, slope)
+    anchors = front.anchor, back.anchor
+    if within is not None:
+        anchors = _beyond(terrain, front, within[0], -1), _beyond(terrain, back, within[1], 1)
+    bend = 0.0
+    if max(abs(front.shelf), abs(back.shelf), front.cut, back.cut) < 0.01 * abs(height):
+        bend = terrain.bins.bend(anchors[0].place, anchors[1].place)
+    cut = Cut(front.limit, back.limit, *anchors, bend)
+    return Explanation(terrain, main, verdicts, (first, last), height, slope, front, back, cut)
+
+
+def _settle(terrain: Terrain, within: tuple[float, float] | None) -> Peak:
+    """The main peak. The floor depends on its size, so the two are found in turn."""
+    main = roles.main_peak(terrain, within)
+    for _ in range(3):
+        if main is None:
+            break
+        terrain.lay_floor(main)
+        assumed, main = main, roles.main_peak(terrain, within)
+        if main is not None and 0.5 < main.height / assumed.height < 2:
+            break
+    if main is None or (within is None and roles.is_blank(terrain, main)):
+        raise InputError(
+            "no polymer: no peak rises above the noise and returns to the baseline; "
+            "if there is one, give its limits and baseline"
+        )
+    if within is None and terrain.log_m is not None and roles.is_solvent(terrain, main):
+        raise InputError(
+            f"no polymer: the only peaks elute with the solvent, the main one at "
+            f"{terrain.elution(main.apex):.4g} ({10 ** terrain.log_m.item(main.apex):.3g} g/mol). "
+            "If this is no blank, check the calibration and its unit, or give the limits"
+        )
+    return main
+
+
+def _beyond(terrain: Terrain, edge: Edge, limit: float, way: int) -> Anchor:
+    """The anchor, moved out to a given limit that lies beyond it."""
+    bins, (place, _, error, span) = terrain.bins, edge.anchor
+    limit = min(max(limit, 0), bins.size - 1)
+    if (limit - place) * way <= span / 2:
+        return edge.anchor
+    room = (edge.free - limit) * way
+    if room < 0:
+        return Anchor(limit, bins.floor.item(int(limit)), math.hypot(error, terrain.wander))
+    reach = max(span, edge.lag) / 2
+    place = limit - way * max(reach - room, 0)
+    return Anchor(place, bins.mean(place, reach), bins.noise / math.sqrt(2 * reach), 2 * reach)

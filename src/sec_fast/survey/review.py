@@ -1,0 +1,194 @@
+"""When a survey needs a second look, and the words that ask for it."""
+
+import math
+from collections.abc import Callable
+
+from sec_fast.errors import Notice
+from sec_fast.model.checks import Array
+from sec_fast.survey import roles
+from sec_fast.survey.alternatives import Alternative, as_given, log_averages
+from sec_fast.survey.doubt import BaselineDoubt
+from sec_fast.survey.explanation import Cut, Explanation
+from sec_fast.survey.findings import Reading
+
+# A reading counts from the first change of ln Mn or ln Mw, and fully from the second. A run is
+# flagged once the chances of the readings that count add up to _RISK.
+_HARMLESS, _HARMFUL, _RISK = 0.06, 0.2, 0.14
+_CUT_HEIGHT = 0.03
+_BASELINE_ERROR = 0.06
+# A given baseline is contradicted if it misses by this share of the height, and that matters.
+LEAST_MISS = 0.007
+_GIVEN_EFFECT = 0.1
+
+_DOUBTS = {
+    "add": ("peak-left-out", "The peak at {} is left out, but may be polymer. With it"),
+    "opposite": (
+        "peak-left-out",
+        "The large peak at {} points the other way and is left out. If it is the polymer",
+    ),
+    "omit": (
+        "uncertain-limits",
+        "The peak at {} is counted, but may be an additive or a system peak. Without it",
+    ),
+    "follow": (
+        "uncertain-limits",
+        "The peak levels into a shelf at {}, which is left out. If the shelf is polymer",
+    ),
+    "shorten": (
+        "uncertain-limits",
+        "A low tail beyond {} is counted, but may be baseline. Without it",
+    ),
+    "floor": (
+        "uncertain-baseline",
+        "The baseline rests on a shelf at {}. If it runs beneath the shelf",
+    ),
+    "skim": (
+        "uncertain-baseline",
+        "The baseline runs beneath the signal at {}. If it rises to the signal there",
+    ),
+}
+
+Describe = Callable[[Alternative], Reading]
+
+
+def reading_notices(
+    found: Explanation, others: list[Alternative], describe: Describe
+) -> list[Notice]:
+    """One for each large peak left out, and one for the riskiest reading if the risk is real."""
+    risks = [o.chance * min(max(o.effect - _HARMLESS, 0) / (_HARMFUL - _HARMLESS), 1) for o in others]
+    named = [other for other in others if other.large][:2]
+    if sum(risks) >= _RISK and (riskiest := others[risks.index(max(risks))]) not in named:
+        named.insert(0, riskiest)
+    notices = []
+    for other in named:
+        code, text = _DOUBTS[other.kind]
+        start = text.format(f"{found.terrain.elution(other.at):.4g}")
+        notices.append(Notice(code, _with_reading(start, describe(other))))
+    return notices
+
+
+def cut_notices(found: Explanation) -> list[Notice]:
+    notices = []
+    for edge in (found.front, found.back):
+        share = edge.cut / abs(found.height)
+        if share > _CUT_HEIGHT and edge.limit == edge.free:
+            message = (
+                f"Near {found.terrain.elution(edge.limit):.4g} the peak meets another peak or the "
+                f"end of the trace, still at {share:.0%} of its height. The averages leave out "
+                "what lies beyond; check the limits."
+            )
+            notices.append(Notice("peak-cut", message))
+    return notices
+
+
+def main_peak_notices(found: Explanation) -> list[Notice]:
+    """The polymer may be no polymer."""
+    terrain, main = found.terrain, found.main
+    if terrain.clearance(main) < 10:
+        reason = "hardly stands out of the baseline's waves and noise"
+    elif found.group[0] == found.group[1] and roles.may_be_system_peak(terrain, main):
+        reason = "has the mass and width of a system peak"
+    else:
+        return []
+    message = (
+        f"The peak at {terrain.elution(main.apex):.4g} is taken for the polymer, but {reason}. "
+        "Check that this run is no blank, and give the limits if it is not."
+    )
+    return [Notice("uncertain-limits", message)]
+
+
+def wander_notices(found: Explanation, masses: Array, used: Cut, doubt: BaselineDoubt) -> list[Notice]:
+    """The baseline's waves and noise alone make an average uncertain."""
+    (a, b), reference = doubt.anchors, log_averages(found.terrain, masses, used)
+    sign = math.copysign(1, found.height)
+    lowered = used._replace(
+        front=used.front._replace(level=used.front.level - sign * doubt.errors[0]),
+        back=used.back._replace(level=used.back.level - sign * doubt.errors[1]),
+        bend=used.bend + sign * 4 * doubt.sag / max((b - a) ** 2, 1),
+    )
+    logs = log_averages(found.terrain, masses, lowered)
+    error = max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1])) if logs and reference else 1
+    if error < _BASELINE_ERROR:
+        return []
+    message = (
+        f"The baseline is so rough beside this peak that Mn or Mw is uncertain by {error:.0%} or "
+        "more. Inject more, subtract a blank, or give narrower limits."
+    )
+    return [Notice("uncertain-baseline", message)]
+
+
+def objections(
+    found: Explanation, masses: Array, used: Cut, *, limits_given: bool, baseline_given: bool
+) -> tuple[str, str, Alternative] | None:
+    """A code, a reason and the automatic reading, if the trace contradicts what was given."""
+    terrain, auto = found.terrain, found.cut
+    reference = log_averages(terrain, masses, used)
+
+    def effect_of(cut: Cut) -> float:
+        logs = log_averages(terrain, masses, cut)
+        if not (logs and reference):
+            return math.inf
+        return max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1]))
+
+    def instead(cut: Cut, at: float, source: str) -> Alternative:
+        return Alternative("automatic", "limits" if source == "limits" else "baseline", cut, 0.5, at)
+
+    if limits_given and (wrong := _wrong_limit(found, used)):
+        own = as_given(found)
+        if effect_of(used._replace(first=own.first, last=own.last)) > _GIVEN_EFFECT:
+            return "limits-contradicted", wrong[1], instead(own, wrong[0], "limits")
+    if baseline_given:
+        at, miss = max(
+            ((at, _miss(found, used, at)) for at in (used.first, used.last)), key=lambda m: abs(m[1])
+        )
+        share, unsure = abs(miss / found.height), 3 * max(terrain.wander, terrain.noise)
+        if share > LEAST_MISS and abs(miss) > unsure:
+            effect = effect_of(auto._replace(first=used.first, last=used.last))
+            if effect > (_GIVEN_EFFECT if share < 0.04 else _GIVEN_EFFECT / 3):
+                reason = (
+                    f"At {terrain.elution(at):.4g} the given baseline lies {share:.1%} of the peak's "
+                    f"height {'above' if miss > 0 else 'below'} that of the trace."
+                )
+                own = as_given(found)
+                if limits_given:
+                    own = own._replace(first=used.first, last=used.last)
+                return "baseline-contradicted", reason, instead(own, at, "baseline")
+    return None
+
+
+def objection_notice(code: str, reason: str, reading: Reading) -> Notice:
+    return Notice(code, _with_reading(f"{reason} Read as the trace suggests", reading))
+
+
+def _miss(found: Explanation, used: Cut, place: int) -> float:
+    """By how much a baseline lies outside the floor and the survey's own: either would do."""
+    inside = min(max(place, found.cut.front.place), found.cut.back.place)
+    floor = found.terrain.bins.floor.item(place)
+    own = found.cut.level(place) if inside == place else floor
+    level = used.level(place)
+    return level - min(max(level, min(floor, own)), max(floor, own))
+
+
+def _wrong_limit(found: Explanation, used: Cut) -> tuple[float, str] | None:
+    """Limits may pick any peaks, but should neither cut a flank nor take in solvent."""
+    terrain, relief = found.terrain, found.terrain.bins.relief
+    for peak, verdict in zip(terrain.peaks, found.verdicts, strict=True):
+        foreign = verdict.chance < 0.1 and verdict.otherwise != "system"
+        if foreign and used.first < peak.apex < used.last and abs(peak.height / found.height) > 0.03:
+            where = terrain.elution(peak.apex)
+            return peak.apex, f"The limits take in the {verdict.otherwise} peak at {where:.4g}."
+    for place, way in ((used.first, -1), (used.last, 1)):
+        share = relief.item(place) / found.height
+        edge = found.back if way > 0 else found.front
+        if share > 0.1 and (edge.limit - place) * way > edge.lag:
+            further = min(max(place + way * int(edge.lag + 1), 0), relief.size - 1)
+            if relief.item(further) / found.height < 0.8 * share or share > 0.5:
+                where = terrain.elution(place)
+                return place, f"The limit at {where:.4g} cuts the peak at {share:.0%} of its height."
+    return None
+
+
+def _with_reading(start: str, reading: Reading) -> str:
+    if reading.mn is None:
+        return f"{start}, use {reading.flags}"
+    return f"{start}, uncorrected Mn is {reading.mn:,.0f} and Mw {reading.mw:,.0f}: {reading.flags}"
