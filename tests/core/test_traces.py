@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from sec_fast._core import _traces
-from sec_fast.survey.baseline import rough_baseline
+from sec_fast._core import _solver, _survey
 from sec_fast.survey.noise import point_noise
 from tests import dense
 
@@ -22,7 +21,7 @@ def test_trimmed_rms_matches_a_sort_with_ties_too(size, order, decimals, seed):
     y = np.random.default_rng(seed).standard_normal(size).round(decimals)
     changes = np.sort(np.abs(np.diff(y, order))) / math.sqrt(math.comb(2 * order, order))
     kept = changes[: -(-4 * changes.size // 5)]
-    assert _traces.trimmed_rms(y, order) == pytest.approx(np.sqrt(np.mean(kept**2)))
+    assert _survey.trimmed_rms(y, order) == pytest.approx(np.sqrt(np.mean(kept**2)))
 
 
 def test_point_noise_sees_neither_peaks_nor_a_few_spikes():
@@ -35,14 +34,14 @@ def test_point_noise_sees_neither_peaks_nor_a_few_spikes():
 def test_moving_means_shorten_at_the_ends(size, reach):
     y = np.cos(np.arange(size))[::-1]
     expected = [y[max(i - reach, 0) : i + reach + 1].mean() for i in range(size)]
-    assert_allclose(_traces.moving_mean(y, reach), expected, atol=1e-13)
+    assert_allclose(_survey.moving_mean(y, reach), expected, atol=1e-13)
 
 
 @given(st.integers(2, 30))
 def test_refining_keeps_area_mean_and_variance(factor):
     coarse = np.arange(60.0)
     y, fine = dense.emg(coarse - 20, 2, 1.5), (np.arange(60 * factor) + 0.5) / factor - 0.5
-    refined = _traces.refine(y, factor)
+    refined = _survey.refine(y, factor)
     assert refined.sum() == pytest.approx(factor * y.sum())
     assert dense.moments(fine, refined)[:2] == pytest.approx(dense.moments(coarse, y)[:2], rel=1e-3)
 
@@ -50,25 +49,18 @@ def test_refining_keeps_area_mean_and_variance(factor):
 @given(st.floats(3, 7), st.floats(0.05, 1))
 def test_apex_and_width_fall_between_the_points(centre, width):
     y = np.exp(-0.5 * ((X - centre) / width) ** 2)
-    assert _traces.apex(X, y) == pytest.approx(centre, abs=0.02 * width)
+    assert _solver.apex(X, y) == pytest.approx(centre, abs=0.02 * width)
     # The error of straight lines between the points goes as the step squared.
     error = 1e-4 + 0.25 * (0.025 / width) ** 2
-    assert 0.025 * _traces.width_at_half_height(y) == pytest.approx(2.3548 * width, rel=error)
+    assert 0.025 * _solver.width_at_half_height(y) == pytest.approx(2.3548 * width, rel=error)
 
 
 def test_turning_points_skip_swings_that_are_too_small():
-    assert _traces.turning_points(np.array([0, 5, 4.5, 6, -2, -1.5, 3.0]), 1) == [0, 3, 4, 6]
+    assert _survey.turning_points(np.array([0, 5, 4.5, 6, -2, -1.5, 3.0]), 1) == [0, 3, 4, 6]
 
 
 @given(st.lists(st.floats(-3, 3), min_size=1, max_size=6))
 def test_polynomials_hold_their_end_values(coefficients):
     points = X[:400].reshape(20, 20).T
-    found = _traces.polynomial(np.array(coefficients), points, (2, 7))
+    found = _solver.polynomial(np.array(coefficients), points, (2, 7))
     assert_allclose(found, np.polyval(coefficients[::-1], points.clip(2, 7)), atol=1e-9)
-
-
-@given(st.floats(-0.05, 0.05), st.sampled_from([1, -1]), st.floats(0.1, 0.9), SEEDS)
-def test_the_rough_baseline_ignores_peaks_of_either_sign(slope, sign, width, seed):
-    peaks = np.exp(-0.5 * ((X - 4) / width) ** 2) - np.exp(-0.5 * ((X - 8.5) / 0.1) ** 2)
-    y = 0.3 + slope * X + sign * peaks + np.random.default_rng(seed).normal(0, 0.002, X.size)
-    assert_allclose(rough_baseline(X, y, 0.002)(X), 0.3 + slope * X, atol=0.003)

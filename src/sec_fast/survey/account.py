@@ -16,7 +16,13 @@ from sec_fast.model.checks import Array, Limits
 from sec_fast.survey import review
 from sec_fast.survey.alternatives import Alternative, alternatives
 from sec_fast.survey.baseline import BrokenLine, Line, line_through
-from sec_fast.survey.doubt import BaselineDoubt, Errors, average_errors, baseline_doubt, unseen_tails
+from sec_fast.survey.doubt import (
+    BaselineDoubt,
+    Errors,
+    average_errors,
+    baseline_doubt,
+    unseen_tails,
+)
 from sec_fast.survey.explanation import Cut, Explanation, explain
 from sec_fast.survey.extent import Anchor
 from sec_fast.survey.findings import Reading
@@ -58,7 +64,9 @@ class Account:
             first, last = self.found.cut[:2]
         else:
             assert self.limits is not None
-            first, last = (min(max(round(terrain.place(at)), 0), bins.size - 1) for at in self.limits)
+            first, last = (
+                min(max(round(terrain.place(at)), 0), bins.size - 1) for at in self.limits
+            )
         if line is None:
             if self.found is not None:
                 return Cut(first, last, *self.found.cut[2:])

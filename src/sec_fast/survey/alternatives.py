@@ -37,7 +37,9 @@ class Alternative(NamedTuple):
 
 def log_averages(terrain: Terrain, masses: Array, cut: Cut) -> tuple[float, float] | None:
     """ln Mn and ln Mw, or None where signal under the baseline makes nonsense of them."""
-    number, total, weighted = terrain.bins.mass_sums(masses, cut.first, cut.last, *cut.coefficients())
+    number, total, weighted = terrain.bins.mass_sums(
+        masses, cut.first, cut.last, *cut.coefficients()
+    )
     if number * total <= 0 or weighted * total <= 0:
         return None
     return math.log(total / number), math.log(weighted / total)
@@ -86,8 +88,12 @@ def _other_groups(found: Explanation, way: int) -> Iterator[Alternative]:
         if peak.height * found.height > 0:
             yield ending_at(k, "add", chance, peak, large)
         else:
-            front, back = (find_edge(terrain, k, side, peak.height, found.slope) for side in (-1, 1))
-            cut = Cut(front.limit, back.limit, _on_trace(found, front, -1), _on_trace(found, back, 1))
+            front, back = (
+                find_edge(terrain, k, side, peak.height, found.slope) for side in (-1, 1)
+            )
+            cut = Cut(
+                front.limit, back.limit, _on_trace(found, front, -1), _on_trace(found, back, 1)
+            )
             yield Alternative("opposite", "limits", cut, chance, peak.apex, large=True)
     surest = 0.0
     for k in range(outer, centre, -way):

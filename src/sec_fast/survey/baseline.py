@@ -49,7 +49,9 @@ def given_baseline(elution: Array, raw: Array, baseline: Baseline) -> Line | Bro
         return Line()
     if isinstance(baseline, str):
         if baseline != "auto":
-            raise InputError(f'baseline must be "auto", None or two elution values, not {baseline!r}')
+            raise InputError(
+                f'baseline must be "auto", None or two elution values, not {baseline!r}'
+            )
         return None
     if isinstance(baseline, DrawnBaseline):
         return BrokenLine(*baseline.points.T)

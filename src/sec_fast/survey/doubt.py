@@ -30,7 +30,12 @@ class BaselineDoubt(NamedTuple):
         np.multiply(rising, rising, out=powers[2])
         np.multiply(rising, powers[2], out=powers[3])
         bow, wave = 4 * sag, 3 * sag
-        shapes = [[front, -front, 0, 0], [0, back, 0, 0], [0, bow, -bow, 0], [0, wave, -3 * wave, 2 * wave]]
+        shapes = [
+            [front, -front, 0, 0],
+            [0, back, 0, 0],
+            [0, bow, -bow, 0],
+            [0, wave, -3 * wave, 2 * wave],
+        ]
         rows: Array = np.array(shapes) @ powers
         return rows
 
@@ -74,7 +79,9 @@ def average_errors(
     sums, part = sums_of(used), slice(used.first - first, used.last + 1 - first)
     changes: dict[str, list[list[float]]] = {"limits": [], "baseline": []}
     for row in (doubt.variations(places[part]) @ powers[:, part].T).tolist():
-        changes["baseline"].append([_capped(part / whole) for part, whole in zip(row, sums, strict=True)])
+        changes["baseline"].append(
+            [_capped(part / whole) for part, whole in zip(row, sums, strict=True)]
+        )
     for place, area in tails:
         at = math.exp(ln_m.item(min(max(int(place), 0), ln_m.size - 1)))
         shares = [area * at ** (k - 1) / abs(whole) for k, whole in enumerate(sums)]

@@ -80,13 +80,22 @@ class Explanation:
             start, apex, stop = (terrain.elution(place) for place in peak[:3])
             if not limits[0] <= apex <= limits[1]:
                 if terrain.clearance(peak) > 4 and abs(peak.height / self.height) > 0.005:
-                    span = (start, min(stop, limits[0])) if apex < limits[0] else (max(start, limits[1]), stop)
-                    height, area = sign * scale * peak.height, sign * scale * terrain.step * peak.area
+                    span = (
+                        (start, min(stop, limits[0]))
+                        if apex < limits[0]
+                        else (max(start, limits[1]), stop)
+                    )
+                    height, area = (
+                        sign * scale * peak.height,
+                        sign * scale * terrain.step * peak.area,
+                    )
                     features.append(Feature(verdict.otherwise, span, apex, height, area))
             elif peak.height / self.height > 0.01:
                 if tallest is not None:
                     valley = terrain.bins.lowest(tallest.apex, peak.apex, sign)
-                    if sign * relief.item(valley) < 0.5 * min(abs(peak.height), abs(tallest.height)):
+                    if sign * relief.item(valley) < 0.5 * min(
+                        abs(peak.height), abs(tallest.height)
+                    ):
                         borders.append(terrain.elution(valley))
                         tallest = peak
                 if tallest is None or peak.height / tallest.height > 1:

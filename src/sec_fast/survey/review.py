@@ -55,7 +55,9 @@ def reading_notices(
     found: Explanation, others: list[Alternative], describe: Describe
 ) -> list[Notice]:
     """One for each large peak left out, and one for the riskiest reading if the risk is real."""
-    risks = [o.chance * min(max(o.effect - _HARMLESS, 0) / (_HARMFUL - _HARMLESS), 1) for o in others]
+    risks = [
+        o.chance * min(max(o.effect - _HARMLESS, 0) / (_HARMFUL - _HARMLESS), 1) for o in others
+    ]
     named = [other for other in others if other.large][:2]
     if sum(risks) >= _RISK and (riskiest := others[risks.index(max(risks))]) not in named:
         named.insert(0, riskiest)
@@ -97,7 +99,9 @@ def main_peak_notices(found: Explanation) -> list[Notice]:
     return [Notice("uncertain-limits", message)]
 
 
-def wander_notices(found: Explanation, masses: Array, used: Cut, doubt: BaselineDoubt) -> list[Notice]:
+def wander_notices(
+    found: Explanation, masses: Array, used: Cut, doubt: BaselineDoubt
+) -> list[Notice]:
     """The baseline's waves and noise alone make an average uncertain."""
     (a, b), reference = doubt.anchors, log_averages(found.terrain, masses, used)
     sign = math.copysign(1, found.height)
@@ -107,7 +111,9 @@ def wander_notices(found: Explanation, masses: Array, used: Cut, doubt: Baseline
         bend=used.bend + sign * 4 * doubt.sag / max((b - a) ** 2, 1),
     )
     logs = log_averages(found.terrain, masses, lowered)
-    error = max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1])) if logs and reference else 1
+    error = (
+        max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1])) if logs and reference else 1
+    )
     if error < _BASELINE_ERROR:
         return []
     message = (
@@ -131,7 +137,9 @@ def objections(
         return max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1]))
 
     def instead(cut: Cut, at: float, source: str) -> Alternative:
-        return Alternative("automatic", "limits" if source == "limits" else "baseline", cut, 0.5, at)
+        return Alternative(
+            "automatic", "limits" if source == "limits" else "baseline", cut, 0.5, at
+        )
 
     if limits_given and (wrong := _wrong_limit(found, used)):
         own = as_given(found)
@@ -139,7 +147,8 @@ def objections(
             return "limits-contradicted", wrong[1], instead(own, wrong[0], "limits")
     if baseline_given:
         at, miss = max(
-            ((at, _miss(found, used, at)) for at in (used.first, used.last)), key=lambda m: abs(m[1])
+            ((at, _miss(found, used, at)) for at in (used.first, used.last)),
+            key=lambda m: abs(m[1]),
         )
         share, unsure = abs(miss / found.height), 3 * max(terrain.wander, terrain.noise)
         if share > LEAST_MISS and abs(miss) > unsure:
@@ -174,7 +183,11 @@ def _wrong_limit(found: Explanation, used: Cut) -> tuple[float, str] | None:
     terrain, relief = found.terrain, found.terrain.bins.relief
     for peak, verdict in zip(terrain.peaks, found.verdicts, strict=True):
         foreign = verdict.chance < 0.1 and verdict.otherwise != "system"
-        if foreign and used.first < peak.apex < used.last and abs(peak.height / found.height) > 0.03:
+        if (
+            foreign
+            and used.first < peak.apex < used.last
+            and abs(peak.height / found.height) > 0.03
+        ):
             where = terrain.elution(peak.apex)
             return peak.apex, f"The limits take in the {verdict.otherwise} peak at {where:.4g}."
     for place, way in ((used.first, -1), (used.last, 1)):
@@ -184,7 +197,10 @@ def _wrong_limit(found: Explanation, used: Cut) -> tuple[float, str] | None:
             further = min(max(place + way * int(edge.lag + 1), 0), relief.size - 1)
             if relief.item(further) / found.height < 0.8 * share or share > 0.5:
                 where = terrain.elution(place)
-                return place, f"The limit at {where:.4g} cuts the peak at {share:.0%} of its height."
+                return (
+                    place,
+                    f"The limit at {where:.4g} cuts the peak at {share:.0%} of its height.",
+                )
     return None
 
 

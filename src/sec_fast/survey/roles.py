@@ -146,7 +146,9 @@ def _could_be_polymer(terrain: Terrain, peak: Peak, main: Peak, share: float) ->
         return _plausibility(terrain, peak) > 0.05 and bool(peak.front)
     if terrain.log_m is None:
         return not _paired(terrain, peak, 0.1) and (alike or peak.width > main.width / 2)
-    lowest = 1500 if not alike else 800 if _paired(terrain, peak, 0.1) else 600 if share > 1 else 280
+    lowest = (
+        1500 if not alike else 800 if _paired(terrain, peak, 0.1) else 600 if share > 1 else 280
+    )
     return terrain.log_m.item(peak.apex) > math.log10(lowest)
 
 
@@ -162,7 +164,11 @@ def _odds(
     main = kept[0]
     inner = peak.start if way > 0 else peak.stop
     valley = terrain.bins.relief.item(inner) / main.height
-    if terrain.bins.relief.item(terrain.bins.lowest(kept[-1].apex, inner, main.height)) / main.height < valley / 2:
+    if (
+        terrain.bins.relief.item(terrain.bins.lowest(kept[-1].apex, inner, main.height))
+        / main.height
+        < valley / 2
+    ):
         valley = 0.0
     # A valley well above any shelf ties a peak to the polymer.
     tied = _ramp(valley / 0.04, 3, 0, 8)

@@ -192,5 +192,3 @@ def _glitch_notices(elution: Array, limits: Limits) -> tuple[Notice, ...]:
         "level. To keep them, give both the limits and the baseline."
     )
     return (Notice("spikes-removed", message),)
-
-

@@ -12,7 +12,7 @@ from sec_fast._atomic import write_text
 from sec_fast.report.pages import Mark, render, source
 from sec_fast.report.rows import Row, name_of, notices_of
 from sec_fast.report.sketch import for_page
-from sec_fast.survey.search import MIN_POINTS
+from sec_fast.survey.window import MIN_POINTS
 
 MOST_RUNS, MOST_SKETCH_BYTES = 50_000, 45_000_000
 """With the list, that is a page of about 60 MB."""
