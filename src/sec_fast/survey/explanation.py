@@ -20,7 +20,7 @@ _HALF_HEIGHT_WIDTH = 2.1
 
 
 class Cut(NamedTuple):
-    """Limits and a baseline, in bins. The baseline is a line, plus a parabola of curvature `bend`."""
+    """Limits and a baseline, in bins: a line, plus a parabola of curvature `bend`."""
 
     first: int
     last: int

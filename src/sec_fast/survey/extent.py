@@ -40,7 +40,7 @@ class Edge(NamedTuple):
 
 
 def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: float) -> Edge:
-    """Walk out from the peak at `index`. The polymer's `height` is signed; `slope` is the floor's."""
+    """Walk out from the peak at `index`. `height` is the polymer's and `slope` the floor's."""
     bins, peak, sign = terrain.bins, terrain.peaks[index], math.copysign(1, height)
     tall, own = abs(height), abs(peak.height)
     free = _free_end(terrain, index, way, height)

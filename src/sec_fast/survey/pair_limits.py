@@ -18,16 +18,7 @@ def with_limits(trace: Survey, limits: Limits) -> Survey:
     low, high = max(limits[0], float(trace.elution[0])), min(limits[1], float(trace.elution[-1]))
     slack = 1e-6 * trace.step
     window = slice(*trace.elution.searchsorted([low - slack, high + slack]).tolist())
-    inside = [f for f in trace.features if f.role == "polymer" and low < f.apex < high]
-    cuts = [low, *(f.limits[0] for f in inside[1:]), high]
-    features = [f._replace(limits=(cuts[k], cuts[k + 1])) for k, f in enumerate(inside)]
-    features += [
-        f._replace(role="solvent") if f.role == "polymer" else f
-        for f in trace.features
-        if not low < f.apex < high
-    ]
-    features.sort(key=lambda feature: feature.apex)
-    return replace(trace, limits=(low, high), window=window, features=tuple(features))
+    return replace(trace, limits=(low, high), window=window)
 
 
 def widened(main: Survey, other: Survey) -> Survey:

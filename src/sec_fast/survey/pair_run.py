@@ -131,7 +131,6 @@ def survey_pair(
         limits=trace.limits,
         window=trace.window,
         warnings=(),
-        readings=(),
     )
     return SurveyedPair(
         replace(run, trace=trace, warnings=warnings), other, channel, second, spacing

@@ -22,7 +22,7 @@ _CLEAR = 5.0
 
 
 class Verdict(NamedTuple):
-    """`chance` that a peak is polymer, and its role if not. A `large` one needs a word if left out."""
+    """`chance` that a peak is polymer, and its role if not. A `large` one is always named."""
 
     chance: float
     otherwise: Role

@@ -140,9 +140,8 @@ def survey(
     if polarity < 0:
         signal *= -1
         warnings.append(Notice("negative-peak", _NEGATIVE_PEAK))
-    if found is not None and account.limits is None:
-        warnings += account.notices()
-    elif not _plainly_sound(signal, raw, window, limits, calibration) or searching:
+    sound = account.limits is not None and _plainly_sound(signal, raw, window, limits, calibration)
+    if searching or not sound:
         warnings += account.notices()
     if spikes is not None:
         warnings += _glitch_notices(spikes, limits)

@@ -18,5 +18,5 @@ REMARKS: dict[str, str] = {
     "negative-peak": "The peak points down and was turned over. "
     "If it is a solvent peak, give the polymer's limits.",
     "spikes-removed": "Spikes were replaced by their neighbours' level. "
-    "Giving both the limits and the baseline keeps them, unless they were to be removed on reading.",
+    "Giving both the limits and the baseline keeps them, unless they are removed on reading.",
 }
