@@ -155,8 +155,8 @@ def objections(
             effect = effect_of(auto._replace(first=used.first, last=used.last))
             if effect > (_GIVEN_EFFECT if share < 0.04 else _GIVEN_EFFECT / 3):
                 reason = (
-                    f"At {terrain.elution(at):.4g} the given baseline lies {share:.1%} of the peak's "
-                    f"height {'above' if miss > 0 else 'below'} that of the trace."
+                    f"At {terrain.elution(at):.4g} the given baseline lies {share:.1%} of the "
+                    f"peak's height {'above' if miss > 0 else 'below'} that of the trace."
                 )
                 own = as_given(found)
                 if limits_given:

@@ -1,6 +1,7 @@
 """The one look at a run that every later step takes: axis, marker, blank, baseline and signal."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -188,7 +189,11 @@ def settle(
 
 def width_of(broadening: Broadening | None) -> Any:
     """The kernel's standard deviation as a function of elution, or None."""
-    return broadening and (lambda x: np.hypot(broadening.sigma(x), broadening.tau(x)))
+    return broadening and partial(_width, broadening)
+
+
+def _width(broadening: Broadening, elution: Any) -> Any:
+    return np.hypot(broadening.sigma(elution), broadening.tau(elution))
 
 
 def _instrument_notices(instrument: Instrument, chromatogram: Chromatogram) -> tuple[Notice, ...]:
