@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import sec_fast as sf
-
-from .archive import INSTRUMENT, write_archive
+from validation.archive import INSTRUMENT, write_archive
 
 
 class _InFolder:

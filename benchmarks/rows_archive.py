@@ -12,8 +12,8 @@ import numpy as np
 
 import sec_fast as sf
 from benchmarks import correction_peer as peer
-from benchmarks.archive import INSTRUMENT, write_archive
 from benchmarks.measures import Comparison, Scaling, real_export
+from validation.archive import INSTRUMENT, write_archive
 
 _NAME = "Arrow, binning and nnls"
 PEERS = {

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT, write_archive
+from validation.archive import INSTRUMENT, write_archive
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 _BAD = (b"", b"\0\1\2" * 99, b"Volume (mL),RI\n1,2\n2,nan\n3,4\n4,5\n", b"A note, not a run.\n")

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT, write_archive
 from tests.archive.support import COUNT, Inline
+from validation.archive import INSTRUMENT, write_archive
 from validation.interruptions import write_mixed_archive
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import sec_fast as sf
-from benchmarks.archive import ELUTION, INSTRUMENT
+from validation.archive import ELUTION, INSTRUMENT
 
 COUNT = 120
 

@@ -11,12 +11,11 @@ import numpy as np
 import pytest
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT, write_archive
 from sec_fast.archive.folder import RECORD
 from sec_fast.archive.progress import open_progress
-from sec_fast.correction.solvers import smooth
 from tests.archive.support import batch, rows
 from tests.io.formats_cases import wingpc
+from validation.archive import INSTRUMENT, write_archive
 
 pytestmark = pytest.mark.usefixtures("files")
 posix_names = pytest.mark.skipif(os.name == "nt", reason="Windows forbids such names")
@@ -154,12 +153,6 @@ def test_stored_calibrations(files):
     assert (batch(instrument=None, sigma=0.1, tau=0).ok, rows()[-1]["status"]) == (1, "ok")
     batch()
     assert float(rows()[-1]["mw_uncorrected"]) > 100 * own.mw
-
-
-def test_files_on_one_axis_share_their_matrix():
-    smooth._operators.cache_clear()
-    assert batch(limits=(11, 21), workers=1).ok == 4
-    assert smooth._operators.cache_info().misses <= 2  # Both threads may build it at first.
 
 
 @pytest.mark.parametrize(

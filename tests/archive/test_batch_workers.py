@@ -11,10 +11,10 @@ import psutil
 import pytest
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT
 from sec_fast.archive.workers.processes import LocalWorkers, WorkerDied
 from sec_fast.recipe import Recipe
 from tests.archive.support import COUNT, Inline, is_as_unbroken
+from validation.archive import INSTRUMENT
 from validation.interruptions import run_with_upset
 
 

@@ -7,10 +7,10 @@ from distributed import Client
 from distributed.comm import CommClosedError
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT
 from sec_fast.archive.ledger import Ledger
 from sec_fast.archive.workers import waiting
 from tests.archive.support import COUNT, Inline, is_as_unbroken
+from validation.archive import INSTRUMENT
 from validation.interruptions import dask_cluster, run_with_upset
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT
 from tests.archive.support import batch, peak, rows, write_run
+from validation.archive import INSTRUMENT
 
 DATES = {
     "a_before": "2022-12-31 23:00",

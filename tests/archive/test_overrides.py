@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import sec_fast as sf
-from benchmarks.archive import INSTRUMENT
 from tests.archive.support import batch, peak, rows, write_run
+from validation.archive import INSTRUMENT
 
 pytestmark = pytest.mark.usefixtures("files")
 

@@ -15,10 +15,10 @@ from sec_fast.archive.inputs import Paths
 from sec_fast.archive.job import Job
 from sec_fast.archive.ledger import Ledger
 from sec_fast.archive.output.files import Outputs
+from sec_fast.archive.plan import plan_batch
 from sec_fast.archive.progress import open_progress
 from sec_fast.archive.result import BatchResult as BatchResult
 from sec_fast.archive.settings.keywords import File, as_path, settings_from
-from sec_fast.archive.settings.plan import plan_batch
 from sec_fast.archive.workers.pool import Workers
 from sec_fast.archive.workers.waiting import WAIT
 from sec_fast.model.instrument import Instrument

@@ -8,15 +8,16 @@ from pathlib import Path
 from sec_fast.archive import folder as names
 from sec_fast.archive.output.table import (
     PEAK_COLUMNS,
+    AddRow,
     columns_of,
     csv_table,
     parquet_table,
     peak_rows,
     require_parquet,
 )
+from sec_fast.archive.plan import Plan
 from sec_fast.archive.progress import Row
 from sec_fast.archive.result import Tally
-from sec_fast.archive.settings.plan import Plan
 from sec_fast.report.review import ReviewPage
 from sec_fast.report.summary import Summary
 
@@ -51,7 +52,7 @@ class Outputs:
         tally, summary, review, columns = Tally(), Summary(), ReviewPage(), columns_of(plan.job)
         with ExitStack() as stack:
             add_peak = stack.enter_context(csv_table(self.peaks, PEAK_COLUMNS))
-            takers = [tally.add]
+            takers: list[AddRow] = [tally.add]
             if self.parquet:
                 takers.append(stack.enter_context(parquet_table(self.parquet, columns)))
             # Entered last, it is replaced first: if a spreadsheet holds it, the others stay too.
