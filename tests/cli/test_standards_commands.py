@@ -37,7 +37,7 @@ def test_the_demo_needs_no_matplotlib_and_no_folder(cli, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     monkeypatch.chdir(tmp_path)
     result = cli("demo")
-    assert result.exit_code == 0 and result.output.count("matplotlib is missing") == 1
+    assert result.exit_code == 0 and "Self-check" in result.output
     assert not list(tmp_path.iterdir())
 
 

@@ -1,6 +1,6 @@
 """sec-fast characterize: from a table of standards to instrument.json."""
 
-from collections.abc import Mapping
+import textwrap
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,27 +11,26 @@ import sec_fast
 from sec_fast._json import to_json
 from sec_fast.cli.options.reading import reading_options
 from sec_fast.cli.options.types import FILE, protect_inputs
-from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings, with_error
+from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
 from sec_fast.errors import InputError, Notice, SecFastError
 from sec_fast.estimation.characterize.characterize import METHODS, characterize
-from sec_fast.estimation.characterize.states import LEFT_OUT, WIDE
+from sec_fast.estimation.characterize.states import LEFT_OUT
 from sec_fast.io.read import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
-from sec_fast.model.emg import emg_mode
 from sec_fast.model.instrument import Instrument, instrument_record
 from sec_fast.model.run import Run
 from sec_fast.model.standard import Standard
+from sec_fast.report.instrument_tables import (
+    SHAPES,
+    column_table,
+    legend,
+    shapes_table,
+    standards_table,
+)
+from sec_fast.report.instrument_text import describe_instrument
 
 _POSITIVE = click.FloatRange(min=0, min_open=True)
 _UNREADABLE = "standard-unreadable"
-_SHAPE = {
-    "variance": ("Variance", ".4g"),
-    "tau_over_sigma": ("tau/sigma", ".2f"),
-    "skew": ("Skew", ".2f"),
-    "excess": ("Excess", ".2f"),
-    "plates": ("Plates", ",.0f"),
-    "asymmetry": ("Asymmetry", ".2f"),
-}
 
 
 @click.command()
@@ -43,7 +42,10 @@ _SHAPE = {
     help="The standards' repeat unit in g/mol: 104.15 for polystyrene, 100.12 for PMMA.",
 )
 @click.option(
-    "--degree", type=click.IntRange(1, 15), default=3, show_default=True, help="Of the calibration."
+    "--degree",
+    type=click.IntRange(1, 15),
+    help="Make the calibration a polynomial of this degree "
+    "[default: follow the column, or 3 to interpolate].",
 )
 @click.option(
     "--method",
@@ -160,71 +162,20 @@ def save_instrument(instrument: Instrument, output: Path, *, plot: bool) -> list
 
 
 def print_instrument(instrument: Instrument) -> None:
-    """Each standard's own figures, then the curves fitted to them."""
-    calibration, broadening, unit = instrument.calibration, instrument.broadening, instrument.unit
-    records = sorted(instrument.provenance["standards"], key=lambda record: -record["mp"])
-    rows = [["Standard", "Mp", f"Apex ({unit})", "Off curve", "sigma", "tau", "Residual", "Status"]]
-    for record in records:
-        off = ""
-        if "elution" in record:
-            off = f"{record['mp'] / calibration.molar_mass(record['elution']) - 1:+.1%}"
-        rows.append(
-            [
-                _name(record),
-                f"{record['mp']:,.0f}",
-                _cell(record, "apex", ".3f"),
-                off,
-                with_error(record.get("sigma"), record.get("sigma_error")),
-                with_error(record.get("tau"), record.get("tau_error")),
-                _cell(record, "misfit", ".1%"),
-                record["status"],
-            ]
-        )
-    print_table(rows)
-    if any(record["status"] == WIDE for record in records):
-        click.echo("wide: broader than assumed; it serves for the calibration and tau, not sigma")
-    coefficients = ",".join(f"{c:.10g}" for c in calibration.coefficients)
-    click.echo(f"\nCalibration, log10 M in ascending powers of {unit}: {coefficients}")
-    click.echo(f"Broadening, origin at the {broadening.origin}, held constant beyond these ends:")
-    low, high = broadening.limits or calibration.limits or (0, 0)
-    rows = [[f"Elution ({unit})", "M", "sigma", "tau"]]
-    for place in (low + (high - low) * step / 4 for step in range(5)):
-        rows.append(
-            [
-                f"{place:.3f}",
-                f"{calibration.molar_mass(place):,.0f}",
-                with_error(broadening.sigma(place), broadening.sigma_error(place)),
-                with_error(broadening.tau(place), broadening.tau_error(place)),
-            ]
-        )
-    print_table(rows)
-    middle = (low + high) / 2
-    apex = middle + emg_mode(broadening.sigma(middle), broadening.tau(middle))
-    above = calibration.molar_mass(apex) / calibration.molar_mass(middle) - 1
-    if broadening.origin == "mean" and above > 0.03:
-        click.echo(
-            f"Uncorrected masses come out about {above:.0%} above those of a calibration through "
-            "the apexes;\n--origin mode gives such a calibration, and the same corrected masses."
-        )
-    if instrument.interdetector or instrument.interdetector_error:
-        volume = with_error(instrument.interdetector, instrument.interdetector_error)
-        click.echo(f"Inter-detector volume: {volume} {unit}")
-    for other in list(instrument.provenance.get("detectors", {}).values())[1:]:
-        volume = with_error(other["volume"], other["error"])
-        click.echo(f"Inter-detector volume of {other['channel']!r}: {volume} {unit}")
-    if instrument.cell is not None:
-        sigma, tau = instrument.cell
-        click.echo(f"The concentration cell adds sigma {sigma:.4f} and tau {tau:.4f} {unit}")
+    """How each standard fared, then the curves fitted to them all."""
+    print_table(standards_table(instrument))
+    for remark in legend(instrument):
+        click.echo(remark)
+    click.echo()
+    for subject, text in describe_instrument(instrument):
+        click.echo(textwrap.fill(f"{subject}: {text}", 100, subsequent_indent="  "))
+    click.echo()
+    print_table(column_table(instrument))
 
 
 def _print_shapes(instrument: Instrument) -> None:
-    records = [record for record in instrument.provenance["standards"] if "variance" in record]
-    rows = [["Standard", "Mp", *(title for title, _ in _SHAPE.values())]]
-    for record in sorted(records, key=lambda record: -record["mp"]):
-        figures = (_cell(record, key, form) for key, (_, form) in _SHAPE.items())
-        rows.append([_name(record), f"{record['mp']:,.0f}", *figures])
-    if records:
-        click.echo("\nShape of the broadening at each standard:")
+    if len(rows := shapes_table(instrument)) > 1:
+        click.echo(f"\n{SHAPES}:")
         print_table(rows)
     click.echo()
 
@@ -236,11 +187,3 @@ def _read_rows(table: Path, reading: Reading) -> list[StandardRow]:
     except InputError:
         hints = {key: getattr(reading.layout, key) for key in ("decimal", "delimiter", "encoding")}
         return read_standards_table(table, **hints)
-
-
-def _name(record: Mapping[str, Any]) -> str:
-    return "".join(c if c.isprintable() else " " for c in record["name"] or "")
-
-
-def _cell(record: Mapping[str, Any], key: str, form: str) -> str:
-    return "" if record.get(key) is None else format(record[key], form)

@@ -13,4 +13,3 @@ class LocalBroadening:
     sigma_error: float
     tau_error: float
     correlation: float = 0.0
-    overlap: float = 0.0  # the share of the signal under this peak that is other peaks'

@@ -1,5 +1,7 @@
 """Ascending polynomials, without the overhead of numpy.polynomial in inner loops."""
 
+import math
+
 import numpy as np
 
 from sec_fast._core import _solver
@@ -37,3 +39,13 @@ def extreme_points(coefficients: Array, limits: Limits) -> Array:
 def stretched(coefficients: Array, factor: float) -> Array:
     """The coefficients of p(x / factor)."""
     return coefficients / factor ** np.arange(coefficients.size, dtype=np.float64)
+
+
+def from_reduced(terms: int, middle: float, half: float) -> Array:
+    """The matrix that turns coefficients in (x - middle) / half into those in x."""
+    return np.array(
+        [
+            [math.comb(k, j) * (-middle) ** max(k - j, 0) / half**k for k in range(terms)]
+            for j in range(terms)
+        ]
+    )

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from sec_fast.errors import InputError
 from sec_fast.model.instrument import Instrument
+from sec_fast.report.instrument_tables import instrument_tables
 from sec_fast.report.instrument_text import describe_instrument
 from sec_fast.report.pages import render
 from sec_fast.report.plots import characterization
@@ -25,7 +26,7 @@ def plot(value: AnyResult | Instrument, ax: "Axes | None") -> "Axes":
     if not hasattr(ax, "semilogx"):
         raise InputError(f"ax must be one Matplotlib axes, not {type(ax).__name__}")
     if isinstance(value, Instrument):
-        characterization.plot_instrument(value, ax)
+        characterization.draw_calibration(ax, value)
     elif labelled(value):
         draw_distributions(ax, value, name="")
     else:
@@ -35,6 +36,6 @@ def plot(value: AnyResult | Instrument, ax: "Axes | None") -> "Axes":
 
 def html(value: AnyResult | Instrument) -> str:
     if isinstance(value, Instrument):
-        facts, tables = describe_instrument(value), characterization.instrument_tables(value)
+        facts, tables = describe_instrument(value), instrument_tables(value)
         return render("notebook.html", value=value, facts=facts, tables=tables)
     return render("notebook.html", value=value, distributions=labelled(value))

@@ -6,13 +6,14 @@ from typing import Any
 import click
 
 from sec_fast.cli.estimate.measuring import Findings, StandardRun
-from sec_fast.cli.printing.text import print_table, print_warnings, with_error
+from sec_fast.cli.printing.text import print_table, print_warnings
 from sec_fast.errors import Notice
 from sec_fast.estimation.dual.interdetector import Interdetector
 from sec_fast.model.estimate import Estimate
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.instrument_file import broadening_record
 from sec_fast.model.units import axis_factor
+from sec_fast.report.instrument_tables import with_error
 
 _FIGURES = ("sigma", "sigma_error", "tau", "tau_error", "elution", "dispersity", "method")
 

@@ -1,7 +1,6 @@
 """Tables and warnings on the terminal."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import click
 
@@ -15,10 +14,6 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     for label, *cells in rows:
         right = [cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True)]
         click.echo("  ".join([label.ljust(widths[0]), *right]).rstrip())
-
-
-def with_error(value: Any, error: Any) -> str:
-    return "" if value is None else f"{value:.4f}" + (f" ± {error:.4f}" if error else "")
 
 
 def print_warnings(warnings: Iterable[Notice]) -> None:

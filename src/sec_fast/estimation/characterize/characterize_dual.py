@@ -127,7 +127,7 @@ def _refine(
         broadening = interpolate_global([f.broadening for f in fits.values()], unit=single.unit)
     else:
         calibration = recalibrate({index: fit.mode for index, fit in fits.items()}).calibration
-        broadening = fit_global([f.broadening for f in fits.values()], unit=single.unit).broadening
+        broadening = fit_global([f.broadening for f in fits.values()], unit=single.unit)
     if len(fits) < 3:
         message = "Only two standards set the broadening, too few to show its trend. Run more."
         notices.append(Notice("few-standards", message))

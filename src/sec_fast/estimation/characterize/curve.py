@@ -16,6 +16,7 @@ from numpy.polynomial import chebyshev
 from sec_fast.errors import InputError
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
+from sec_fast.model.polynomial import from_reduced
 
 _LN10 = math.log(10)
 _SCATTERS = np.geomspace(0.002, 0.5, 11)  # of ln M
@@ -77,7 +78,7 @@ class _Belief:
     scatter: float
 
     def degree_needed(self, most: int) -> int:
-        """The lowest that keeps well within the curve's error, and whose powers keep their digits."""
+        """The lowest that keeps well within the curve's error, while its powers keep digits."""
         x, mean = _PLACES[_INSIDE], self.mean[_INSIDE]
         allowed = np.minimum(0.25 * np.sqrt(np.diag(self.covariance)[_INSIDE]), 0.003)
         growth = math.log(2 + 4 * abs(self.middle) / self.half)
@@ -165,14 +166,4 @@ def _belief(points: Points, aligned: bool) -> _Belief:
 def _powers(terms: Array, middle: float, half: float) -> Array:
     """Ascending powers of the elution, from Chebyshev terms in (elution - middle) / half."""
     reduced = chebyshev.cheb2poly(terms)
-    return np.asarray(to_elution(reduced.size, middle, half) @ reduced)
-
-
-def to_elution(terms: int, middle: float, half: float) -> Array:
-    """The matrix that turns powers of (elution - middle) / half into those of the elution."""
-    return np.array(
-        [
-            [math.comb(k, j) * (-middle) ** max(k - j, 0) / half**k for k in range(terms)]
-            for j in range(terms)
-        ]
-    )
+    return np.asarray(from_reduced(reduced.size, middle, half) @ reduced)

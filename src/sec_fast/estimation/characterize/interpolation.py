@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from sec_fast.errors import EstimationError
-from sec_fast.estimation.characterize.global_fit import interpolate_global, tau_doubt
+from sec_fast.estimation.characterize.global_fit import interpolate_global
 from sec_fast.estimation.characterize.ideals import Assumption
 from sec_fast.estimation.characterize.states import (
     CALIBRATION_ONLY,
@@ -26,6 +26,8 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.survey.narrow_peaks import Candidate
 from sec_fast.survey.stretch import Stretch
+
+_POLYMER_SKEW = 0.8  # the most that a narrow distribution's skew may differ from that assumed
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def interpolate(
     calibration: Calibration,
     assumed: Assumption,
 ) -> tuple[Broadening, Assumption]:
-    """The broadening, and what held of the standards: certificates that peaks belie are given up."""
+    """The broadening, and the assumption that held: peaks may belie their certificates."""
     for injection in injections:
         for cluster in _clusters(injection):
             _measure(cluster, calibration, assumed)
@@ -111,7 +113,9 @@ def _doubt_short_chains(entry: StandardState, true: TruePeak) -> None:
     doubt = math.hypot(local.sigma, local.tau, 0.7 * true.deviation) - math.hypot(
         local.sigma, local.tau
     )
-    skewed = max(doubt, float(tau_doubt(local.tau, true.deviation**2)))
+    # Third moments add, and the EMG's is 2 tau³.
+    size = abs(local.tau)
+    skewed = max(doubt, size - math.cbrt(size**3 - _POLYMER_SKEW / 2 * true.deviation**3))
     errors = math.hypot(local.sigma_error, doubt), math.hypot(local.tau_error, skewed)
     entry.local = replace(local, sigma_error=errors[0], tau_error=errors[1], correlation=0.0)
     entry.reason = f"only {true.poisson:.0f} repeat units, so it carries less weight"

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -14,24 +15,40 @@ from sec_fast.estimation.covariance import sandwich
 from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.true_peak import TruePeak
 from sec_fast.model.checks import Array
-from sec_fast.model.emg import emg
+from sec_fast.model.emg import emg_slopes
 from sec_fast.survey.stretch import Stretch
 
 _MAX_SKEW = 0.997  # of (tau / total width)³, which keeps sigma above 4.5% of tau
+_MIN_SKEW = 1e-7  # any nearer to zero, and the slope in it would lose its digits
 _MIN_WIDTH = 0.02  # of the total width, as a share of the peak's standard deviation
 _Z95 = 1.96
 
 
 @dataclass(frozen=True)
 class Component:
-    """One peak of unit area as a function of its position and two shape parameters."""
+    """A known true peak whose position, ln(total width) and (tau / total width)³ are sought.
 
-    curve: Callable[[Stretch, Array], Array]
+    The curve is smooth in that skew through tau = 0, where its slope in tau vanishes.
+    """
+
+    peak: TruePeak
     start: tuple[float, float, float]
     lower: tuple[float, float, float]
     upper: tuple[float, float, float]
     scale: float  # a change of position that matters; the shape parameters are of order 1
-    skew_doubt: float = math.inf  # how far the last parameter is expected to lie from its start
+
+    def curves(self, stretch: Stretch, parameters: Array) -> Array:
+        """The peak of unit area, by quadrature of Tung's equation (2005, Eq. 8), and its slopes."""
+        position, log_width, skew = parameters.tolist()
+        width = math.exp(log_width)
+        sigma, tau = _split(width, math.copysign(max(abs(skew), _MIN_SKEW), skew))
+        blurred = math.sqrt(sigma**2 + stretch.blur)
+        offsets, weights = self.peak.nodes(blurred)
+        distances = (stretch.elution - position)[:, None] - offsets
+        curve, by_x, by_sigma, by_tau = emg_slopes(distances, blurred, tau) @ weights
+        by_width = by_sigma * sigma**2 / blurred + by_tau * tau
+        by_skew = (by_tau - by_sigma * tau / blurred) * width**3 / (3 * tau**2)
+        return np.array([curve, -by_x, by_width, by_skew])
 
 
 @dataclass(frozen=True)
@@ -54,7 +71,7 @@ class PeakSolution:
         return misfit_under(self.peaks[index], self.stretch.signal - self.model)
 
     def broadening(self, index: int) -> LocalBroadening:
-        """Sigma and tau of a component made by `unknown_broadening`."""
+        """Sigma and tau of one component."""
         position, log_width, skew = self.parameters[index]
         covariance = self.covariances[index]
         width = math.exp(log_width)
@@ -73,11 +90,7 @@ class PeakSolution:
         sigma, tau = (float(v) for v in width * shares)
         sigma_error, tau_error = errors.tolist()
         correlation = float(np.clip(both[0, 1] / errors.prod(), -1, 1))
-        own, every = self.peaks[index], np.maximum(self.peaks.sum(axis=0), 1e-300)
-        overlap = 1 - float(own @ (own / every) / own.sum()) if own.sum() > 0 else 1.0
-        return LocalBroadening(
-            float(position), sigma, tau, sigma_error, tau_error, correlation, overlap
-        )
+        return LocalBroadening(float(position), sigma, tau, sigma_error, tau_error, correlation)
 
 
 def misfit_under(peak: Array, residual: Array) -> tuple[float, float]:
@@ -92,15 +105,7 @@ def misfit_under(peak: Array, residual: Array) -> tuple[float, float]:
 
 
 def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]) -> Component:
-    """A known true peak whose position, ln(total width) and (tau / total width)³ are sought.
-
-    The curve is smooth in that skew through tau = 0, where its slope in tau vanishes.
-    """
-
-    def curve(stretch: Stretch, parameters: Array) -> Array:
-        sigma, tau = _split(math.exp(parameters[1]), parameters[2])
-        return _broadened(stretch, peak, parameters[0], sigma, tau)
-
+    """The component for a measured peak with this apex and these half-widths."""
     front, back = half_widths
     deviation = (front + back) / 2.355
     width = math.sqrt(max(deviation**2 - peak.deviation**2, 0.2 * deviation**2))
@@ -108,51 +113,12 @@ def unknown_broadening(peak: TruePeak, apex: float, half_widths: Sequence[float]
     least = (_MIN_WIDTH if peak.deviation < 1.05 * deviation else 0.15) * deviation
     skew = float(np.clip(3 * (back - front) / (back + front), -0.6, 0.6))
     return Component(
-        curve,
+        peak,
         (apex + 0.3 * skew * width, math.log(width), skew),
         (apex - 3 * deviation, math.log(least), -_MAX_SKEW),
         (apex + 3 * deviation, math.log(6 * deviation), _MAX_SKEW),
         deviation,
     )
-
-
-def unknown_polymer(
-    peak: TruePeak, position: float, kernel: Sequence[float], width: float, *, rigid: bool
-) -> Component:
-    """A known broadening and a true peak whose position, ln(spread) and skew are sought.
-
-    `kernel` is sigma, tau and the slope of their variance. `width` is the measured one at half
-    height. A `rigid` peak keeps the shape it is given.
-    """
-    deviation = width / 2.355
-    sigma, tau, trend = kernel
-    reach = max(deviation, math.hypot(sigma, tau))
-
-    def curve(stretch: Stretch, parameters: Array) -> Array:
-        free = peak
-        if not rigid:
-            free = replace(peak, spread=math.exp(parameters[1]), skew=parameters[2], poisson=None)
-        return _broadened(stretch, free, parameters[0], *with_trend(sigma, tau, trend, free))
-
-    own = math.sqrt(max(deviation**2 - sigma**2 - tau**2 / 2, 0.05 * deviation**2))
-    spread = math.log(own / abs(peak.slope))
-    return Component(
-        curve,
-        (position, spread, 0.1),
-        (position - 3 * reach, spread - 4, -0.2),
-        (position + 3 * reach, spread + 2.5, 0.6),
-        deviation,
-        skew_doubt=0.15,  # from log-normal to Schulz-Zimm; it tells only where peaks overlap
-    )
-
-
-def with_trend(sigma: float, tau: float, trend: float, peak: TruePeak) -> tuple[float, float]:
-    """The uniform EMG that acts on `peak` like one whose variance has the slope `trend`.
-
-    Such a slope adds to the third moment and leaves the variance alone.
-    """
-    skewed = float(np.cbrt(tau**3 + 1.5 * trend * peak.deviation**2))
-    return math.sqrt(max(sigma**2 + tau**2 - skewed**2, sigma**2 / 4)), skewed
 
 
 def vanished(component: Component, parameters: Array) -> bool:
@@ -182,31 +148,23 @@ def solve(
     # The optimiser sees steps from the start in each parameter's own scale, whatever the units.
     origin = np.array([c.start for c in components])
     units = np.array([(c.scale, 1.0, 1.0) for c in components])
-    # What is expected of a skew counts as one more point, as noisy as the others.
-    noise = float(np.std(np.diff(target, 4))) / math.sqrt(70)
-    priors = np.eye(4 * count + line.shape[1])[2 : 3 * count : 3]
-    priors *= [[noise / c.skew_doubt] for c in components]
-    priors = priors[[math.isfinite(c.skew_doubt) for c in components]]
 
-    def shape(index: int, step: Array) -> Array:
-        component = components[index]
-        return component.curve(stretch, origin[index] + step * units[index]) * component.scale
+    @lru_cache(maxsize=1)  # the optimiser asks for the slopes where it has just had the curve
+    def curves(*steps: float) -> Array:
+        places = origin + np.reshape(steps, (count, 3)) * units
+        pairs = zip(components, places, strict=True)
+        return np.array([c.scale * c.curves(stretch, place) for c, place in pairs])
 
     def design(values: Array) -> Array:
-        steps = values[: 3 * count].reshape(count, 3)
-        return np.column_stack([*(shape(i, step) for i, step in enumerate(steps)), line])
+        return np.hstack([curves(*values[: 3 * count])[:, 0].T, line])
 
     def residual(values: Array) -> Array:
-        return np.append(design(values) @ values[3 * count :] - target, priors @ values)
+        return design(values) @ values[3 * count :] - target
 
     def jacobian(values: Array) -> Array:
-        linear = design(values)
-        columns = [
-            values[3 * count + i] * (shape(i, step + 1e-5 * axis) - linear[:, i]) / 1e-5
-            for i, step in enumerate(values[: 3 * count].reshape(count, 3))
-            for axis in np.eye(3)
-        ]
-        return np.vstack([np.column_stack([*columns, linear]), priors])
+        factors = values[3 * count : 4 * count, None] * units
+        slopes = curves(*values[: 3 * count])[:, 1:] * factors[:, :, None]
+        return np.hstack([slopes.reshape(3 * count, -1).T, design(values)])
 
     amounts = np.linalg.lstsq(design(np.zeros(3 * count)), target, rcond=None)[0]
     amounts[:count] = np.maximum(amounts[:count], 0.05)
@@ -241,13 +199,3 @@ def _split(width: float, skew: float) -> tuple[float, float]:
     """Sigma and tau from the total width and (tau / total width)³."""
     share = float(np.cbrt(skew))
     return width * math.sqrt(max(1 - share**2, 0)), width * share
-
-
-def _broadened(
-    stretch: Stretch, peak: TruePeak, position: float, sigma: float, tau: float
-) -> Array:
-    """Tung's equation (2005, Eq. 8) by quadrature over the true peak."""
-    sigma = math.sqrt(sigma**2 + stretch.blur)
-    offsets, weights = peak.nodes(sigma)
-    kernels = emg((stretch.elution - position)[:, None] - offsets, sigma, tau)
-    return np.asarray(kernels @ weights)

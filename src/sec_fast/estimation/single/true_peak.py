@@ -9,7 +9,7 @@ import numpy as np
 
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.narrow_shapes import log_poisson, log_skewed, poisson_parameter
+from sec_fast.model.narrow_shapes import log_poisson, poisson_parameter
 
 _LN10 = math.log(10)
 _MAX_NODES = 400
@@ -23,7 +23,6 @@ class TruePeak:
     slope: float  # dV / dln M
     curvature: float  # d²V / dln M²
     spread: float = 0.0  # standard deviation of ln M, to first order; 0 is a uniform standard
-    skew: float = 0.0
     poisson: float | None = None  # chain length at the peak
 
     @classmethod
@@ -60,12 +59,12 @@ class TruePeak:
             return np.zeros(1), np.ones(1)
         # The trapezoid rule on a bell is exact to 1e-10 at steps of 0.9 standard deviations.
         step = max(0.8 / math.hypot(1, self.deviation / sigma), 16 / _MAX_NODES)
-        tail = 6 + 10 * (2 * self.spread if self.poisson else max(self.skew, 0))
-        ends = -int(tail / step), int((6 - 10 * min(self.skew, 0)) / step) + 1
+        tail = 6 + (20 * self.spread if self.poisson else 0)
+        ends = -int(tail / step), int(6 / step) + 1
         reduced = step * np.arange(*ends, dtype=np.float64)
         log_ratio = reduced * self.spread
         if self.poisson is None:
-            density = log_skewed(reduced, self.skew)
+            density = -(reduced**2) / 2
         else:
             parameter = poisson_parameter(self.poisson)
             density = log_poisson(math.log(self.poisson) + log_ratio, parameter)

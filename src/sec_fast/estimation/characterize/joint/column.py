@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sec_fast.estimation.characterize.curve import Curve, to_elution
+from sec_fast.estimation.characterize.curve import Curve
 from sec_fast.estimation.characterize.ideals import Assumption
 from sec_fast.estimation.characterize.joint.expectations import USUAL_DECAY, Skews
 from sec_fast.estimation.characterize.joint.fit import JointFit
@@ -20,6 +20,7 @@ from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg_mode
+from sec_fast.model.polynomial import from_reduced
 
 _LN10 = math.log(10)
 _HIDDEN_EXCESS = 0.0005  # of ln Đ: so much, common to all standards, would never be seen
@@ -190,7 +191,7 @@ class _Parting:
 
         bent = sigma.coefficients[2] ** 2 > max(4 * own[2, 2], (0.004 * level) ** 2)
         sizes = 2 + int(bent), 2 + int(fit.free[at.tau.stop - 1])
-        changes = [width * to_elution(n, fit.middle, fit.half) @ _POWERS[:n, :n] for n in sizes]
+        changes = [width * from_reduced(n, fit.middle, fit.half) @ _POWERS[:n, :n] for n in sizes]
         rows = [
             np.pad(c, [(0, 0), (k, 9 - k - len(c))]) for c, k in zip(changes, (0, 3), strict=True)
         ]

@@ -22,6 +22,7 @@ _SPREADS = ((0.45, 0.35), (0.7, 0.4), (1.05, 0.25))  # of ln(excess)
 _MEDIANS = np.geomspace(0.004, 0.16, 9)
 _EXCESSES = np.geomspace(4e-4, 0.8, 28)
 _TRENDS = np.array([0.09, 0.025])  # usual slope and bend of sigma over half the range, relative
+_MEAN_SQUARES = np.array([1, 1 / 3, 4 / 45])  # of sigma's terms over the range
 _TABLE = np.linspace(-6, 9, 256)  # asinh of a variance over _FINE
 _FINE = 0.01
 _BROAD, _NEAR, _AGAIN = 700, 150, 700  # numbers of samples
@@ -60,7 +61,7 @@ class Sigma:
 
 
 def column_sigma(widths: Widths, ideals: Sequence[Ideal]) -> Sigma:
-    """The posterior mean of sigma(V)."""
+    """The posterior median of sigma(V), which a slight chance of wide standards does not move."""
     top = 1.3 * float(np.sqrt(np.median(widths.variance)))
     posteriors = [_Posterior(widths, ideal, top) for ideal in ideals]
     samples, logs = zip(*(posterior.sampled() for posterior in posteriors), strict=True)
@@ -68,10 +69,12 @@ def column_sigma(widths: Widths, ideals: Sequence[Ideal]) -> Sigma:
     weights = [np.exp(log - highest) for log in logs]
     chances = np.array([weight.sum() for weight in weights])
     every, weight = np.vstack(samples), np.concatenate(weights)
-    mean = weight @ every / weight.sum()
+    weight /= weight.sum()
+    middle = _median(every, weight)
     # Averages of molar mass follow the variance, so the error is that of sigma squared.
-    covariance = _moments(every * every[:, :1] / mean[0] * [0.5, 1, 1], weight)[1]
-    return Sigma(mean, covariance, chances / chances.sum())
+    off = (every * every[:, :1] / middle[0] - middle) * [0.5, 1, 1]
+    covariance = (off.T * weight) @ off
+    return Sigma(middle, covariance, chances / chances.sum())
 
 
 class _Posterior:
@@ -185,6 +188,15 @@ def _draws() -> tuple[Array, Array, Array]:
     normal = generator.standard_normal((_AGAIN // 2, 3))
     mirrored = np.stack([normal, -normal], axis=1).reshape(-1, 3)
     return np.linspace(0.0507, 0.9993, _BROAD), generator.standard_t(3, (_BROAD, 2)), mirrored
+
+
+def _median(samples: Array, weights: Array) -> Array:
+    """The curve of least mean distance from the others, by Weiszfeld's iteration."""
+    middle = weights @ samples
+    for _ in range(12):
+        pulls = weights / np.sqrt((samples - middle) ** 2 @ _MEAN_SQUARES + (1e-3 * middle[0]) ** 2)
+        middle = pulls @ samples / pulls.sum()
+    return np.asarray(middle)
 
 
 def _moments(samples: Array, weights: Array) -> tuple[Array, Array]:
