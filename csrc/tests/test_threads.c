@@ -2,8 +2,10 @@
 #define _POSIX_C_SOURCE 200809L
 #include <pthread.h>
 #include <stdlib.h>
+#ifndef _WIN32
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include "check.h"
 
@@ -54,6 +56,7 @@ void run_tests(void) {
     for (int t = 0; t < THREADS; t++) CHECK(pthread_create(threads + t, NULL, repeat, NULL) == 0);
     for (int t = 0; t < THREADS; t++) CHECK(pthread_join(threads[t], NULL) == 0);
 
+#ifndef _WIN32
     const pid_t child = fork();
     if (child == 0) {
         repeat(NULL);
@@ -62,6 +65,7 @@ void run_tests(void) {
     int status;
     CHECK(child > 0 && waitpid(child, &status, 0) == child);
     CHECK(WIFEXITED(status) && WEXITSTATUS(status) == 0);
+#endif
     sec_fast_smoother_destroy(smoother);
     sec_fast_matrix_destroy(matrix);
 }
