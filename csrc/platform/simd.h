@@ -24,6 +24,9 @@
 #define LANES 2
 #endif
 
+/* Processors that stop at AVX2 mostly add in other units than they multiply in. */
+#define SEPARATE_ADDERS (NATIVE == 4)
+
 typedef double vec __attribute__((vector_size(LANES * 8), may_alias));
 typedef int64_t ivec __attribute__((vector_size(LANES * 8), may_alias));
 typedef uint64_t uvec __attribute__((vector_size(LANES * 8), may_alias));
@@ -143,7 +146,7 @@ INLINE vec inverse_root(vec a) {
     UNROLLED for (int round = 0; round < 2; round++) y += 0.5 * y * (1.0 - a * y * y);
     return y;
 #else
-    return 1.0 / vsqrt(a);
+    return vsqrt(a) * (1.0 / a); /* neither waits for the other */
 #endif
 }
 

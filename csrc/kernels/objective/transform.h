@@ -67,6 +67,12 @@ INLINE void split(cvec z[4], size_t radix, const double *w) {
         z[0] = plus(z[0], sum);
         z[1] = (cvec){middle.re - sine * gap.im, middle.im + sine * gap.re};
         z[2] = (cvec){middle.re + sine * gap.im, middle.im - sine * gap.re};
+    } else if (SEPARATE_ADDERS) {
+        cvec b = turn(z[1], w[0], w[1]), c = turn(z[2], w[2], w[3]), d = turn(z[3], w[4], w[5]);
+        cvec even = plus(z[0], c), odd = minus(z[0], c), sum = plus(b, d), gap = minus(b, d);
+        z[0] = plus(even, sum), z[2] = minus(even, sum);
+        z[1] = (cvec){odd.re - gap.im, odd.im + gap.re};
+        z[3] = (cvec){odd.re + gap.im, odd.im - gap.re};
     } else {
         cvec a = z[0], b = z[1], c = z[2], d = z[3];
         butterfly(&a, &c, w[2], w[3]);
