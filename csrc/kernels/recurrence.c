@@ -17,8 +17,9 @@
 #define ROWS 4 /* at a time, so that Horner's steps need not wait on each other */
 /* The series is cut for entries up to this far ahead of the centre, which are 4e-6 of the peak. */
 #define REACH 5.0
-/* From here past r on, N adds less than the last bit. */
-#define SPENT 8.2
+/* From here past r on, N adds under 4e-14 of the density; for slopes, less than its last bit. */
+#define SPENT 7.5
+#define SPENT_FOR_SLOPES 8.2
 
 #define OVER(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12),    \
                 f(13), f(14), f(15), f(16), f(17), f(18), f(19), f(20), f(21), f(22)
@@ -30,6 +31,7 @@ static const double INVERSE_ODD[] = {OVER(ODD)}, FACTORIAL_STEP[] = {OVER(EVEN)}
 struct reduced {
     vec inverse_sigma[VECTORS], d[VECTORS], r[VECTORS], w[VECTORS];
     vec shrink[VECTORS]; /* exp(-d^2) - 1 */
+    double spent;
     size_t run;          /* rows after which N starts afresh */
     int degree;
     bool fronts;
@@ -66,6 +68,7 @@ INLINE bool reduce(const struct emg_block *b, const struct emg_term *term, struc
         left_out *= square * FACTORIAL_STEP[out->degree];
     }
     out->run = longest > 1.0 / 16 ? (size_t)(16 / longest) / ROWS * ROWS : 256;
+    out->spent = b->differentiated ? SPENT_FOR_SLOPES : SPENT;
     out->fronts = sign < 0;
     return true;
 }
@@ -157,7 +160,7 @@ static void densities(struct reduced *t, size_t rows, vec *out, const char *soon
         w[k] = t->w[k];
         if (t->fronts) w[k] = -w[k] - (double)(rows - 1) * t->d[k];
         f[k] = w[k], root[k] = -0.5 * r[k] * t->d[k];
-        spent[k] = highest_lane((r[k] + SPENT - w[k]) / t->d[k]);
+        spent[k] = highest_lane((r[k] + t->spent - w[k]) / t->d[k]);
     }
     reduced_emg(r, f, group);
     EACH(k) f[k] *= 0.5 * r[k];
