@@ -1,6 +1,4 @@
 /* Assembly of the banded broadening matrix, and its products. */
-#include <stdlib.h>
-
 #include "numerics/assembly.h"
 #include "numerics/matrix.h"
 #include "numerics/products.h"
@@ -70,7 +68,7 @@ int sec_fast_matrix_create_tailed(const double *sigma, const double *tau, size_t
     status = check_kernel(&kernel, step);
     if (!status) status = secf_assemble(&kernel, step, before, cutoff, flags, g);
     if (status)
-        free(g);
+        secf_matrix_free(g);
     else
         *matrix = g;
     return status;
@@ -99,7 +97,7 @@ int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t
     for (size_t k = 0; k < g->stride; k++) {
         g->data[k] = k < g->width ? kernel[k] : 0;
         if (!isfinite(g->data[k])) {
-            free(g);
+            secf_matrix_free(g);
             return SEC_FAST_NOT_FINITE;
         }
     }
@@ -108,7 +106,7 @@ int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t
     return SEC_FAST_OK;
 }
 
-void sec_fast_matrix_destroy(sec_fast_matrix *matrix) { free(matrix); }
+void sec_fast_matrix_destroy(sec_fast_matrix *matrix) { secf_matrix_free(matrix); }
 
 int sec_fast_matrix_shape(const sec_fast_matrix *matrix, size_t *rows, size_t *columns) {
     if (!matrix || !rows || !columns) return SEC_FAST_NULL_POINTER;

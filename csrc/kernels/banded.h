@@ -13,6 +13,7 @@ struct sec_fast_matrix {
     size_t width;     /* entries in a column's band */
     size_t first_row; /* rows of the full matrix dropped at the top */
     size_t stride;    /* stored entries a column, padded with zeros: a multiple of BLOCK */
+    size_t room;      /* bytes allocated for the entries */
     int uniform;      /* one stored block stands for all */
     double *data;
 };

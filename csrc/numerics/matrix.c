@@ -1,5 +1,6 @@
 #include "numerics/matrix.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,9 +8,32 @@ static size_t stored_bytes(const sec_fast_matrix *g) {
     return (g->uniform ? BLOCK : round_up(g->columns, BLOCK)) * g->stride * sizeof(double);
 }
 
+/* A fit makes G and its derivatives again and again. Freed together they go back to the system,
+ * and faulting their pages in anew takes several times as long as filling them. So a few are kept. */
+#define SPARES 6
+static _Atomic(sec_fast_matrix *) spares[SPARES];
+
+static bool worth_keeping(size_t bytes) { return bytes >= 1 << 16 && bytes <= 1 << 22; }
+
+/* Spares of another size are let go. */
+static sec_fast_matrix *take_spare(size_t bytes) {
+    for (int k = 0; k < SPARES && worth_keeping(bytes); k++) {
+        sec_fast_matrix *g = atomic_exchange(&spares[k], NULL);
+        if (g && g->room >= bytes && g->room <= 2 * bytes) return g;
+        free(g);
+    }
+    return NULL;
+}
+
+void secf_matrix_free(sec_fast_matrix *g) {
+    for (int k = 0; k < SPARES && g && worth_keeping(g->room); k++) g = atomic_exchange(&spares[k], g);
+    free(g);
+}
+
 static int allocate_like(sec_fast_matrix shape, sec_fast_matrix **matrix) {
-    sec_fast_matrix *g = malloc(sizeof shape + 63 + stored_bytes(&shape));
-    if (!g) return SEC_FAST_OUT_OF_MEMORY;
+    sec_fast_matrix *g = take_spare(stored_bytes(&shape));
+    shape.room = g ? g->room : stored_bytes(&shape);
+    if (!g && !(g = malloc(sizeof shape + 63 + shape.room))) return SEC_FAST_OUT_OF_MEMORY;
     char *end = (char *)(g + 1);
     *g = shape;
     g->data = (double *)(end + -(uintptr_t)end % 64);
