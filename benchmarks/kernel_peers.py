@@ -12,7 +12,7 @@ from scipy.special import erfcx
 
 import sec_fast as sf
 from sec_fast import capi
-from sec_fast.model.assembly import assemble_all
+from sec_fast.model.assembly import assemble
 
 SIGMA, TAU, SLOW = 0.12, 0.15, (0.08, 0.66)
 EMG_POINTS, COLUMNS, BAND, VECTORS = 16_384, 1000, (50, 100), 256
@@ -102,7 +102,10 @@ def slow_tail_case():
 
 def derivatives_case():
     wanted = 0, capi.D_SIGMA, capi.D_TAU
-    return _alike(lambda: assemble_all(BROADENING, ELUTION, wanted, BAND), numpy_derivatives)
+    return _alike(
+        lambda: [assemble(BROADENING, ELUTION, BAND, derivative=d) for d in wanted],
+        numpy_derivatives,
+    )
 
 
 def product_case():

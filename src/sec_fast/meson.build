@@ -31,7 +31,10 @@ bindings = {
   '_text': '_core',
   'capi': '',
 }
-not_installed = ['meson.build', '_core/_kernels.pxd', '_core/doubles.pxi']
+not_installed = ['meson.build', '_core/_kernels.pxd']
+foreach part : ['banded_solvers', 'doubles', 'matrix', 'stacks']
+  not_installed += '_core' / part + '.pxi'
+endforeach
 foreach name, folder : bindings
   not_installed += folder / name + '.pyx'
   py.extension_module(

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import nnls
 
 import sec_fast as sf
-from sec_fast._core._kernels import BandedSystem, curvature_penalty
+from sec_fast._core._kernels import BandedSystem
 from sec_fast.model.assembly import assemble
 from tests import dense
 
@@ -90,10 +90,17 @@ def test_products_match_dense(points, band, count, uniform, seed):
         assert_allclose(matrix.apply_transposed(left), left @ g, atol=1e-13)
         assert_allclose(matrix.apply_columns(right.T.copy(), False), g @ right.T, atol=1e-13)
         assert_allclose(matrix.apply_columns(left.T.copy(), True), g.T @ left.T, atol=1e-13)
-        weights = generator.random(len(g))
-        normal, full = matrix.normal(weights), g.T @ (weights[:, None] * g)
-        for k, diagonal in enumerate(normal.T):
-            assert_allclose(diagonal[: points - k], np.diag(full, k), atol=1e-14)
+
+
+def test_memory_that_another_matrix_left_is_wholly_rewritten():
+    x, broadening = varying(200)
+    kept = broadening.matrix(x, (30, 60))
+    expected = kept.toarray()
+    for points, band in (200, (40, 90)), (130, (70, 80)), (200, (30, 60)):
+        others = [varying(points, sign=-1)[1].matrix(varying(points)[0], band) for _ in range(8)]
+        del others
+        assert_allclose(broadening.matrix(x, (30, 60)) @ x, expected @ x, rtol=1e-13)
+    assert np.array_equal(kept.toarray(), expected)
 
 
 def test_stacks_through_a_band_deeper_than_one_panel():
@@ -115,6 +122,11 @@ def test_a_kernel_narrower_than_the_step_keeps_its_mean(sigma, tau):
     assert column @ (np.arange(column.size) - matrix.band[0]) == pytest.approx(0, abs=1e-4)
 
 
+def bands(symmetric, width):
+    diagonals = range(min(width, len(symmetric)))
+    return np.column_stack([np.pad(np.diag(symmetric, k), (0, k)) for k in diagonals])
+
+
 @given(st.integers(3, 90), BANDS, st.floats(-6, 2), SEEDS)
 def test_the_banded_solver_matches_scipy_nnls(points, band, log_weight, seed):
     x, broadening = varying(points)
@@ -125,12 +137,9 @@ def test_the_banded_solver_matches_scipy_nnls(points, band, log_weight, seed):
     rough = np.sqrt(weight * stiffness)[:, None] * dense.second_differences(points)
     stacked = np.vstack([g, rough])
     expected = nnls(stacked, np.pad(y, (0, points + 2)), maxiter=100 * points)[0]
-    system = BandedSystem(matrix.normal(), curvature_penalty(stiffness))
+    system = BandedSystem(bands(g.T @ g, sum(band) + 1), bands(rough.T @ rough / weight, 3))
     found = system.nonnegative(weight, g.T @ y, generator.standard_normal(points))
     assert_allclose(found, expected, atol=1e-6)
-    free = stacked[:, found > 0]
-    determinant = system.on_support(weight, g.T @ y, found)[1]
-    assert determinant == pytest.approx(np.linalg.slogdet(free.T @ free)[1], abs=1e-5)
 
 
 @given(st.integers(1, 80), st.integers(0, 79), st.sampled_from([np.nan, np.inf, -np.inf]))

@@ -30,8 +30,6 @@ def bin_masses(molar_mass: _Array, amount: _Array, log_m: _Array) -> tuple[_Arra
     """The amounts shared onto an axis of falling log M, and the amount that misses it."""
 
 def is_finite_float64(array: object) -> bool: ...
-def curvature_penalty(stiffness: _Array) -> _Array:
-    """Dᵀ diag(stiffness) D as (n, 3), for the n + 2 second differences of x continued by zeros."""
 
 class Matrix:
     """The banded G. Products run along the last axis."""
@@ -61,18 +59,14 @@ class Matrix:
     def entries(self) -> _Array:
         """One row for each column's band."""
     def toarray(self) -> _Array: ...
-    def normal(self, row_weights: _Array | None = None) -> _Array:
-        """N = Gᵀ diag(row_weights) G, with N[j + k, j] at [j, k]."""
 
 class Smoother:
     def __init__(self, matrix: Matrix, weight: float) -> None: ...
     def apply(self, signals: ArrayLike, out: _Array | None = None) -> _Array: ...
 
 class BandedSystem:
-    """H = normal + weight * penalty, both stored as `Matrix.normal` returns them."""
+    """H = normal + weight * penalty, each with its entry (j + k, j) at [j, k]."""
 
     def __init__(self, normal: _Array, penalty: _Array, slack: float = 0) -> None: ...
     def nonnegative(self, weight: float, rhs: _Array, start: ArrayLike) -> _Array:
         """The x >= 0 that minimises xᵀHx/2 - rhsᵀx, trying the positive part of `start` first."""
-    def on_support(self, weight: float, rhs: _Array, support: ArrayLike) -> tuple[_Array, float]:
-        """Solve H x = rhs where `support` is positive; also the log determinant of that block."""

@@ -1,11 +1,10 @@
 """From a Broadening and an even axis to the compiled banded matrix."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
-from sec_fast._core._kernels import D_SHARE, Matrix, emg_band
+from sec_fast._core._kernels import Matrix, emg_band
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import even_axis, required_step
@@ -62,31 +61,6 @@ def assemble(
         sigma = np.sqrt(sigma**2 + added_variance)
     layout = elution.size, step, *band, cutoff, broadening.origin == "mode", same_axis
     return Matrix.of_emg(sigma, tau, *layout, derivative, broadening.slow, broadening.remainder)
-
-
-def assemble_all(
-    broadening: Kernel,
-    elution: Array,
-    derivatives: Sequence[int],
-    band: Band | None = None,
-    *,
-    same_axis: bool = False,
-    added_variance: float = 0.0,
-) -> list[Matrix]:
-    """Several derivatives on one band; 0 stands for G itself."""
-    widest = D_SHARE if D_SHARE in derivatives else 0
-    band = band or natural_band(broadening, elution, required_step(elution), derivative=widest)
-    return [
-        assemble(
-            broadening,
-            elution,
-            band,
-            same_axis=same_axis,
-            added_variance=added_variance,
-            derivative=which,
-        )
-        for which in derivatives
-    ]
 
 
 def _require_room(points: int, band: Band) -> None:
