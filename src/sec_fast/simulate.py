@@ -173,13 +173,15 @@ def chromatogram(
     noise: float = 0.0,
     drift: float = 0.0,
     delay: float = 0.0,
+    without_cell: tuple[float, float] | None = None,
     seed: int | np.random.Generator | None = None,
 ) -> Chromatogram:
     """What a detector records for unit mass of `polymer`: gain · M**a · concentration.
 
     a is 0 for "DR" and "UV", 1 for "LS", `alpha` for "SV" and -1 for "OS". `noise` is the standard
     deviation of white noise and `drift` the baseline's rise over the run, both as shares of the
-    peak height. `delay` is how much later this detector sees the sample.
+    peak height. `delay` is how much later this detector sees the sample. `without_cell` is the
+    (sigma, tau) of a cell that `broadening` includes but this detector does not see.
     """
     checks.instance_of(polymer, Polymer, "polymer")
     checks.instance_of(calibration, Calibration, "calibration")
@@ -192,6 +194,8 @@ def chromatogram(
     if broadening is not None:
         checks.instance_of(broadening, Broadening, "broadening")
         broadening = broadening.to_unit(calibration.unit)
+    if without_cell is not None and (broadening is None or broadening.kernel is not None):
+        raise InputError("a cell can be taken only out of a broadening with a sigma and a tau")
     if calibration.limits is None:
         calibration = Calibration(
             calibration.coefficients, (points[0], points[-1]), calibration.unit
@@ -201,7 +205,7 @@ def chromatogram(
         if broadening is None:
             signal += _unbroadened(part, points, calibration, power)
         else:
-            signal += _broadened(part, points, calibration, power, broadening)
+            signal += _broadened(part, points, calibration, power, broadening, without_cell)
     if (height := signal.max()) <= 0:
         raise InputError(
             f"the polymer elutes near {calibration.elution(polymer.mp):.4g} {calibration.unit}, "
@@ -227,7 +231,12 @@ def _unbroadened(part: _Part, points: Array, calibration: Calibration, power: fl
 
 
 def _broadened(
-    part: _Part, points: Array, calibration: Calibration, power: float, broadening: Broadening
+    part: _Part,
+    points: Array,
+    calibration: Calibration,
+    power: float,
+    broadening: Broadening,
+    cell: tuple[float, float] | None,
 ) -> Array:
     """Tung's equation by quadrature, so that neither the axis nor the peak need be well sampled."""
     narrowest = float(broadening.sigma(np.linspace(points[0], points[-1], 65)).min())
@@ -250,6 +259,8 @@ def _broadened(
     nodes, amounts = nodes[amounts > 0], amounts[amounts > 0]
     sigmas, taus = broadening.sigma(nodes), broadening.tau(nodes)
     means = nodes - emg_mode(sigmas, taus) if broadening.origin == "mode" else nodes
+    if cell is not None:
+        sigmas, taus = _ahead_of_cell(sigmas, taus, *checks.two_numbers(cell, "without_cell"))
     tails = broadening.slow, broadening.remainder
     starts, stops = np.searchsorted(points, [nodes - before, nodes + after])
     for k, (start, stop) in enumerate(zip(starts, stops, strict=True)):
@@ -261,6 +272,15 @@ def _broadened(
             shape /= np.trapezoid(density, offsets)
         signal[start:stop] += amounts[k] * shape
     return signal
+
+
+def _ahead_of_cell(sigmas: Array, taus: Array, sigma: float, tau: float) -> tuple[Array, Array]:
+    """The EMGs that the cell would turn into these, as to variance and third cumulant."""
+    ahead = np.cbrt(taus**3 - tau**3)
+    variances = sigmas**2 + taus**2 - sigma**2 - tau**2 - ahead**2
+    if (variances <= 0).any():
+        raise InputError("the cell broadens more than the whole broadening, which must include it")
+    return np.sqrt(variances), ahead
 
 
 def _binned(places: Array, amounts: Array, grid: Array) -> Array:

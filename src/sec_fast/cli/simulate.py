@@ -9,14 +9,15 @@ import numpy as np
 
 from sec_fast import simulate
 from sec_fast._atomic import write_text
-from sec_fast.cli.options.settings import calibration_option
+from sec_fast.cli.options.settings import calibration_options, files_in_options
 from sec_fast.cli.options.types import FILE, parse_numbers, protect_inputs
 from sec_fast.errors import InputError
 from sec_fast.io.chains import read_chains
+from sec_fast.io.given_calibration import GivenCalibration
 from sec_fast.io.writers import columns_csv
 from sec_fast.model import checks
+from sec_fast.model.assembly import natural_band
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, DETECTORS
 from sec_fast.model.instrument import Instrument
@@ -28,15 +29,26 @@ _SHAPES: dict[str, tuple[Callable[..., simulate.Polymer], str]] = {
     "flory": (simulate.flory, "mw"),
     "list": (lambda file, basis=None: _listed(file, basis), "file, and optionally basis"),
 }
+_COLUMN = "instrument", "calibration", "sigma", "tau", "slow", "echo", "unit"
 _POINTS = 1500
+# Of a slow tail's or an echo's area, beyond the default range.
+_LEFT_OUT = 1e-5
 
 
 @click.command()
 @click.argument("polymers", nargs=-1, required=True, metavar="POLYMER...")
 @click.option("--instrument", type=FILE, metavar="F", help="From `sec-fast characterize`.")
-@calibration_option
+@calibration_options
 @click.option("--sigma", callback=parse_numbers, metavar="S", help="Or ascending coefficients.")
 @click.option("--tau", callback=parse_numbers, metavar="T", help="Likewise [default: 0].")
+@click.option("--slow", type=(float, float), metavar="SHARE DECAY", help="A second, slow tail.")
+@click.option(
+    "--echo",
+    type=(float, float),
+    multiple=True,
+    metavar="OFFSET SHARE",
+    help="A later copy of the peak; may be repeated.",
+)
 @click.option(
     "--unit",
     type=click.Choice(["mL", "min"], case_sensitive=False),
@@ -77,19 +89,23 @@ def command(
     described = [_parse(text) for text in polymers]
     if output is not None:
         lists = [Path(values["file"]) for _, values in described if "file" in values]
-        protect_inputs([output], filter(None, [options["instrument"], *lists]))
+        protect_inputs([output], [*files_in_options(), *lists])
     shares = [values.pop("share", 1.0) for _, values in described]
     parts = [_polymer(shape, values) for shape, values in described]
     blend = simulate.mixture(parts, shares)
-    column = _column(*map(options.pop, ("instrument", "calibration", "sigma", "tau", "unit")))
+    column = _column(**{name: options.pop(name) for name in _COLUMN})
     axis = _axis(ends or _whole_range(parts, column), step)
     early = column.interdetector if interdetector is None else interdetector
     columns = {"Volume (mL)" if column.unit == "mL" else "Time (min)": axis}
     options["seed"] = np.random.default_rng(seed)
     for name in detectors.split(","):
         kind = checks.one_of(name.strip(), DETECTORS, "each of --detectors")
-        options |= {"detector": kind, "delay": 0 if kind in CONCENTRATION_DETECTORS else -early}
-        trace = simulate.chromatogram(blend, axis, column.calibration, column.broadening, **options)
+        own: dict[str, Any] = {"detector": kind}
+        if kind not in CONCENTRATION_DETECTORS:
+            own |= {"delay": -early, "without_cell": column.cell}
+        trace = simulate.chromatogram(
+            blend, axis, column.calibration, column.broadening, **own, **options
+        )
         columns[kind] = trace.signal
     if output is None:
         click.echo(columns_csv(columns), nl=False)
@@ -136,18 +152,28 @@ def _listed(file: str, basis: str | None) -> simulate.Polymer:
 
 
 def _column(
-    path: Path | None,
-    calibration: list[float] | None,
+    instrument: Path | None,
+    calibration: GivenCalibration | None,
     sigma: list[float] | None,
     tau: list[float] | None,
+    slow: tuple[float, float] | None,
+    echo: tuple[tuple[float, float], ...],
     unit: str | None,
 ) -> Instrument:
-    if path is not None and not (calibration or sigma or tau or unit):
-        return Instrument.load(path)
-    if path is not None or calibration is None or sigma is None:
+    if instrument is not None and not (calibration or sigma or tau or slow or echo or unit):
+        return Instrument.load(instrument)
+    if instrument is not None or calibration is None or sigma is None:
         raise click.UsageError("give either --instrument, or --calibration and --sigma")
-    unit = unit or "mL"
-    return Instrument(Calibration(calibration, unit=unit), Broadening(sigma, tau or 0, unit=unit))
+    curve = calibration.on(unit or "mL")
+    if unit not in (None, curve.unit):
+        raise click.UsageError(f"--unit is {unit}, but the calibration table is in {curve.unit}")
+    for notice in calibration.warnings:
+        click.echo(f"Warning: {notice.message}", err=True)
+    origin = "mode" if calibration.through_apexes else "mean"
+    remainder = ([offset for offset, _ in echo], [share for _, share in echo]) if echo else None
+    return Instrument(
+        curve, Broadening(sigma, tau or 0, origin, unit=curve.unit, slow=slow, remainder=remainder)
+    )
 
 
 def _whole_range(parts: list[simulate.Polymer], column: Instrument) -> Limits:
@@ -156,6 +182,10 @@ def _whole_range(parts: list[simulate.Polymer], column: Instrument) -> Limits:
     lightest = min(p.mn * np.exp(-6 * np.sqrt(np.log(max(p.dispersity, 1)))) for p in parts)
     places = column.calibration.elution([heaviest, max(lightest, min(p.mn for p in parts) / 100)])
     reach = 8 * (column.broadening.sigma(places) + np.abs(column.broadening.tau(places)))
+    step = float(reach.min()) / 100
+    before, after = step * np.array(natural_band(column.broadening, places, step, _LEFT_OUT))
+    if column.broadening.slow or column.broadening.remainder:
+        reach = np.maximum(reach, [before, after])
     return max(places[0] - reach[0], 0), places[1] + reach[1]
 
 

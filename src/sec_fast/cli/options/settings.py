@@ -96,8 +96,6 @@ _CORRECTION: _Options = {
     },
 }
 
-calibration_option = click.option("--calibration", callback=parse_numbers)
-
 
 def calibration_options(command: Command) -> Command:
     """Add the options, and pass on `calibration` as a GivenCalibration or None."""
