@@ -75,6 +75,7 @@ class Experiment:
     wave: tuple = (0.0, 0.0)
     solvent: float = 0.5
     spikes: int = 0
+    despike: bool = False
     seed: int = 0
 
     @property
@@ -198,6 +199,7 @@ class Experiment:
             "WDetermineMassAndRadiusFromLSProcedure": [fit],
             "WDefineBaselinesProcedure": [{"m_bHasBeenRun": int(bool(self.peaks))}],
             "WBaseline": lines,
+            "WDespikingProcedure": [{"m_eDespikingLevel": int(self.despike)}],
             "WPeakRange": [dict(zip(peak, r, strict=True), m_nLSFitDegree=1) for r in ranges],
             "WResultData": results,
             "WVectorData": [

@@ -1,5 +1,6 @@
 """sec-fast info: what was understood of a file."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -8,9 +9,9 @@ import click
 from sec_fast._json import to_json
 from sec_fast.cli.options.reading import reading_options
 from sec_fast.cli.printing.text import print_table, print_warnings, printable
+from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
 from sec_fast.model.run import Run
-from sec_fast.survey.channels import concentration_name
 
 _RESULTS = ("mn", "mw", "mz", "mp")
 _OWN_KEYS = ("file", "format", "sample", *_RESULTS)
@@ -54,12 +55,18 @@ def command(file: Path, header: bool, as_json: bool, reading: Reading) -> None:
     print_warnings(run.warnings)
 
 
+def _concentration_name(run: Run) -> str | None:
+    with suppress(InputError):
+        return next(name for name, channel in run.items() if channel is run.concentration)
+    return None
+
+
 def _record(run: Run) -> dict[str, Any]:
     calibration = run.calibration
     return {
         **{key: run.metadata.get(key) for key in ("file", "format", "sample")},
         "flow_rate": run.flow_rate,
-        "concentration": concentration_name(run),
+        "concentration": _concentration_name(run),
         "channels": [
             {
                 "name": name,

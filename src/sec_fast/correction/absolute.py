@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sec_fast.correction.evaluation import as_input
+from sec_fast.correction.evaluation import as_input, points_within
 from sec_fast.correction.gain import Gain, gain_for
 from sec_fast.correction.measured_distribution import Measured
 from sec_fast.correction.peaks import peaks_of
@@ -16,7 +16,7 @@ from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.survey.pair_run import SurveyedPair, channels_of, survey_pair
-from sec_fast.survey.steps import Baseline
+from sec_fast.survey.steps import Baseline, Survey
 
 
 def has_own_scattering(source: Chromatogram | Run) -> bool:
@@ -63,12 +63,12 @@ def absolute_distribution(
         limits=limits,
         baseline=baseline,
         blank=blank,
-        absolute=True,
+        gain=known.value,
     )
     measured = measured_of(source, pair, known)
     whole = measured.distribution()
     run = replace(pair.run, calibration=None, apex_calibration=None)
-    listed = measured.with_peaks(peaks_of(run, peaks or stored_peaks(source, limits)))
+    listed = measured.with_peaks(peaks_of(run, peaks or stored_peaks(source, limits, run.trace)))
     warnings = pair.run.warnings + known.warnings + whole.warnings
     aligned = as_input(run, pair.other.signal)
     return amended(
@@ -86,13 +86,16 @@ def measured_of(source: Chromatogram | Run, pair: SurveyedPair, gain: Gain) -> M
     return Measured(pair, gain)
 
 
-def stored_peaks(source: Chromatogram | Run, limits: Limits | None) -> tuple[Limits, ...] | None:
-    """They go with the stored limits."""
+def stored_peaks(
+    source: Chromatogram | Run, limits: Limits | None, trace: Survey
+) -> tuple[Limits, ...] | None:
+    """They go with the stored limits. One that holds no peak, as on a solvent dip, is left out."""
     if limits is not None or not isinstance(source, Run) or source.limits is None:
         return None
     low, high = source.limits
     inside = (p.limits for p in source.stored_peaks if low <= p.limits[0] < p.limits[1] <= high)
-    return tuple(inside) or None
+    signals = {ends: trace.signal[points_within(trace, ends)] for ends in inside}
+    return tuple(ends for ends, y in signals.items() if y.size > 3 and y.sum() > 0) or None
 
 
 def peak_notices(peaks: tuple[Peak, ...], raised: tuple[Notice, ...]) -> tuple[Notice, ...]:

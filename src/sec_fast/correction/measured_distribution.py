@@ -9,10 +9,11 @@ import numpy as np
 
 from sec_fast.correction.evaluation import points_within, shown_of
 from sec_fast.correction.gain import Gain
-from sec_fast.correction.measured_errors import measured_errors
+from sec_fast.correction.measured_errors import by_volume, measured_errors
 from sec_fast.correction.measured_masses import MeasuredMasses, measured_masses
 from sec_fast.correction.slices import distribution_of, sliced
 from sec_fast.errors import InputError, Notice
+from sec_fast.model.axis import within_limits
 from sec_fast.model.budget import AVERAGES
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits, read_only
@@ -26,6 +27,8 @@ from sec_fast.survey.pair_run import SurveyedPair
 _LN10 = math.log(10)
 _BINS = 200
 _PLAUSIBLE_MASS = 200, 1e9
+_DARK = 0.05  # of the polymer's response per unit mass
+_MASSLESS = 0.08  # of the molar mass detector's area
 _UNLIT = 0.15  # of the molecules
 _OTHER_MN, _LIKELY = 0.1, 0.15  # another reading matters if it is this far off and this likely
 # On an axis of -log M the calibration is the identity.
@@ -60,6 +63,8 @@ class Measured:
                 other = measured_masses(self.pair, self.gain, window, signal=signal)
             except InputError:
                 continue  # The second detector sees no polymer there.
+            if _adds_only_dark(other, trace.limits) and reading.weight < _LIKELY:
+                continue
             found.append((reading, other.ln_averages))
         return tuple(found)
 
@@ -81,7 +86,9 @@ class Measured:
             **self.shown() | {"limits": limits or self.pair.run.trace.limits},
             calibration=None,
             local_molar_mass=_local(masses),
-            warnings=notices + self._doubts() if limits is None else notices,
+            warnings=notices + self._doubts() + self._assumed_volume()
+            if limits is None
+            else notices,
             _reach=Later(_reach, masses),
             _errors=Later(measured_errors, self.pair, self.gain, masses, readings),
         )
@@ -131,7 +138,26 @@ class Measured:
                 "the molecules. Rely on Mw alone, inject more, or narrow the limits."
             )
             notices.append(Notice("mn-extrapolated", message))
+        if masses.exponent > 0 and (share := masses.massless_response) > _MASSLESS:
+            message = (
+                f"{share:.0%} of the {self.pair.second.detector} signal, and so of Mw, lies where "
+                "the concentration is lost in its noise. It may be aggregates, or dust shed by the "
+                "column. Look at the plot, and give limits that leave it out if it is no polymer."
+            )
+            notices.append(Notice("mw-extrapolated", message))
         return tuple(notices)
+
+    def _assumed_volume(self) -> tuple[Notice, ...]:
+        if self.pair.spacing.source != "assumed":
+            return ()
+        change = 0.01 * abs(by_volume(self.whole)[AVERAGES.index("mn")])
+        message = (
+            "No inter-detector volume is known, so it is taken as zero, which the intervals do not "
+            f"allow for. Each 0.01 {self.pair.run.chromatogram.unit or 'mL'} moves Mn and Mw/Mn by "
+            f"about {change:.1%}, and 0.1 mL is usual. Give it (interdetector=, --interdetector), "
+            "if only as 0, or measure it with `sec-fast estimate --find-interdetector`."
+        )
+        return (Notice("interdetector-assumed", message),)
 
     def _doubts(self) -> tuple[Notice, ...]:
         """With no calibration, the survey could not tell which of its other readings matter."""
@@ -148,6 +174,14 @@ class Measured:
                 )
                 notices[code] = Notice(code, message)
         return tuple(notices.values())
+
+
+def _adds_only_dark(masses: MeasuredMasses, limits: Limits) -> bool:
+    """Whether most of what lies beyond the limits scatters next to nothing, as solvent does."""
+    inside = within_limits(masses.elution, limits)
+    mass, light = np.abs(masses.concentration), masses.response
+    dark = ~masses.lit | (light * mass[inside].sum() < _DARK * mass * light[inside].sum())
+    return bool(masses.exponent > 0 and mass[dark & ~inside].sum() > 0.8 * mass[~inside].sum())
 
 
 def _by_mass(masses: MeasuredMasses) -> tuple[Array, Array]:

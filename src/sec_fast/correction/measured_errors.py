@@ -34,7 +34,7 @@ def measured_errors(
     lit = masses.lit & masses.filled
     level = np.where(masses.lit, masses.ln_m, np.interp(x, x[lit], masses.ln_m[lit]))
     detectors = [
-        by_response @ np.gradient(masses.response, x[1] - x[0]) * pair.spacing.error,
+        by_volume(masses) * pair.spacing.error,
         OF_MASS * gain.error / masses.exponent,
         masses.ln_averages_with(level) - masses.ln_averages,
     ]
@@ -47,6 +47,12 @@ def measured_errors(
             **dict.fromkeys(("broadening", "calibration", "flow"), NONE),
         }
     )
+
+
+def by_volume(masses: MeasuredMasses) -> Array:
+    """The derivative of each ln(average) in the inter-detector volume."""
+    x = masses.elution
+    return np.asarray(-_gradients(masses)[1] @ np.gradient(masses.response, x[1] - x[0]))
 
 
 def of_readings(

@@ -53,6 +53,11 @@ class MeasuredMasses:
         return np.array([mn, mw, mz, mp, max(mw - mn, 0)])
 
     @property
+    def massless_response(self) -> float:
+        """The share of the second signal in slices that show no concentration."""
+        return float(self.response[~self.filled].sum() / self.response.sum())
+
+    @property
     def unlit_chains(self) -> float:
         """The share of the molecules in slices that the molar mass detector does not see."""
         chains = self.amounts * np.exp(self.ln_m[self.amounts.argmax()] - self.ln_m)
@@ -102,8 +107,10 @@ def measured_masses(
     ratio = np.clip(ratio, ratio[seen].min() - 7, ratio[seen].max() + 7)
     amounts = np.where(filled, scales[0] * means[0], lit * levels[1] * np.exp(-ratio))
     if as_vendor:
-        kept = (both > 0).all(axis=0)
-        amounts, ratio[kept] = both[0] * kept, np.log(both[1, kept] / both[0, kept])
+        response = both[1] if pair.zimm is None else scales[1] * pair.zimm[window]
+        if not (kept := (both[0] > 0) & (response > 0)).any():
+            raise InputError(f"from {x[0]:g} to {x[-1]:g} no slice has a positive molar mass")
+        amounts, ratio[kept] = both[0] * kept, np.log(response[kept] / both[0, kept])
     else:
         ratio += math.log(both[1].sum() / both[0].sum() * amounts.sum() / (amounts @ np.exp(ratio)))
     if np.abs(ratio / exponent).max() > 69:

@@ -55,12 +55,13 @@ def pair_errors(
     readings = measured.readings if corrected.limits == pair.run.trace.limits else ()
     edges = corrected.calibration.log_molar_mass(x.clip(*_seen_by_both(inverse)))
     beyond = _SLOPE_DOUBT * math.log(10) * (log_m - edges)
+    tangents = by_mass @ np.maximum(beyond, 0), by_mass @ np.minimum(beyond, 0)
     errors |= {
         "baseline": norm(*wander, *of_readings(measured.whole, readings, "baseline")),
         "limits": norm(NONE, *of_readings(measured.whole, readings, "limits")),
-        "calibration": norm(by_mass @ np.maximum(beyond, 0), by_mass @ np.minimum(beyond, 0)),
+        "calibration": NONE,
         "flow": NONE,
-        "detectors": norm(delay, OF_MASS * measured.gain.error / exponent),
+        "detectors": norm(delay, OF_MASS * measured.gain.error / exponent, *tangents),
     }
     return named(errors)
 

@@ -90,9 +90,9 @@ def correct_pair(
         limits=limits,
         baseline=baseline,
         blank=blank,
-        absolute=known is not None,
+        gain=known and known.value,
     ).covering(peaks or ())
-    peaks = peaks or stored_peaks(source, limits)
+    peaks = peaks or stored_peaks(source, limits, pair.run.trace)
     if known is None:
         inverse = _invert(pair, method, rank, pair.run.calibration)
         result, first = _by_calibration(pair, inverse, peaks)

@@ -18,9 +18,12 @@ class Optics:
 
     `wavelength` is in nm, in vacuum, and `dndc` in mL/g. `angles` maps each calibrated channel to
     its angle in the solvent, in degrees. `interdetector` and `cell` are as `correct` takes them,
-    in the unit of the run's axis. `dndc_of_peaks` goes with the run's `stored_peaks`. `levelled`
-    names the channels from which the operator's baseline is already subtracted. An export in other
-    units may have a `stated_gain` for them instead of the constants.
+    in the unit of the run's axis. An export in other units may have a `stated_gain` for them
+    instead of the constants.
+
+    The rest is the stored method's. `dndc_of_peaks` goes with the run's `stored_peaks`. `levelled`
+    names the channels from which the operator's baseline is already subtracted, and `zimm_channels`
+    those through which the vendor draws a line at each slice. `despike` says that it removes dust.
     """
 
     wavelength: float | None = None
@@ -32,6 +35,8 @@ class Optics:
     dndc_of_peaks: tuple[float | None, ...] = ()
     levelled: tuple[str, ...] = ()
     stated_gain: float | None = None
+    zimm_channels: tuple[str, ...] = ()
+    despike: bool = False
 
     def __post_init__(self) -> None:
         for name, low, high in (("wavelength", 200, 2000), ("solvent_index", 1, 2)):

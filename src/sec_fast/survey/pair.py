@@ -1,5 +1,6 @@
 """Two detectors' signals of one sample, surveyed together and each kept on its own axis."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
+from sec_fast.model.axis import within_limits
 from sec_fast.model.calibration import Calibration, require_falling
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import (
@@ -20,12 +22,15 @@ from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.model.units import on_axis_of, with_known_unit
 from sec_fast.survey.pair_channel import Channel, quiet_window
 from sec_fast.survey.pair_checks import spike_notices, without_needless_baseline
-from sec_fast.survey.pair_limits import widened, with_limits, without_small_molecules
+from sec_fast.survey.pair_limits import polymer_range, widened
 from sec_fast.survey.resample import box_means
 from sec_fast.survey.signal_checks import check_signal
 from sec_fast.survey.steps import Baseline, Survey, survey
 
+Look = Callable[[Limits | None], tuple[Survey, tuple[Notice, ...]]]
+
 _PASSED_ON = ("baseline-contradicted",)
+_OF_LIMITS = ("peak-cut", "peak-left-out", "uncertain-limits")
 
 
 @dataclass(frozen=True)
@@ -129,53 +134,61 @@ def prepare_signals(
     unit = reference.unit or other.unit or "mL"
     if other.unit not in (None, unit):
         other = other.to_unit(unit, other.flow_rate or reference.flow_rate)
-    main = surveyed(reference, calibration, limits, baseline)
-    signals = beside_survey(
-        main,
-        reference.detector,
+
+    def look(limits: Limits | None) -> tuple[Survey, tuple[Notice, ...]]:
+        main = surveyed(reference, calibration, limits, baseline)
+        return main, main.warnings + check_signal(reference, main)
+
+    signals = survey_both(
+        look,
+        reference,
         delayed(other, interdetector),
         calibration,
         cell=cell,
         alpha=alpha,
-        found=limits is None,
+        limits=limits,
         baselines=(baseline, baseline_beside(baseline)),
     )
-    warnings = main.warnings + check_signal(reference, main) + signals.warnings
-    signals = replace(signals, unit=unit, warnings=warnings)
+    signals = replace(signals, unit=unit)
     return replace(signals, first=signals.second, second=signals.first) if swapped else signals
 
 
-def beside_survey(
-    main: Survey,
-    detector: str,
+def survey_both(
+    look: Look,
+    reference: Chromatogram,
     other: Chromatogram,
     calibration: Calibration | None,
     *,
     cell: tuple[float, float] | None,
     alpha: float | None,
-    found: bool,
+    limits: Limits | None,
     baselines: tuple[Baseline, Baseline],
     keep_unseen: bool = False,
+    gain: float | None = None,
 ) -> Signals:
-    """The reference's survey, joined by the `other` signal. The warnings are only the new ones.
+    """`look` surveys the reference within any limits, and gives that survey's warnings.
 
-    Limits that were `found` are put right by what the other detector sees. `keep_unseen` keeps
-    later peaks that only the reference shows.
+    Limits that are not given are put right by what the other detector sees, which its `gain`
+    turns into masses. `keep_unseen` keeps peaks that only the reference shows.
     """
     if cell is not None and (cell := checks.two_numbers(cell, "cell"))[0] < 0:
         raise InputError(f"the cell's sigma must not be negative, as {cell[0]:g} is")
     exponent = mass_exponent(other.detector, alpha)
-    warnings: tuple[Notice, ...] = ()
+    (main, warnings), found, alone = look(limits), limits is None, None
     if found:
         with suppress(InputError):  # With limits, a signal too weak to be found may still serve.
-            main = widened(main, surveyed(other, calibration, None, baselines[1]))
+            alone = surveyed(other, calibration, None, baselines[1])
+    if alone is not None:
+        if not keep_unseen and exponent > 0 and reference.detector in CONCENTRATION_DETECTORS:
+            span, notices = polymer_range(main, alone, exponent, gain)
+            if span is not None and (inner := _part(reference, span, calibration)) is not None:
+                main, warnings = look(inner.limits)
+                warnings += (*notices, *(n for n in inner.warnings if n.code in _OF_LIMITS))
+        main = widened(main, alone)
     beside = surveyed(other, calibration, main.limits, baselines[1])
-    if found and not keep_unseen and exponent > 0:
-        main, warnings = without_small_molecules(main, beside)
-        beside = with_limits(beside, main.limits)
     channels = []
     for trace, kind, baseline in zip(
-        (main, beside), (detector, other.detector), baselines, strict=True
+        (main, beside), (reference.detector, other.detector), baselines, strict=True
     ):
         free = isinstance(baseline, str)
         upright = without_needless_baseline(trace) if free else trace
@@ -190,6 +203,15 @@ def beside_survey(
         message = f"The {other.detector} peak points down and was turned over. Check that channel."
         warnings += (Notice("negative-peak", message),)
     return Signals(channels[0], channels[1], main.limits, other.unit or "mL", cell, warnings)
+
+
+def _part(whole: Chromatogram, span: Limits, calibration: Calibration | None) -> Survey | None:
+    inside = within_limits(whole.elution, span)
+    try:
+        part = derived(whole, whole.signal[inside], elution=whole.elution[inside])
+        return survey(part, calibration=calibration)
+    except InputError:
+        return None
 
 
 def baseline_beside(baseline: Baseline) -> Baseline:

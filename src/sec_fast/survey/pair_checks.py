@@ -12,18 +12,27 @@ from sec_fast.survey.steps import Survey
 
 _ZERO_BASELINE = 3.0  # standard errors
 _SPIKE_AREA = 0.01
+_FEWEST_POINTS = 40  # on fewer, a sharp peak looks like a spike
+
+
+def without_dust(scattering: Chromatogram) -> Chromatogram:
+    """Less its spikes, if it has any that matter."""
+    signal = scattering.signal
+    if signal.size < _FEWEST_POINTS:
+        return scattering
+    jumps = np.abs(np.diff(signal, 4)) / 6
+    if jumps.max() <= max(10 * point_noise(signal), 0.05 * float(np.ptp(signal))):
+        return scattering
+    from sec_fast.survey.spikes import remove_spikes
+
+    return remove_spikes(scattering)
 
 
 def spike_notices(trace: Survey, name: str) -> tuple[Notice, ...]:
     signal = trace.signal[trace.window]
-    if signal.size < 200:  # on so few points a sharp peak looks like a spike
+    if signal.size < _FEWEST_POINTS:
         return ()
-    jumps = np.abs(np.diff(signal, 4)) / 6
-    if jumps.max() < max(10 * point_noise(signal), 0.05 * signal.max()):
-        return ()
-    from sec_fast.survey.spikes import remove_spikes
-
-    cleaned = remove_spikes(Chromatogram(trace.elution[trace.window], signal)).signal
+    cleaned = without_dust(Chromatogram(trace.elution[trace.window], signal)).signal
     if (share := 1 - cleaned.sum() / signal.sum()) < _SPIKE_AREA:
         return ()
     message = (

@@ -1,16 +1,22 @@
 """What a molar mass detector adds to the survey of the concentration signal."""
 
+import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from sec_fast.errors import Notice
 from sec_fast.model.checks import Limits
-from sec_fast.survey.noise import point_noise
-from sec_fast.survey.resample import box_means
+from sec_fast.survey.findings import Feature
+from sec_fast.survey.resample import moving_mean
 from sec_fast.survey.steps import Survey
 
 _SMALL_MOLECULES = 0.01  # of the polymer's response per unit mass
+_SOLVENT_MASS = 250  # g/mol
+_LARGE_SHARE = 0.05
+_FLANK = 0.05  # of the height
+_FLATNESS = 5e-4  # of the peak's height: no baseline is known better
 
 
 def with_limits(trace: Survey, limits: Limits) -> Survey:
@@ -24,37 +30,107 @@ def with_limits(trace: Survey, limits: Limits) -> Survey:
 def widened(main: Survey, other: Survey) -> Survey:
     """The limits moved out by up to a quarter, where the other detector's peak goes on.
 
-    They stop short of any other feature.
+    They stop short of any other feature of either signal.
     """
     (low, high), (start, end) = main.limits, other.limits
     if not start < main.elution[main.window][main.signal[main.window].argmax()] < end:
         return main
     reach = (high - low) / 4
+    # A limit does not stop on the flank of a peak, such as that of aggregates.
+    left = np.interp([low - reach, high + reach], other.elution, other.signal)
+    ahead, behind = np.where(
+        left > _FLANK * other.signal[other.window].max(), np.inf, reach
+    ).tolist()
     others = [f for f in main.features if f.role != "polymer"]
-    start = max(start, low - reach, *(f.limits[1] for f in others if f.apex < low))
-    end = min(end, high + reach, *(f.limits[0] for f in others if f.apex > high))
-    limits = min(start, low), max(end, high)
+    start = max(start, low - ahead, *(f.limits[1] for f in others if f.apex < low))
+    end = min(end, high + behind, *(f.limits[0] for f in others if f.apex > high))
+    limits = _before_rise(other, low, min(start, low)), _before_rise(other, high, max(end, high))
     return main if limits == main.limits else with_limits(main, limits)
 
 
-def without_small_molecules(main: Survey, other: Survey) -> tuple[Survey, tuple[Notice, ...]]:
-    """Short of separate, later peaks that scatter no light, as salts and solvents."""
-    merged = max((main.window.stop - main.window.start) // 200, 1)
-    x, mass = (box_means(values[main.window], merged) for values in (main.elution, main.signal))
-    response = np.interp(x, other.elution, other.signal)
-    top = int((np.maximum(mass, 0) * response).argmax())
-    # From each point of bare baseline on, what is left and how much light it scatters per mass.
-    held = np.where(mass > max(0.03 * mass[top], 8 * point_noise(mass)), mass, 0)
-    left, light = (np.cumsum((held * each)[::-1])[::-1] for each in (mass, response))
-    unseen = (left > 0) & (light < _SMALL_MOLECULES * left * response[top] / mass[top])
-    gaps = top + np.flatnonzero((unseen & (mass < 0.005 * mass[top]))[top:])
-    if not gaps.size:
-        return main, ()
-    gap = int(gaps[0])
-    peak = gap + int(mass[gap:].argmax())
-    message = (
-        f"The peak at {x[peak]:.4g} hardly shows in the molar mass detector, so it is taken for "
-        "salt or solvent and left out. If it is polymer, give the limits."
-    )
-    end = float(x[min(gap + (gap - top) // 4, (gap + peak) // 2)])
-    return with_limits(main, (main.limits[0], end)), (Notice("peak-left-out", message),)
+def _before_rise(trace: Survey, start: float, end: float) -> float:
+    """`end`, or where the signal is down to its baseline if it then climbs to another peak."""
+    places = np.linspace(start, end, 40)
+    reach = int(abs(end - start) / trace.step / 20)
+    signal = np.interp(places, trace.elution, moving_mean(trace.signal, reach))
+    least = max(5 * trace.noise_of_means(2 * reach + 1), 0.01 * trace.signal[trace.window].max())
+    lowest = np.minimum.accumulate(signal)
+    rises = np.flatnonzero((signal - lowest > least) & (lowest < 2 * least))
+    return float(places[signal[: rises[0]].argmin()]) if rises.size else end
+
+
+class _Seen(NamedTuple):
+    """A feature of the concentration, and the other signal's area there with its error."""
+
+    feature: Feature
+    light: float
+    error: float
+
+    @property
+    def mass(self) -> float:
+        return abs(self.feature.area)
+
+    @property
+    def ratio(self) -> float:
+        return self.light / self.mass
+
+    @property
+    def highest_ratio(self) -> float:
+        return (max(self.light, 0) + 3 * self.error) / self.mass
+
+
+def polymer_range(
+    main: Survey, other: Survey, exponent: float, gain: float | None
+) -> tuple[Limits | None, tuple[Notice, ...]]:
+    """The stretch between the peaks that the other detector shows to be no polymer.
+
+    It is None if the concentration's survey has left those out with no hesitation.
+    """
+    seen = [_seen(feature, other) for feature in main.features if feature.area]
+    most = max(each.light for each in seen)
+    if not (bright := [s for s in seen if s.light > max(0.2 * most, 5 * s.error)]):
+        return None, ()
+    top = max(bright, key=lambda each: each.mass)
+    # A gain by which the polymer itself is a small molecule is no gain.
+    small = gain * _SOLVENT_MASS**exponent if gain else 0.0
+    small *= top.ratio > 4 * small
+    dark = [each for each in seen if _is_dark(each, top, small)]
+    kept = [each.feature.apex for each in seen if each not in dark and each.light > 5 * each.error]
+    counted = [each.feature for each in seen if each.feature.role == "polymer"]
+    kept = [apex for apex in kept if any(f.apex == apex for f in counted)] + [top.feature.apex]
+    dark = [each for each in dark if not min(kept) < each.feature.apex < max(kept)]
+    doubted = any(notice.code == "peak-left-out" for notice in main.warnings)
+    named = [
+        each
+        for each in dark
+        if each.feature in counted or (doubted and each.mass > _LARGE_SHARE * top.mass)
+    ]
+    if not named:
+        return None, ()
+    first, last = main.elution[[0, -1]].tolist()
+    low = max([first, *(s.feature.limits[1] for s in named if s.feature.apex < min(kept))])
+    high = min([last, *(s.feature.limits[0] for s in named if s.feature.apex > max(kept))])
+    apex = max(named, key=lambda each: each.mass).feature.apex
+    if any(each.feature.apex > max(kept) and each.highest_ratio > small for each in named):
+        message = (
+            f"The peak at {apex:.4g} hardly shows in the molar mass detector, so it is taken for "
+            "salt or solvent and left out. If it is polymer, give the limits."
+        )
+        return (low, high), (Notice("peak-left-out", message),)
+    message = f"The peak at {apex:.4g} is left out: the molar mass detector shows it is no polymer."
+    return (low, high), (Notice("dark-peak", message),)
+
+
+def _seen(feature: Feature, other: Survey) -> _Seen:
+    signal = other.signal[slice(*other.elution.searchsorted(feature.limits).tolist())]
+    wander = _FLATNESS * float(other.signal[other.window].max()) * signal.size
+    error = math.hypot(other.noise * math.sqrt(signal.size), wander)
+    return _Seen(feature, float(signal.sum()) * other.step, error * other.step)
+
+
+def _is_dark(each: _Seen, top: _Seen, small: float) -> bool:
+    if each.feature.apex < top.feature.apex:
+        # Polymer that elutes sooner would respond more.
+        return each.highest_ratio < 0.2 * top.ratio
+    opposed = each.feature.area * top.feature.area < 0
+    return opposed or each.highest_ratio < small or each.ratio < _SMALL_MOLECULES * top.ratio

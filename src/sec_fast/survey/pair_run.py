@@ -2,28 +2,26 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
-from sec_fast.model.checks import Limits
+from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram, derived
 from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
-from sec_fast.survey.pair import Signals, baseline_beside, beside_survey, delayed, require_two_kinds
+from sec_fast.survey.pair import baseline_beside, delayed, require_two_kinds, survey_both
 from sec_fast.survey.pair_channel import Channel
+from sec_fast.survey.pair_checks import without_dust
 from sec_fast.survey.pair_limits import with_limits
+from sec_fast.survey.resample import on_even_axis
 from sec_fast.survey.run import SurveyedRun, look_at, settle
 from sec_fast.survey.steps import Baseline, Survey
-
-VOLUME_ASSUMED = Notice(
-    "interdetector-assumed",
-    "No inter-detector volume is known, so it is taken as zero, with no error. It decides the "
-    "width of a narrow sample: give it (interdetector=, --interdetector), if only as 0, or measure "
-    "it with `sec-fast estimate --find-interdetector`.",
-)
+from sec_fast.survey.zero_angle import zimm_intercept
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class SurveyedPair:
     """`run` is the concentration's survey, with the limits and warnings that hold for both.
 
     `other` is the molar mass signal at the same points, delayed and broadened to match, and
-    `channel` is that signal at its own. `second` labels it.
+    `channel` is that signal at its own. `second` labels it. `zimm` is ASTRA's own form of `other`.
     """
 
     run: SurveyedRun
@@ -39,6 +37,7 @@ class SurveyedPair:
     channel: Channel
     second: Chromatogram
     spacing: DetectorSpacing
+    zimm: Array | None = None
 
     def covering(self, peaks: tuple[Limits, ...]) -> "SurveyedPair":
         """With limits that hold these peaks too."""
@@ -82,9 +81,9 @@ def survey_pair(
     limits: Limits | None,
     baseline: Baseline,
     blank: Chromatogram | Run | None,
-    absolute: bool,
+    gain: float | None,
 ) -> SurveyedPair:
-    """`absolute` says that the masses will come from the two signals, not from a calibration."""
+    """With a `gain` the masses will come from the two signals, and not from a calibration."""
     settled = settle(
         source,
         instrument=instrument,
@@ -103,35 +102,54 @@ def survey_pair(
     spacing = spacing_for(
         instrument, first, second, unit, optics=optics, volume=interdetector, cell=cell
     )
-    own = baseline_beside(settled.baseline)
-    if isinstance(settled.baseline, StoredBaseline) and optics and second.name in optics.levelled:
-        own = None
-    run = look_at(settled)
-    signals: Signals = beside_survey(
-        run.trace,
-        first.detector,
-        delayed(settled.beside(second), spacing.volume),
+    stored = isinstance(settled.baseline, StoredBaseline)
+    levelled = stored and optics is not None and second.name in optics.levelled
+
+    def aligned(signal: Chromatogram) -> Chromatogram:
+        if optics and optics.despike and signal.name in optics.angles:
+            signal = without_dust(signal)
+        return delayed(settled.beside(signal), spacing.volume)
+
+    def look(limits: Limits | None) -> tuple[Survey, tuple[Notice, ...]]:
+        run = look_at(replace(settled, limits=limits))
+        return run.trace, run.warnings
+
+    signals = survey_both(
+        look,
+        first,
+        aligned(second),
         settled.apex_calibration,
         cell=spacing.cell,
         alpha=alpha,
-        found=settled.limits is None,
-        baselines=(settled.baseline, own),
-        keep_unseen=not absolute,
+        limits=settled.limits,
+        baselines=(settled.baseline, None if levelled else baseline_beside(settled.baseline)),
+        keep_unseen=gain is None,
+        gain=gain,
     )
     trace, channel = signals.first.prepared, signals.second
-    warnings = run.warnings + signals.warnings
-    if absolute and spacing.source == "assumed":
-        warnings += (VOLUME_ASSUMED,)
-    matched = channel.through_cell(signals.cell).sampled(trace.elution)
-    other = replace(
-        channel.prepared,
+    zimm = None
+    names = optics.zimm_channels if optics and levelled and second.name == "LS" else ()
+    if isinstance(source, Run) and optics and names and all(name in source for name in names):
+        ratios = [_matched(channel, aligned(source[name]), spacing, trace) for name in names]
+        zimm = zimm_intercept(np.array([optics.angles[n] for n in names]), np.array(ratios))
+    run = SurveyedRun(**vars(settled) | {"warnings": signals.warnings}, trace=trace)
+    return SurveyedPair(run, _beside(trace, channel, signals.cell), channel, second, spacing, zimm)
+
+
+def _beside(trace: Survey, channel: Channel, cell: tuple[float, float] | None) -> Survey:
+    own, matched = channel.prepared, channel.through_cell(cell).sampled(trace.elution)
+    return replace(
+        own,
         elution=trace.elution,
         signal=matched,
-        raw=channel.prepared.polarity * matched + channel.prepared.baseline(trace.elution),
+        raw=own.polarity * matched + own.baseline(trace.elution),
         limits=trace.limits,
         window=trace.window,
         warnings=(),
     )
-    return SurveyedPair(
-        replace(run, trace=trace, warnings=warnings), other, channel, second, spacing
-    )
+
+
+def _matched(like: Channel, angle: Chromatogram, spacing: DetectorSpacing, trace: Survey) -> Array:
+    elution, signal = on_even_axis(angle.elution, angle.signal)
+    own = replace(like, prepared=replace(like.prepared, elution=elution, signal=signal))
+    return own.through_cell(spacing.cell).sampled(trace.elution)

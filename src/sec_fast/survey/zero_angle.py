@@ -9,11 +9,12 @@ from sec_fast.errors import EstimationError, InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Array, Limits
-from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.model.run import Run
-from sec_fast.survey.channels import concentration_name, with_channels
+from sec_fast.survey.resample import moving_mean
 from sec_fast.survey.steps import Baseline, survey
 
+_QUIET = 0.002  # of the height
 _QUARTILE = 0.3186  # of the size of normal noise, in standard deviations
 
 
@@ -70,11 +71,21 @@ def at_zero_angle(
             "the scattering rises steeply with the angle; check the angles, and that the "
             "detectors are normalised to one another"
         )
-    covariance, variance = _slope_terms(ratios, q)
-    doubt = (30 * max(noise, 1e-9)) ** 2 * np.var(q) * q.size
+    # Noisy points borrow b from their neighbours first, as it changes slowly along the peak.
+    reach = min(int((noise / _QUIET) ** 2 / 2), int(inside.sum()) // 12)
+    covariance, variance = _slope_terms(np.array([moving_mean(r, reach) for r in ratios]), q)
+    doubt = (30 * max(noise, 1e-9)) ** 2 / (2 * reach + 1) * np.var(q) * q.size
     own = (covariance + doubt * overall) / (variance + doubt)
     shape = 1 / np.maximum(1 + np.where(inside, own, overall) * q[:, None], 0.5)
     return np.asarray(height * (shape * ratios).sum(axis=0) / (shape**2).sum(axis=0))
+
+
+def zimm_intercept(angles: Array, ratios: Array) -> Array:
+    """ASTRA's way: R0 from a plain line through 1/R at each point, and zero where there is none."""
+    q = np.sin(np.radians(angles) / 2) ** 2
+    weights = 1 / q.size - q.mean() * (q - q.mean()) / (q.size * q.var())
+    with np.errstate(all="ignore"):
+        return np.nan_to_num(1 / (weights @ (1 / ratios)), posinf=0, neginf=0)
 
 
 def roughly_levelled(elution: Array, signal: Array) -> Array:
@@ -94,9 +105,9 @@ def with_zero_angle(run: Run, angles: Mapping[str, float]) -> Run:
         raise InputError("an angle is given twice")
     signal = extrapolate_to_zero_angle({angle: run[name] for name, angle in angles.items()})
     others = {name: run[name] for name in run if name not in (*angles, "LS")}
-    if concentration_name(run) not in (None, *others):
+    if any(run[name].detector in CONCENTRATION_DETECTORS for name in angles):
         raise InputError("the concentration channel has no angle; name the others")
-    return with_channels(run, {"LS": signal, **others})
+    return run._with_channels({"LS": signal, **others})
 
 
 def _slope_terms(ratios: Array, q: Array) -> tuple[Array, Array]:

@@ -15,6 +15,8 @@ REVIEW: dict[str, str] = {
     "Check that they ran on one set-up, and look for aggregates.",
     "mn-extrapolated": "Mn rests on slices that the molar mass detector does not see. Rely on Mw "
     "alone, inject more, or narrow the limits.",
+    "mw-extrapolated": "Much of the light scattering lies where no concentration shows, as for "
+    "aggregates or dust from the column, and Mw rests on it. Give limits if it is no polymer.",
     "optics-unchecked": "The file's flow cell, solvent model or angles are of a kind that was not "
     "checked against the vendor's results. Check the masses on a standard.",
     "slope-mismatch": "The detectors contradict the calibration, on which alone the result rests. "
@@ -25,6 +27,8 @@ REVIEW: dict[str, str] = {
     "inter-detector volume. Use narrow standards free of aggregates.",
 }
 REMARKS: dict[str, str] = {
+    "dark-peak": "A large peak of the concentration signal is left out, as the molar mass detector "
+    "shows that it is solvent, salt or an upset. Give limits to count it.",
     "dispersity-out-of-range": "The standard's Đ is outside 1.005 to 1.5, where two detectors "
     "measure the broadening well. Use another standard.",
     "flat-calibration": "The molar mass hardly changes across the peak, as for a uniform sample or "

@@ -9,7 +9,6 @@ from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.model.standard import Standard, cocktails, label
 from sec_fast.model.units import axis_factor
-from sec_fast.survey.channels import with_channels
 from sec_fast.survey.flow_marker import ALIGNED_AT, marker_correction, stretched
 
 
@@ -100,4 +99,4 @@ def _moved(run: Run, axis: Chromatogram, stretch: float) -> Run:
         factor = stretch * axis_factor(axis, channel.unit or str(axis.unit), channel.flow_rate)
         channel = stretched(channel, factor)
         channels[name] = derived(channel, channel.signal, unit=axis.unit, flow_rate=axis.flow_rate)
-    return with_channels(run, channels)
+    return run._with_channels(channels)

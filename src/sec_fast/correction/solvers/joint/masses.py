@@ -91,7 +91,7 @@ class Masses:
                 "broadening, and look for aggregates or spikes."
             )
             notices.append(Notice("poor-fit", message))
-        if self._spread < max(4 * self._spread_error, _FLAT):
+        elif self._spread < max(4 * self._spread_error, _FLAT):
             message = (
                 "The signals show no clear change of molar mass across the peak, as for a uniform "
                 "sample or too large an inter-detector volume. Do not rely on the calibration's "

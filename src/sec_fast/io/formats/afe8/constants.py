@@ -20,12 +20,8 @@ def solvent_index(database: Database, profile: Row, notices: list[Notice]) -> fl
     solvent = solvents[0]
     p = [*solvent.array("m_vRefractiveIndexModelParameters").tolist(), *[0.0] * 5]
     if solvent.number("m_nRefractiveIndexModel") == _DISPERSION_MODEL:
-        temperature = profile.number("m_dTemperature")
-        index = (
-            p[0]
-            + p[1] * (1000 / wavelength) ** 2
-            - p[4] * (25 if temperature is None else temperature)
-        )
+        temperature = profile.number("m_dTemperature") or 25.0
+        index = p[0] + p[1] * (1000 / wavelength) ** 2 - p[4] * temperature
     else:
         index = p[0]
         if any(p[1:]):

@@ -46,7 +46,7 @@ class Database:
         self.tables = {name for (name,) in connection.execute(stored)}
 
     def rows(self, table: str) -> list["Row"]:
-        """None for a table that is absent, as for an instrument that is."""
+        """Empty for a table that is absent, as for an instrument that is."""
         if table not in self.tables or not table.isidentifier():
             return []
         cursor = self._connection.execute(f'SELECT * FROM "{table}" LIMIT {_MOST_ROWS}')
@@ -100,9 +100,11 @@ class Row:
 
     def payload(self, column: str) -> bytes:
         blob = self.cells.get(column)
-        if blob and not isinstance(blob, bytes):
+        if not blob or blob == " ":
+            return b""
+        if not isinstance(blob, bytes):
             raise damaged(f"{self.table}.{column} holds no array")
-        return self.database.unpacked(blob, f"{self.table}.{column}") if blob else b""
+        return self.database.unpacked(blob, f"{self.table}.{column}")
 
     def array(self, column: str, kind: str = "<f8") -> Array:
         payload = self.payload(column)

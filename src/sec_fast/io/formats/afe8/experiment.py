@@ -21,8 +21,9 @@ _UNPROCESSED = Notice(
 
 
 def export_of(database: Database) -> Export:
-    refraction = signals.vector(database, signals.REFRACTION)
     scattering = signals.matrix(database, signals.SCATTERING)
+    unlike = scattering.instrument if scattering else ""
+    refraction = signals.vector(database, signals.REFRACTION, unlike)
     processed = method.was_processed(database)
     sample = database.first("WInjectedSampleProfile")
     export = Export(
@@ -87,7 +88,7 @@ def _add_scattering(
         if number not in switched_off:
             used[name] = factor * (values if line else roughly_levelled(volts.minutes, values))
     if used:
-        flat = bool(lines) and method.ignores_angle(database)
+        flat = bool(lines) and method.fit_degree(database) == 0
         degrees = np.array([0.0 if flat else named[name] for name in used])
         try:
             signal = at_zero_angle(degrees, np.array(list(used.values())))
@@ -99,7 +100,17 @@ def _add_scattering(
         named["LS"] = 0.0
         levelled += ["LS"] * (used.keys() <= set(levelled))
     export.traces += traces
-    return Optics(wavelength=wavelength, solvent_index=index, angles=named, levelled=(*levelled,))
+    zimm = (
+        "LS" in levelled and len({named[n] for n in used}) > 1 and method.fits_zimm_line(database)
+    )
+    return Optics(
+        wavelength=wavelength,
+        solvent_index=index,
+        angles=named,
+        levelled=tuple(levelled),
+        zimm_channels=tuple(used) if zimm else (),
+        despike=method.despikes(database),
+    )
 
 
 def _with_plumbing(

@@ -39,16 +39,16 @@ def baselines(database: Database) -> dict[str, DrawnLine]:
 
 
 def peaks(database: Database, delay: float) -> list[tuple[StoredPeak, float | None]]:
-    """Each with its dn/dc, `delay` minutes later. Ranges below number 1 are no peaks."""
+    """Each with its dn/dc, `delay` minutes later."""
     results: dict[float | None, dict[str, float]] = defaultdict(dict)
     for row in database.rows("WResultData"):
         name, value = _AVERAGES.get(row.number("m_nDataName") or 0), row.positive("m_dValue")
         if name and value and not row.number("m_bUnableToCalculate"):
             results[row.number("m_nPeak")].setdefault(name, value)
     found = []
-    for row in database.rows("WPeakRange"):
+    for row in _peak_rows(database):
         number, start, end = (row.number(f"range{name}") for name in ("Number", "Start", "End"))
-        if number and number >= 1 and start is not None and end is not None and start != end:
+        if start is not None and end is not None and start != end:
             limits = min(start, end) + delay, max(start, end) + delay
             found.append((StoredPeak(limits, results[number]), dndc_in(row)))
     return sorted(found, key=lambda each: each[0].limits)
@@ -59,7 +59,22 @@ def dndc_in(row: Row) -> float | None:
     return value if value and abs(value) <= 1 else None
 
 
-def ignores_angle(database: Database) -> bool:
-    """Whether every peak is fitted with degree 0, which takes the mean of the detectors."""
-    rows = [row for row in database.rows("WPeakRange") if (row.number("rangeNumber") or 0) >= 1]
-    return {row.number("m_nLSFitDegree") for row in rows} == {0}
+def fit_degree(database: Database) -> float | None:
+    """Of the fit against the angle, if all peaks share it. Degree 0 is the detectors' mean."""
+    degrees = {row.number("m_nLSFitDegree") for row in _peak_rows(database)}
+    return degrees.pop() if len(degrees) == 1 else None
+
+
+def fits_zimm_line(database: Database) -> bool:
+    return fit_degree(database) == 1 and not any(
+        r.number("m_nLSModel") for r in _peak_rows(database)
+    )
+
+
+def despikes(database: Database) -> bool:
+    return bool(database.first("WDespikingProcedure").positive("m_eDespikingLevel"))
+
+
+def _peak_rows(database: Database) -> list[Row]:
+    """Ranges below number 1 are no peaks."""
+    return [row for row in database.rows("WPeakRange") if (row.number("rangeNumber") or 0) >= 1]

@@ -21,8 +21,10 @@ class Readings:
     values: Array
 
 
-def vector(database: Database, code: int) -> Readings | None:
-    for row in _with_code(database, "WVectorData", code):
+def vector(database: Database, code: int, unlike: str = "") -> Readings | None:
+    """Codes repeat between instruments, so the rows of the one named in `unlike` come last."""
+    rows = _with_code(database, "WVectorData", code)
+    for row in sorted(rows, key=lambda row: row.text("m_sInstrumentClassName") == unlike):
         if (values := row.array("m_vValue")).size:
             minutes = _minutes(row, values.size)
             return Readings(row.text("m_sInstrumentClassName"), minutes, (1,), values[None])
