@@ -33,6 +33,12 @@ def test_the_demo_recovers_its_truth(demo):
     }
 
 
+def test_the_demo_has_one_run_to_review(demo):
+    folder, output = demo
+    assert re.findall(r"^Needs review: .*?(\w+)\.csv", output, re.MULTILINE) == ["crude"]
+    assert "crude.csv" in (folder / "results" / "review.html").read_text(encoding="utf-8")
+
+
 def test_the_demo_needs_no_matplotlib_and_no_folder(cli, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     monkeypatch.chdir(tmp_path)

@@ -37,11 +37,12 @@ function drawControls(run, trace) {
   });
   fill(byId("unit"), run.unit);
   fill(byId("accept-label"), isAccepted(run) ? "Withdraw acceptance" : count > 1 ? `Accept ${whole(count)}` : "Accept");
-  fill(byId("apply-label"), count > 1 ? `Apply limits to ${whole(count)}` : "Apply limits to selected");
+  fill(byId("apply-label"), count > 1 ? `Apply limits to ${whole(count)}` : "Apply limits");
   byId("accept").disabled = count === 1 && run.state === "failed";
   byId("apply").disabled = count < 2 || !limits;
   byId("revert").disabled = ![...session.selected].some((one) => session.edits.has(one));
-  byId("automatic").hidden = !earlierRows.has(run.file) || !!editOf(run).automatic;
+  const saved = [...SETTING_COLUMNS, "accepted"].some((name) => earlierRows.get(run.file)?.[name]);
+  byId("automatic").hidden = !saved || !!editOf(run).automatic;
   for (const button of document.querySelectorAll("[data-zoom]"))
     button.setAttribute("aria-pressed", button.dataset.zoom === traceView.zoom);
   for (const button of document.querySelectorAll("[data-kind]"))
@@ -72,6 +73,9 @@ function drawFigures(run, trace) {
     batchRow("Corrected", run, ""),
     batchRow("Uncorrected", run, "_uncorrected"),
     figureRow("As set here", { id: "edited" }, averages, change),
+  );
+  fill(
+    byId("peaks"),
     polymers.length > 1 && polymers.map(({ mn, mw, share }, k) =>
       figureRow(`Peak ${k + 1}, ${(100 * share).toFixed(1)}%`, { class: "peak" }, { mn, mw, dispersity: mw / mn }, () => ""),
     ),
