@@ -14,7 +14,7 @@ import sec_fast as sf
 from sec_fast import capi
 from sec_fast.model.assembly import assemble
 
-SIGMA, TAU, SLOW = 0.12, 0.15, (0.08, 0.66)
+SIGMA, TAU, SLOW, ECHO = 0.12, 0.15, (0.08, 0.66), (0.5, 0.03)
 EMG_POINTS, COLUMNS, BAND, VECTORS = 16_384, 1000, (50, 100), 256
 WIDTH = sum(BAND) + 1
 ELUTION = np.linspace(10, 22, COLUMNS)
@@ -57,12 +57,20 @@ def numpy_grid():
     return STEP * np.arange(-BAND[0], BAND[1] + 1), sigma, tau
 
 
-def numpy_band(slow=None):
-    x, sigma, tau = numpy_grid()
+def numpy_kernel(x, sigma, tau, slow):
     band = erfcx_emg(x, sigma, tau)
     if slow:
         share, decay = slow
         band += share / (1 - share) * erfcx_emg(x + (tau - decay), sigma, decay)
+    return band
+
+
+def numpy_band(slow=None, echo=None):
+    x, sigma, tau = numpy_grid()
+    band = numpy_kernel(x, sigma, tau, slow)
+    if echo:
+        offset, share = echo
+        band += share / (1 - share) * numpy_kernel(x - offset, sigma, tau, slow)
     band /= band.sum(axis=1, keepdims=True)
     return band
 
@@ -95,9 +103,14 @@ def assembly_case():
     return _alike(lambda: [BROADENING.matrix(ELUTION, BAND)._plan], numpy_band)
 
 
-def slow_tail_case():
-    tailed = sf.Broadening(BROADENING.sigma_coefficients, BROADENING.tau_coefficients, slow=SLOW)
-    return _alike(lambda: [tailed.matrix(ELUTION, BAND)._plan], lambda: numpy_band(SLOW))
+def slow_tail_case(echo=None):
+    widths = BROADENING.sigma_coefficients, BROADENING.tau_coefficients
+    tailed = sf.Broadening(*widths, slow=SLOW, remainder=echo and ([echo[0]], [echo[1]]))
+    return _alike(lambda: [tailed.matrix(ELUTION, BAND)._plan], lambda: numpy_band(SLOW, echo))
+
+
+def echo_case():
+    return slow_tail_case(ECHO)
 
 
 def derivatives_case():

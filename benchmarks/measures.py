@@ -42,6 +42,7 @@ class Delay:
 
     work: str
     seconds: float
+    at_most: float | None = None
 
 
 class Unavailable(Exception):

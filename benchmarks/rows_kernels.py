@@ -22,9 +22,10 @@ PEERS = {
 ENTRIES = COLUMNS * WIDTH
 # A point's operations, counted in csrc/kernels/special.h and recurrence.c for these arguments.
 EMG_OPERATIONS, RECURRENCE_OPERATIONS, SLOPE_OPERATIONS = 85, 18, 13
+ECHO_OPERATIONS = 26
 
 
-def _compared(work, case, rounds=40, **more):
+def _compared(work, case, rounds=30, **more):
     ours = case.pop("sec_fast")
     return compare(work, ours, case, rounds, **more)
 
@@ -46,6 +47,11 @@ def assembly():
             flops=each,
         ),
         _compared("The same with a slow tail", kernel_peers.slow_tail_case(), flops=2 * each),
+        _compared(
+            "The same with a slow tail and an echo",
+            kernel_peers.echo_case(),
+            flops=2 * each + ECHO_OPERATIONS * ENTRIES,
+        ),
         _compared(
             "The same G and its derivatives in sigma and tau",
             kernel_peers.derivatives_case(),
@@ -83,7 +89,7 @@ def delays():
 
     start = best_times({"help": command}, 7, clock=time.perf_counter)["help"]
     return [
-        Delay("`sec-fast --help`", start),
+        Delay("`sec-fast --help`", start, at_most=0.2),
         Delay("What Python adds to a plan's call", overhead() / 1e6),
     ]
 

@@ -23,11 +23,13 @@ def _rows(results, kind):
 def _missed(row):
     if row["kind"] == "Comparison":
         return row["peer_seconds"] / row["seconds"] < (row["must_reach"] or 0)
+    if row["kind"] == "Delay":
+        return row["seconds"] > (row["at_most"] or float("inf"))
     return max(row["time"], row["memory"] or 0) > (row["at_most"] or float("inf"))
 
 
 def misses(results):
-    rows = _rows(results, "Comparison") + _rows(results, "Scaling")
+    rows = [row for result in results for row in result["rows"]]
     return [f"Missed: {row['work']}" for row in rows if _missed(row)]
 
 
@@ -52,6 +54,11 @@ def _scaling(row):
     return row["work"], times(row["time"]), times(row["memory"]), most
 
 
+def _delay(row):
+    most = duration(row["at_most"]) + " (missed)" * _missed(row) if row["at_most"] else ""
+    return row["work"], duration(row["seconds"]), most
+
+
 def sections(results):
     """The text for each marked place of the page."""
     compared = _rows(results, "Comparison")
@@ -66,10 +73,7 @@ def sections(results):
             ("Change", "Time", "Memory", "At most"),
             [*map(_scaling, _rows(results, "Scaling"))],
         ),
-        "delays": (
-            ("Delay", "Time"),
-            [(r["work"], duration(r["seconds"])) for r in _rows(results, "Delay")],
-        ),
+        "delays": (("Delay", "Time", "At most"), [*map(_delay, _rows(results, "Delay"))]),
     }
     texts = {name: table(header, rows) if rows else "" for name, (header, rows) in parts.items()}
     return {

@@ -9,9 +9,10 @@ def best_times(calls, rounds, seconds=0.005, clock=time.process_time):
     """
     repeats = {}
     for name, call in calls.items():
-        start = time.perf_counter()
-        call()
-        repeats[name] = max(int(seconds / (time.perf_counter() - start)), 1)
+        took = timeit.timeit(call, timer=clock, number=1)
+        if took < 10 * seconds:  # the first call also fills caches
+            took = timeit.timeit(call, timer=clock, number=1)
+        repeats[name] = max(int(seconds / max(took, 1e-6)), 1)
     best = dict.fromkeys(calls, float("inf"))
     for _ in range(rounds):
         for name, call in calls.items():
