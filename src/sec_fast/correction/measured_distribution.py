@@ -9,10 +9,16 @@ import numpy as np
 
 from sec_fast.correction.evaluation import points_within, shown_of
 from sec_fast.correction.gain import Gain
-from sec_fast.correction.measured_errors import by_volume, measured_errors
+from sec_fast.correction.measured_errors import measured_errors
 from sec_fast.correction.measured_masses import MeasuredMasses, measured_masses
+from sec_fast.correction.measured_notices import (
+    LIKELY,
+    mass_notices,
+    reading_notices,
+    volume_notices,
+)
 from sec_fast.correction.slices import distribution_of, sliced
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import InputError
 from sec_fast.model.axis import within_limits
 from sec_fast.model.budget import AVERAGES
 from sec_fast.model.calibration import Calibration
@@ -26,11 +32,7 @@ from sec_fast.survey.pair_run import SurveyedPair
 
 _LN10 = math.log(10)
 _BINS = 200
-_PLAUSIBLE_MASS = 200, 1e9
 _DARK = 0.05  # of the polymer's response per unit mass
-_MASSLESS = 0.08  # of the molar mass detector's area
-_UNLIT = 0.15  # of the molecules
-_OTHER_MN, _LIKELY = 0.1, 0.15  # another reading matters if it is this far off and this likely
 # On an axis of -log M the calibration is the identity.
 _IDENTITY = Calibration([0.0, -1.0])
 
@@ -63,7 +65,7 @@ class Measured:
                 other = measured_masses(self.pair, self.gain, window, signal=signal)
             except InputError:
                 continue  # The second detector sees no polymer there.
-            if _adds_only_dark(other, trace.limits) and reading.weight < _LIKELY:
+            if _adds_only_dark(other, trace.limits) and reading.weight < LIKELY:
                 continue
             found.append((reading, other.ln_averages))
         return tuple(found)
@@ -79,18 +81,21 @@ class Measured:
         masses = self.whole if entire or limits is None else self.masses(limits)
         figures = dict(zip(AVERAGES, np.exp(masses.ln_averages).tolist(), strict=True))
         readings = self.readings if entire else ()
-        notices = self._notices(masses, figures["mw"])
+        errors = Later(measured_errors, self.pair, self.gain, masses, readings)
+        notices = mass_notices(self.pair, self.gain, masses)
+        if limits is None:
+            notices += reading_notices(masses, readings, errors()) + volume_notices(
+                self.pair, masses
+            )
         return amended(
             distribution_of(sliced(*_by_mass(masses), _IDENTITY)),
             **figures,
             **self.shown() | {"limits": limits or self.pair.run.trace.limits},
             calibration=None,
             local_molar_mass=_local(masses),
-            warnings=notices + self._doubts() + self._assumed_volume()
-            if limits is None
-            else notices,
+            warnings=notices,
             _reach=Later(_reach, masses),
-            _errors=Later(measured_errors, self.pair, self.gain, masses, readings),
+            _errors=errors,
         )
 
     def with_peaks(self, peaks: tuple[Peak, ...]) -> tuple[Peak, ...]:
@@ -121,59 +126,6 @@ class Measured:
             )
             for r, ln in self.readings
         )
-
-    def _notices(self, masses: MeasuredMasses, mw: float) -> tuple[Notice, ...]:
-        notices = []
-        if not _PLAUSIBLE_MASS[0] < mw < _PLAUSIBLE_MASS[1]:
-            message = (
-                f"With a gain of {self.gain.value:g}, Mw comes out as {mw:.3g} g/mol. Give K of "
-                "signal = K M^a concentration (gain=, --gain); only Mw/Mn holds without it."
-            )
-            notices.append(Notice("implausible-mass", message))
-        if masses.unlit_chains > _UNLIT:
-            share = masses.amounts[~masses.lit].sum() / masses.amounts.sum()
-            message = (
-                f"Mn rests on slices where the {self.pair.second.detector} signal is lost in its "
-                f"noise: they hold {share:.1%} of the mass but about {masses.unlit_chains:.0%} of "
-                "the molecules. Rely on Mw alone, inject more, or narrow the limits."
-            )
-            notices.append(Notice("mn-extrapolated", message))
-        if masses.exponent > 0 and (share := masses.massless_response) > _MASSLESS:
-            message = (
-                f"{share:.0%} of the {self.pair.second.detector} signal, and so of Mw, lies where "
-                "the concentration is lost in its noise. It may be aggregates, or dust shed by the "
-                "column. Look at the plot, and give limits that leave it out if it is no polymer."
-            )
-            notices.append(Notice("mw-extrapolated", message))
-        return tuple(notices)
-
-    def _assumed_volume(self) -> tuple[Notice, ...]:
-        if self.pair.spacing.source != "assumed":
-            return ()
-        change = 0.01 * abs(by_volume(self.whole)[AVERAGES.index("mn")])
-        message = (
-            "No inter-detector volume is known, so it is taken as zero, which the intervals do not "
-            f"allow for. Each 0.01 {self.pair.run.chromatogram.unit or 'mL'} moves Mn and Mw/Mn by "
-            f"about {change:.1%}, and 0.1 mL is usual. Give it (interdetector=, --interdetector), "
-            "if only as 0, or measure it with `sec-fast estimate --find-interdetector`."
-        )
-        return (Notice("interdetector-assumed", message),)
-
-    def _doubts(self) -> tuple[Notice, ...]:
-        """With no calibration, the survey could not tell which of its other readings matter."""
-        raised = {notice.code for notice in self.pair.run.warnings}
-        notices = {}
-        for reading, ln in reversed(self.readings):
-            code = "uncertain-limits" if reading.source == "limits" else "uncertain-baseline"
-            far = np.abs(ln - self.whole.ln_averages)[:2].max() > _OTHER_MN
-            if far and reading.weight >= _LIKELY and code not in raised:
-                message = (
-                    f"The {reading.source} could be drawn otherwise: with {reading.flags}, the "
-                    f"uncorrected Mn is {math.exp(ln[0]):,.0f} and Mw {math.exp(ln[1]):,.0f}. Look "
-                    "at the plot."
-                )
-                notices[code] = Notice(code, message)
-        return tuple(notices.values())
 
 
 def _adds_only_dark(masses: MeasuredMasses, limits: Limits) -> bool:

@@ -23,6 +23,9 @@ from sec_fast.survey.run import SurveyedRun, look_at, settle
 from sec_fast.survey.steps import Baseline, Survey
 from sec_fast.survey.zero_angle import zimm_intercept
 
+# The survey weighs these by guessed masses. With a gain they are judged again, by measured ones.
+_GUESSED = ("uncertain-baseline", "uncertain-limits")
+
 
 @dataclass(frozen=True)
 class SurveyedPair:
@@ -112,7 +115,7 @@ def survey_pair(
 
     def look(limits: Limits | None) -> tuple[Survey, tuple[Notice, ...]]:
         run = look_at(replace(settled, limits=limits))
-        return run.trace, run.warnings
+        return run.trace, tuple(n for n in run.warnings if gain is None or n.code not in _GUESSED)
 
     signals = survey_both(
         look,
