@@ -27,7 +27,8 @@ def finite_array(values: ArrayLike, name: str) -> Array:
     if type(values) is float and math.isfinite(values):
         return np.array(values)
     try:
-        if np.ma.is_masked(values) or np.iscomplexobj(values):
+        # Asking NumPy at once would load its masked arrays, which takes 20 ms.
+        if (hasattr(values, "mask") and np.ma.is_masked(values)) or np.iscomplexobj(values):
             raise TypeError
         array = np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
