@@ -38,8 +38,10 @@ INLINE void keep_band(vec *v, vec first, size_t width, size_t stride) {
 bool KERNEL(finish_block)(double *scratch, size_t width, size_t stride, bool differentiated,
                           double *block) {
     vec scales[BLOCK / LANES], shifts[BLOCK / LANES];
+    bool vanishes = false; /* a peak is lowest at an end */
     for (size_t q = 0; q < BLOCK; q += LANES) {
         vec *density = (vec *)(scratch + q * stride), *slope = density + BLOCK / LANES * stride;
+        vanishes |= !all_below(splat(1e-140), vmin(density[0], density[stride - 1]));
         keep_band(density, lane_numbers() + (double)q, width, stride);
         const vec sum = total(density, stride);
         if (!all_below(splat(0), sum)) return false;
@@ -56,8 +58,10 @@ bool KERNEL(finish_block)(double *scratch, size_t width, size_t stride, bool dif
             vec square[LANES];
             if (differentiated)
                 EACH(k, LANES) square[k] = flushed((slope[i + k] - shift * density[i + k]) * scale);
+            else if (vanishes)
+                EACH(k, LANES) square[k] = flushed(density[i + k] * scale);
             else
-                EACH(k, LANES) square[k] = blend(density[i + k] < 1e-140, splat(0), density[i + k]) * scale;
+                EACH(k, LANES) square[k] = density[i + k] * scale;
             store_across(square, stride, block + q * stride + i);
         }
     }
