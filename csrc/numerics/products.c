@@ -5,8 +5,8 @@
 #include "kernels/moments.h"
 #include "kernels/products.h"
 
-/* What any processor of today keeps in its second-level cache, with room to spare. */
-#define RING_BYTES 250000
+/* What most processors of today keep in their second-level cache. */
+#define RING_BYTES 400000
 
 /* One NaN or infinity in a signal spoils a band's width of its results, so a sample finds it. */
 static int check_results(const double *out, size_t count, size_t length, size_t width) {
