@@ -13,6 +13,7 @@ from sec_fast.correction.measured_errors import measured_errors
 from sec_fast.correction.measured_masses import MeasuredMasses, measured_masses
 from sec_fast.correction.measured_notices import (
     LIKELY,
+    baseline_notices,
     mass_notices,
     reading_notices,
     volume_notices,
@@ -84,9 +85,8 @@ class Measured:
         errors = Later(measured_errors, self.pair, self.gain, masses, readings)
         notices = mass_notices(self.pair, self.gain, masses)
         if limits is None:
-            notices += reading_notices(masses, readings, errors()) + volume_notices(
-                self.pair, masses
-            )
+            notices += reading_notices(masses, readings) or baseline_notices(self.pair, errors())
+            notices += volume_notices(self.pair, masses)
         return amended(
             distribution_of(sliced(*_by_mass(masses), _IDENTITY)),
             **figures,

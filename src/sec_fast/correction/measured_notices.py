@@ -60,7 +60,7 @@ def volume_notices(pair: SurveyedPair, masses: MeasuredMasses) -> tuple[Notice, 
 
 
 def reading_notices(
-    masses: MeasuredMasses, readings: tuple[tuple[Reading, Array], ...], errors: Errors
+    masses: MeasuredMasses, readings: tuple[tuple[Reading, Array], ...]
 ) -> tuple[Notice, ...]:
     """`readings` come likeliest first, each with the logarithms of its averages."""
     far = [(r, ln) for r, ln in readings if np.abs(ln - masses.ln_averages)[:2].max() > _FAR]
@@ -72,6 +72,12 @@ def reading_notices(
         )
         code = "uncertain-limits" if reading.source == "limits" else "uncertain-baseline"
         return (Notice(code, message),)
+    return ()
+
+
+def baseline_notices(pair: SurveyedPair, errors: Errors) -> tuple[Notice, ...]:
+    if not isinstance(pair.run.baseline, str):
+        return ()  # It was given, or stored.
     name = max("mn", "mw", key=errors["baseline"].__getitem__)
     if (error := errors["baseline"][name]) > _ROUGH:
         message = (

@@ -13,7 +13,7 @@ from sec_fast.correction.gain import Gain, gain_for
 from sec_fast.correction.measured_distribution import Measured
 from sec_fast.correction.one_detector import correction_of
 from sec_fast.correction.pair_uncertainty import pair_errors
-from sec_fast.correction.solvers.boxes import BoxGrid, noise_on_grid
+from sec_fast.correction.solvers.boxes import BoxGrid, noise_on_grid, widths_at
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width
 from sec_fast.correction.solvers.joint.curve import PairInverse
 from sec_fast.correction.solvers.joint.fit import invert_jointly
@@ -196,8 +196,21 @@ def _with_second(
         mw=10 ** local(1, x),
         mn=10 ** local(-1, x),
     )
-    warnings = tuple(dict.fromkeys(result.warnings))
+    warnings = tuple(dict.fromkeys(result.warnings + _narrower_than_cell(pair, first)))
     return amended(result, mass_sensitive=other, local_molar_mass=masses, warnings=warnings)
+
+
+def _narrower_than_cell(pair: SurveyedPair, first: Inverse) -> tuple[Notice, ...]:
+    cell = math.hypot(*pair.spacing.cell or ())
+    whole = math.hypot(*widths_at(first.broadening, first.grid.centre(int(first.data.argmax()))))
+    if whole >= cell:
+        return ()
+    unit = first.broadening.unit
+    message = (
+        f"The broadening ({whole:.3g} {unit} in all) is less than that of the cell alone "
+        f"({cell:.3g} {unit}), which it must include. Check that sigma and tau are in {unit}."
+    )
+    return (Notice("narrower-than-cell", message),)
 
 
 def _invert(

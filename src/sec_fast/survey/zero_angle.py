@@ -1,6 +1,7 @@
 """Multi-angle light scattering, extrapolated to 0°."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,7 +108,11 @@ def with_zero_angle(run: Run, angles: Mapping[str, float]) -> Run:
     others = {name: run[name] for name in run if name not in (*angles, "LS")}
     if any(run[name].detector in CONCENTRATION_DETECTORS for name in angles):
         raise InputError("the concentration channel has no angle; name the others")
-    return run._with_channels({"LS": signal, **others})
+    optics = run.optics
+    if optics is not None and angles.keys() <= optics.angles.keys():
+        known = {**optics.angles, signal.name: 0.0}
+        optics = replace(optics, angles=known, levelled=(*optics.levelled, signal.name))
+    return run._with_channels({"LS": signal, **others}, optics=optics)
 
 
 def _slope_terms(ratios: Array, q: Array) -> tuple[Array, Array]:

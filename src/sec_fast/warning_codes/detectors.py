@@ -17,6 +17,8 @@ REVIEW: dict[str, str] = {
     "alone, inject more, or narrow the limits.",
     "mw-extrapolated": "Much of the light scattering lies where no concentration shows, as for "
     "aggregates or dust from the column, and Mw rests on it. Give limits if it is no polymer.",
+    "narrower-than-cell": "The broadening is less than that of the concentration detector's cell, "
+    "which it must include. Check the unit of sigma and tau.",
     "optics-unchecked": "The file's flow cell, solvent model or angles are of a kind that was not "
     "checked against the vendor's results. Check the masses on a standard.",
     "slope-mismatch": "The detectors contradict the calibration, on which alone the result rests. "
