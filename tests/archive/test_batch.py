@@ -177,9 +177,11 @@ def test_a_mistake_in_the_settings_stops_the_batch_before_it_writes(options, mes
     assert not Path("out").exists()
 
 
-def test_misspelt_option():
+def test_misspelt_or_missing_argument():
     with pytest.raises(TypeError, match="limit"):
         batch(limit=(1, 2))
+    with pytest.raises(TypeError, match="needs output"):
+        sf.batch("in", INSTRUMENT)
 
 
 @pytest.mark.parametrize("keep", [0, 50, 5000, -3000])

@@ -44,7 +44,7 @@ def test_with_no_broadening_the_uncorrected_columns_are_filled(cli, files):
         found = [float(row[f"mn_uncorrected{end}"]) for end in ("", "_low", "_high")]
         assert found == pytest.approx([plain.mn, *plain.interval("mn")], rel=1e-10)
     options = {"calibration": (11, -0.4), "intervals": True, "curves": True}
-    assert batch(instrument=None, **options).reused == 4
+    assert sf.batch("in", output="out", **options).reused == 4
 
 
 def test_a_blank_is_subtracted_left_out_and_known_by_its_content(cli):
@@ -87,3 +87,12 @@ def test_shares_under_stated_masses_or_not_measured():
     assert row["share_below_500"] == "not measured"
     typed = pyarrow.parquet.read_table("out/results.parquet").to_pylist()[0]
     assert (typed["share_below_500"], typed["needs_review"]) == (None, False)
+
+
+def test_a_lone_peaks_row_is_what_the_result_gives_for_that_peak(files):
+    batch(files[1])
+    (row,) = rows(table="peaks.csv")
+    (lone,) = (p for p in sf.correct(sf.read(files[1]), INSTRUMENT).peaks if p.role == "polymer")
+    found = [float(row[name]) for name in ("mn", "mp", "mz_uncorrected", "share")]
+    expected = lone.corrected.mn, lone.corrected.mp, lone.uncorrected.mz, 1
+    assert found == pytest.approx(expected, rel=1e-10)

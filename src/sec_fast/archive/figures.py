@@ -33,7 +33,7 @@ def figures_of(result: Result, below: Sequence[float]) -> Row:
         corrected, uncorrected = None, result
     assert uncorrected is not None
     row["outside_calibration"] = (corrected or uncorrected).share_outside_calibration
-    row |= _averages(corrected, uncorrected)
+    row |= (averages := _averages(corrected, uncorrected))
     for suffix, distribution in (("", corrected), (UNCORRECTED, uncorrected)):
         if distribution is not None:
             for mass in below:
@@ -42,7 +42,12 @@ def figures_of(result: Result, below: Sequence[float]) -> Row:
     row["peaks"] = [
         {"limit_low": peak.limits[0], "limit_high": peak.limits[1]}
         | {"share": peak.share, f"share{UNCORRECTED}": peak.uncorrected_share}
-        | _averages(peak.corrected, peak.uncorrected)
+        # A peak that fills the limits is the whole result, and need not be summed again.
+        | (
+            averages
+            if peak.limits == result.limits
+            else _averages(peak.corrected, peak.uncorrected)
+        )
         for peak in result.peaks
         if peak.role == "polymer"
     ]

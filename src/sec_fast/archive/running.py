@@ -22,13 +22,14 @@ from sec_fast.archive.settings.keywords import File, as_path, settings_from
 from sec_fast.archive.workers.pool import Workers
 from sec_fast.archive.workers.waiting import WAIT
 from sec_fast.model.instrument import Instrument
+from sec_fast.report import summary
 from sec_fast.report.plots.style import new_figure
 
 
 def batch(
     paths: Paths,
-    instrument: Instrument | File | None,
-    output: File,
+    instrument: Instrument | File | None = None,
+    output: File | None = None,
     *,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -54,8 +55,8 @@ def batch(
     paths
         Files, folders and globs.
     instrument
-        An `Instrument` or its file; None if `instruments`, `sigma` and `tau`, or no broadening at
-        all is meant.
+        An `Instrument` or its file; left out if `instruments`, `sigma` and `tau`, or no broadening
+        at all is meant.
     workers
         How many local processes; by default one a core. With an `executor` or a `scheduler`, how
         many tasks that can run at once.
@@ -76,6 +77,8 @@ def batch(
         Those of `sec-fast correct`, such as `limits`, `baseline`, `blank`, `peaks`, `below`,
         `stored`, `channel` or `flow_rate`.
     """
+    if output is None:
+        raise TypeError("batch() needs output, the folder for the results")
     given = instrument, options.get("blank"), options.get("calibration")
     return run_batch(
         Job(*settings_from(instrument, options), intervals, curves, plots, review),
@@ -123,6 +126,7 @@ def run_batch(
                 for outcomes in chunks:
                     ledger.file(outcomes)
                     bar.update(len(outcomes))
+                    summary.prepare()
         tally = outputs.write(plan, ledger.rows())
     return BatchResult(
         ok=tally.ok,
