@@ -45,6 +45,24 @@ def test_the_correction_matches_dense_least_squares():
     np.testing.assert_allclose(CORRECTION.apply(y), expected, atol=1e-7)
 
 
+@pytest.mark.parametrize("origin", ["mean", "mode"])
+def test_plans_of_a_rich_kernel_have_its_derivatives_and_undo_it(origin):
+    def column(sigma, tau, share, decay):
+        tails = {"slow": (share, decay), "remainder": ([0.83], [0.04])}
+        return sf.Broadening([sigma, 0.005], [tau, -0.01], origin, **tails)
+
+    values, peak = np.array([0.05, 0.3, 0.1, 0.5]), np.exp(-(((ELUTION - 15.5) / 0.3) ** 2))
+    plan = pickle.loads(pickle.dumps(sf.ForwardPlan(column(*values), ELUTION)))
+    slopes = plan.d_sigma, plan.d_tau, plan.d_share, plan.d_decay
+    for slope, change in zip(slopes, 1e-5 * np.eye(4), strict=True):
+        up, down = (sf.ForwardPlan(column(*values + c), ELUTION) for c in (change, -change))
+        np.testing.assert_allclose(
+            slope(peak), (up.apply(peak) - down.apply(peak)) / 2e-5, atol=1e-6
+        )
+    corrected = sf.CorrectionPlan(plan.broadening, ELUTION, 1e-8).apply(plan.apply(peak))
+    np.testing.assert_allclose(corrected, peak, atol=1e-3)
+
+
 @pytest.mark.parametrize("ratio", ["1e-7", "0.029", "0.031", "1.5", "-0.6", "20"])
 def test_derivatives_match_mpmath(ratio):
     def density(x, sigma, tau):
