@@ -19,6 +19,7 @@ static int check_kernel(const struct kernel *kernel, double step) {
     double narrowest = INFINITY;
     for (size_t j = 0; j < kernel->n; j++) {
         if (!valid_width(kernel->sigma[j], kernel->tau[j])) return SEC_FAST_BAD_WIDTH;
+        if (remainder->stretch && !isfinite(remainder->stretch[j])) return SEC_FAST_BAD_TAIL;
         narrowest = kernel->sigma[j] < narrowest ? kernel->sigma[j] : narrowest;
     }
     if (!(kernel->share >= 0 && kernel->share < 1) || !valid_width(narrowest, kernel->decay))
@@ -31,10 +32,10 @@ static int check_kernel(const struct kernel *kernel, double step) {
 
 int sec_fast_matrix_band_tailed(const double *sigma, const double *tau, size_t n, double share,
                                 double decay, const double *offsets, const double *weights,
-                                size_t copies, double step, double tail, int flags, size_t *before,
-                                size_t *after) {
+                                size_t copies, const double *stretch, double step, double tail,
+                                int flags, size_t *before, size_t *after) {
     if (!before || !after) return SEC_FAST_NULL_POINTER;
-    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies}};
+    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies, stretch}};
     const int status = check_kernel(&kernel, step);
     if (status) return status;
     if (!(tail > 0 && tail < 1) || !valid_flags(flags)) return SEC_FAST_INVALID_ARGUMENT;
@@ -49,19 +50,20 @@ int sec_fast_matrix_band_tailed(const double *sigma, const double *tau, size_t n
 int sec_fast_matrix_band(const double *sigma, const double *tau, size_t n, double step, double tail,
                          int flags, size_t *before, size_t *after) {
     if (flags & (SEC_FAST_D_SHARE | SEC_FAST_D_DECAY)) return SEC_FAST_INVALID_ARGUMENT;
-    return sec_fast_matrix_band_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, step, tail, flags, before,
-                                       after);
+    return sec_fast_matrix_band_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, NULL, step, tail, flags,
+                                       before, after);
 }
 
 int sec_fast_matrix_create_tailed(const double *sigma, const double *tau, size_t n, double share,
                                   double decay, const double *offsets, const double *weights,
-                                  size_t copies, size_t points, double step, size_t before,
-                                  size_t after, double cutoff, int flags, sec_fast_matrix **matrix) {
+                                  size_t copies, const double *stretch, size_t points, double step,
+                                  size_t before, size_t after, double cutoff, int flags,
+                                  sec_fast_matrix **matrix) {
     if (!matrix) return SEC_FAST_NULL_POINTER;
     *matrix = NULL;
     if ((n != 1 && n != points) || !(cutoff >= 0 && cutoff <= 1) || !valid_flags(flags))
         return SEC_FAST_INVALID_ARGUMENT;
-    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies}};
+    const struct kernel kernel = {sigma, tau, n, share, decay, {offsets, weights, copies, stretch}};
     sec_fast_matrix *g;
     int status = secf_matrix_allocate(points, before, after, n == 1, flags, &g);
     if (status) return status;
@@ -81,8 +83,8 @@ int sec_fast_matrix_create(const double *sigma, const double *tau, size_t n, siz
         *matrix = NULL;
         return SEC_FAST_INVALID_ARGUMENT;
     }
-    return sec_fast_matrix_create_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, points, step, before,
-                                         after, cutoff, flags, matrix);
+    return sec_fast_matrix_create_tailed(sigma, tau, n, 0, 0, NULL, NULL, 0, NULL, points, step,
+                                         before, after, cutoff, flags, matrix);
 }
 
 int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t before,

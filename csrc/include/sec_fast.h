@@ -76,21 +76,24 @@ SEC_FAST_API int sec_fast_matrix_create(const double *sigma, const double *tau, 
                                         size_t points, double step, size_t before, size_t after,
                                         double cutoff, int flags, sec_fast_matrix **matrix);
 
-/* The same two for a kernel with a slow tail and a remainder, both common to all columns.
+/* The same two for a kernel with a slow tail and a remainder.
  *
  * It is (1 - share) EMG(sigma, tau) + share EMG(sigma, decay) about one Gaussian, and its origin is
  * that of the first term alone. Then weights[k] of it is moved later by offsets[k], for each of
- * `copies` pairs, which may be none. A copy that falls between points is interpolated: that keeps
- * its moments, and its shape to (step / sigma)^12. */
+ * `copies` pairs, which may be none. `stretch` is NULL, or n factors that multiply the offsets of
+ * each column. A copy that falls between points is interpolated: that keeps its moments, and its
+ * shape to (step / sigma)^12. */
 SEC_FAST_API int sec_fast_matrix_band_tailed(const double *sigma, const double *tau, size_t n,
                                              double share, double decay, const double *offsets,
-                                             const double *weights, size_t copies, double step,
-                                             double tail, int flags, size_t *before, size_t *after);
+                                             const double *weights, size_t copies,
+                                             const double *stretch, double step, double tail,
+                                             int flags, size_t *before, size_t *after);
 SEC_FAST_API int sec_fast_matrix_create_tailed(const double *sigma, const double *tau, size_t n,
                                                double share, double decay, const double *offsets,
-                                               const double *weights, size_t copies, size_t points,
-                                               double step, size_t before, size_t after,
-                                               double cutoff, int flags, sec_fast_matrix **matrix);
+                                               const double *weights, size_t copies,
+                                               const double *stretch, size_t points, double step,
+                                               size_t before, size_t after, double cutoff,
+                                               int flags, sec_fast_matrix **matrix);
 
 /* Uniform broadening by any shape: kernel has before + after + 1 entries, used as given. */
 SEC_FAST_API int sec_fast_matrix_create_tabulated(const double *kernel, size_t points, size_t before,

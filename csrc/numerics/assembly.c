@@ -9,6 +9,7 @@
 
 struct assembly {
     sec_fast_matrix *g;
+    struct remainder remainder;
     struct remainder_filter filter;
     double cutoff;
     size_t rows;             /* sampled for each column: the stride, and what the filter needs */
@@ -98,7 +99,7 @@ static bool finish(const struct assembly *a, size_t j, double *density, double *
                                    stored_column(g, j));
 }
 
-static bool fill_block(const struct assembly *a, const struct emg_block *b, size_t first,
+static bool fill_block(struct assembly *a, const struct emg_block *b, size_t first,
                        size_t count) {
     double *block = stored_column(a->g, first);
     const bool recurred = a->lanes && DISPATCH(recur)(b, a->rows, a->lanes, a->filter.taps ? NULL : block);
@@ -109,6 +110,8 @@ static bool fill_block(const struct assembly *a, const struct emg_block *b, size
         if (!recurred) sample_column(a, b, q);
         double *density = recurred ? a->sampled + q * a->rows : a->spare;
         double *slope = density + (recurred ? BLOCK : 1) * a->rows;
+        if (a->filter.taps && a->remainder.stretch)
+            secf_set_taps(a->remainder, first + q, b->step, &a->filter);
         if (!finish(a, first + q, density, b->differentiated ? slope : NULL)) return false;
     }
     return true;
@@ -116,9 +119,9 @@ static bool fill_block(const struct assembly *a, const struct emg_block *b, size
 
 int secf_assemble(const struct kernel *kernel, double step, size_t before, double cutoff, int flags,
                   sec_fast_matrix *g) {
-    struct assembly a = {.g = g, .cutoff = cutoff};
+    struct assembly a = {.g = g, .remainder = kernel->remainder, .cutoff = cutoff};
     int status = SEC_FAST_OK;
-    if (kernel->remainder.count) status = secf_remainder_filter(kernel->remainder, step, &a.filter);
+    if (a.remainder.count) status = secf_remainder_filter(a.remainder, kernel->n, step, &a.filter);
     if (status) return status;
     a.rows = g->stride + round_up(a.filter.span, BLOCK);
     const bool recurs = kernel->n > 2 && a.rows <= LONGEST_RECURRENCE;

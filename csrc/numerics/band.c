@@ -28,11 +28,8 @@ void secf_band(const struct kernel *kernel, double step, double tail, int flags,
         hold(sigma, tau, centre, decays, &reach);
         if (slow_decays > 0) hold(sigma, kernel->decay, centre, slow_decays, &reach);
     }
-    double earliest = 0, latest = 0;
-    for (size_t k = 0; k < kernel->remainder.count; k++) {
-        earliest = fmin(earliest, kernel->remainder.offsets[k]);
-        latest = fmax(latest, kernel->remainder.offsets[k]);
-    }
+    double earliest, latest;
+    secf_remainder_reach(kernel->remainder, kernel->n, &earliest, &latest);
     const double spill = kernel->remainder.count ? INTERPOLATION_REACH : 0;
     *before = ceil((reach.left - earliest) / step) + spill;
     *after = ceil((reach.right + latest) / step) + spill;

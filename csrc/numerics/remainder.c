@@ -13,26 +13,47 @@ static void interpolate(double fraction, double weight, double *node) {
     }
 }
 
-int secf_remainder_filter(struct remainder remainder, double step, struct remainder_filter *filter) {
-    double low = 0, high = 0, own = 1;
-    for (size_t k = 0; k < remainder.count; k++) {
-        low = fmin(low, floor(remainder.offsets[k] / step) - INTERPOLATION_REACH);
-        high = fmax(high, floor(remainder.offsets[k] / step) + INTERPOLATION_REACH);
-        own -= remainder.weights[k];
-    }
+static double offset_at(struct remainder remainder, size_t k, size_t column) {
+    return remainder.offsets[k] * (remainder.stretch ? remainder.stretch[column] : 1);
+}
+
+void secf_remainder_reach(struct remainder remainder, size_t n, double *earliest, double *latest) {
+    *earliest = *latest = 0;
+    for (size_t j = 0; j < (remainder.stretch ? n : 1); j++)
+        for (size_t k = 0; k < remainder.count; k++) {
+            *earliest = fmin(*earliest, offset_at(remainder, k, j));
+            *latest = fmax(*latest, offset_at(remainder, k, j));
+        }
+}
+
+int secf_remainder_filter(struct remainder remainder, size_t n, double step,
+                          struct remainder_filter *filter) {
+    double earliest, latest;
+    secf_remainder_reach(remainder, n, &earliest, &latest);
+    const double low = floor(earliest / step) - INTERPOLATION_REACH;
+    const double high = floor(latest / step) + INTERPOLATION_REACH;
     /* A block of columns this long is held several times over. */
     if (64 * 8 * (high - low) > fmin(MAX_MATRIX_BYTES, (double)PTRDIFF_MAX)) return SEC_FAST_TOO_LARGE;
     const size_t span = (size_t)(high - low);
     struct tap *taps = calloc(span + 1, sizeof *taps + sizeof(double));
     if (!taps) return SEC_FAST_OUT_OF_MEMORY;
-    double *weights = (double *)(taps + span + 1), *origin = weights + (size_t)-low;
-    *origin = own;
-    for (size_t k = 0; k < remainder.count; k++) {
-        const double steps = remainder.offsets[k] / step, whole = floor(steps);
-        interpolate(steps - whole, remainder.weights[k], origin + (ptrdiff_t)whole);
-    }
     *filter = (struct remainder_filter){taps, 0, (size_t)high, span};
-    for (size_t i = 0; i <= span; i++)
-        if (weights[i] != 0) taps[filter->count++] = (struct tap){span - i, weights[i]};
+    secf_set_taps(remainder, 0, step, filter);
     return SEC_FAST_OK;
+}
+
+void secf_set_taps(struct remainder remainder, size_t column, double step,
+                   struct remainder_filter *filter) {
+    const size_t span = filter->span;
+    double *weights = (double *)(filter->taps + span + 1), *origin = weights + span - filter->latest;
+    for (size_t i = 0; i <= span; i++) weights[i] = 0;
+    *origin = 1;
+    for (size_t k = 0; k < remainder.count; k++) {
+        const double steps = offset_at(remainder, k, column) / step, whole = floor(steps);
+        interpolate(steps - whole, remainder.weights[k], origin + (ptrdiff_t)whole);
+        *origin -= remainder.weights[k];
+    }
+    filter->count = 0;
+    for (size_t i = 0; i <= span; i++)
+        if (weights[i] != 0) filter->taps[filter->count++] = (struct tap){span - i, weights[i]};
 }

@@ -66,9 +66,10 @@ module sec_fast
     end function
 
     integer(c_int) function sec_fast_matrix_band_tailed(sigma, tau, n, share, decay, offsets, &
-        weights, copies, step, tail, flags, before, after) bind(c)
+        weights, copies, stretch, step, tail, flags, before, after) bind(c)
       import
       real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
+      real(c_double), intent(in), optional :: stretch(*)
       integer(c_size_t), value :: n, copies
       real(c_double), value :: share, decay, step, tail
       integer(c_int), value :: flags
@@ -76,9 +77,10 @@ module sec_fast
     end function
 
     integer(c_int) function sec_fast_matrix_create_tailed(sigma, tau, n, share, decay, offsets, &
-        weights, copies, points, step, before, after, cutoff, flags, matrix) bind(c)
+        weights, copies, stretch, points, step, before, after, cutoff, flags, matrix) bind(c)
       import
       real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
+      real(c_double), intent(in), optional :: stretch(*)
       integer(c_size_t), value :: n, copies, points, before, after
       real(c_double), value :: share, decay, step, cutoff
       integer(c_int), value :: flags

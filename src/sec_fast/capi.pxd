@@ -43,12 +43,13 @@ cdef int sec_fast_matrix_create(
     size_t after, double cutoff, int flags, sec_fast_matrix **matrix) noexcept nogil
 cdef int sec_fast_matrix_band_tailed(
     const double *sigma, const double *tau, size_t n, double share, double decay,
-    const double *offsets, const double *weights, size_t copies, double step, double tail,
-    int flags, size_t *before, size_t *after) noexcept nogil
+    const double *offsets, const double *weights, size_t copies, const double *stretch,
+    double step, double tail, int flags, size_t *before, size_t *after) noexcept nogil
 cdef int sec_fast_matrix_create_tailed(
     const double *sigma, const double *tau, size_t n, double share, double decay,
-    const double *offsets, const double *weights, size_t copies, size_t points, double step,
-    size_t before, size_t after, double cutoff, int flags, sec_fast_matrix **matrix) noexcept nogil
+    const double *offsets, const double *weights, size_t copies, const double *stretch,
+    size_t points, double step, size_t before, size_t after, double cutoff, int flags,
+    sec_fast_matrix **matrix) noexcept nogil
 cdef int sec_fast_matrix_create_tabulated(
     const double *kernel, size_t points, size_t before, size_t after, int flags,
     sec_fast_matrix **matrix) noexcept nogil

@@ -261,10 +261,10 @@ def _broadened(
     means = nodes - emg_mode(sigmas, taus) if broadening.origin == "mode" else nodes
     if cell is not None:
         sigmas, taus = _ahead_of_cell(sigmas, taus, *checks.two_numbers(cell, "without_cell"))
-    tails = broadening.slow, broadening.remainder
     starts, stops = np.searchsorted(points, [nodes - before, nodes + after])
     for k, (start, stop) in enumerate(zip(starts, stops, strict=True)):
         if broadening.kernel is None:
+            tails = broadening.slow, broadening.remainder_at(nodes[k])
             shape = kernel_density(points[start:stop] - means[k], sigmas[k], taus[k], *tails)
         else:
             offsets, density = broadening.kernel

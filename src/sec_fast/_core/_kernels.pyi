@@ -25,6 +25,7 @@ def emg_band(
     slow: tuple[float, float] | None = None,
     remainder: tuple[_Array, _Array] | None = None,
     derivative: int = 0,
+    stretch: _Array | None = None,
 ) -> tuple[int, int]: ...
 def bin_masses(molar_mass: _Array, amount: _Array, log_m: _Array) -> tuple[_Array, float]:
     """The amounts shared onto an axis of falling log M, and the amount that misses it."""
@@ -48,6 +49,7 @@ class Matrix:
         derivative: int = 0,
         slow: tuple[float, float] | None = None,
         remainder: tuple[_Array, _Array] | None = None,
+        stretch: _Array | None = None,
     ) -> Matrix: ...
     @staticmethod
     def of_kernel(kernel: _Array, points: int, before: int, same_axis: bool) -> Matrix: ...

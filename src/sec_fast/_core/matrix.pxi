@@ -18,11 +18,12 @@ cdef struct Tails:
     const double *offsets
     const double *weights
     size_t copies
+    const double *stretch
 
 
-cdef object read_tails(object slow, object remainder, Tails *tails):
+cdef object read_tails(object slow, object remainder, object stretch, size_t n, Tails *tails):
     """Returns what keeps the remainder's memory alive."""
-    tails[0] = Tails(0, 0, NULL, NULL, 0)
+    tails[0] = Tails(0, 0, NULL, NULL, 0, NULL)
     if slow is not None:
         tails.share, tails.decay = slow
     if remainder is None:
@@ -31,20 +32,26 @@ cdef object read_tails(object slow, object remainder, Tails *tails):
     cdef Doubles offsets = doubles(first), weights = doubles(second)
     same_length(weights.size, offsets.size)
     tails.offsets, tails.weights, tails.copies = offsets.at, weights.at, offsets.size
-    return offsets, weights
+    if stretch is None:
+        return offsets, weights
+    cdef Doubles factors = doubles(stretch)
+    same_length(factors.size, n)
+    tails.stretch = factors.at
+    return offsets, weights, factors
 
 
 def emg_band(
-    sigmas, taus, double step, double tail, bint mode, slow=None, remainder=None, int derivative=0
+    sigmas, taus, double step, double tail, bint mode, slow=None, remainder=None, int derivative=0,
+    stretch=None,
 ):
     cdef Doubles sigma = doubles(sigmas), tau = doubles(taus)
     cdef size_t before = 0, after = 0
     cdef Tails t
-    held = read_tails(slow, remainder, &t)
+    held = read_tails(slow, remainder, stretch, sigma.size, &t)
     same_length(tau.size, sigma.size)
     cdef int status = sec_fast_matrix_band_tailed(
-        sigma.at, tau.at, sigma.size, t.share, t.decay, t.offsets, t.weights, t.copies, step, tail,
-        SEC_FAST_ORIGIN_MODE * mode | derivative, &before, &after)
+        sigma.at, tau.at, sigma.size, t.share, t.decay, t.offsets, t.weights, t.copies, t.stretch,
+        step, tail, SEC_FAST_ORIGIN_MODE * mode | derivative, &before, &after)
     if status == SEC_FAST_TOO_LARGE:
         raise InputError(
             f"the broadening reaches over half a billion steps of {step:.3g}, so its matrix is over "
@@ -67,18 +74,18 @@ cdef class Matrix:
     @staticmethod
     def of_emg(
         sigmas, taus, size_t points, double step, size_t before, size_t after, double cutoff,
-        bint mode, bint same_axis, int derivative=0, slow=None, remainder=None,
+        bint mode, bint same_axis, int derivative=0, slow=None, remainder=None, stretch=None,
     ):
         cdef Matrix matrix = Matrix.__new__(Matrix)
         cdef Doubles sigma = doubles(sigmas), tau = doubles(taus)
         cdef int status, flags = SEC_FAST_ORIGIN_MODE * mode | SEC_FAST_SAME_AXIS * same_axis
         cdef Tails t
-        held = read_tails(slow, remainder, &t)
+        held = read_tails(slow, remainder, stretch, sigma.size, &t)
         same_length(tau.size, sigma.size)
         with nogil:
             status = sec_fast_matrix_create_tailed(
                 sigma.at, tau.at, sigma.size, t.share, t.decay, t.offsets, t.weights, t.copies,
-                points, step, before, after, cutoff, flags | derivative, &matrix.plan)
+                t.stretch, points, step, before, after, cutoff, flags | derivative, &matrix.plan)
         check(status)
         return matrix
 

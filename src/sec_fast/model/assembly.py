@@ -22,9 +22,10 @@ def natural_band(
         offsets = broadening.kernel[0]
         return math.ceil(-offsets[0] / step - 1e-6), math.ceil(offsets[-1] / step - 1e-6)
     # The widths change slowly, so a few columns stand for all.
-    sigma, tau = _widths(broadening, even_axis(elution[0], elution[-1], 17))
+    sigma, tau, stretch = _widths(broadening, even_axis(elution[0], elution[-1], 17))
     mode = broadening.origin == "mode"
-    return emg_band(sigma, tau, step, tail, mode, broadening.slow, broadening.remainder, derivative)
+    tails = broadening.slow, broadening.remainder
+    return emg_band(sigma, tau, step, tail, mode, *tails, derivative, stretch)
 
 
 def minimal_band(broadening: Kernel, elution: Array, cutoff: float) -> Band:
@@ -56,11 +57,12 @@ def assemble(
             raise InputError("a tabulated broadening has no derivative in sigma or tau")
         kernel = _tabulated_column(broadening, step, band, cutoff, added_variance)
         return Matrix.of_kernel(kernel, elution.size, band[0], same_axis)
-    sigma, tau = _widths(broadening, elution)
+    sigma, tau, stretch = _widths(broadening, elution)
     if added_variance:
         sigma = np.sqrt(sigma**2 + added_variance)
     layout = elution.size, step, *band, cutoff, broadening.origin == "mode", same_axis
-    return Matrix.of_emg(sigma, tau, *layout, derivative, broadening.slow, broadening.remainder)
+    tails = broadening.slow, broadening.remainder, stretch
+    return Matrix.of_emg(sigma, tau, *layout, derivative, *tails)
 
 
 def _require_room(points: int, band: Band) -> None:
@@ -86,10 +88,13 @@ def _tabulated_column(
     return kernel / float(kernel.sum())
 
 
-def _widths(broadening: Kernel, elution: Array) -> tuple[Array, Array]:
-    if broadening.sigma_coefficients.size == broadening.tau_coefficients.size == 1:
-        return broadening.sigma_coefficients, broadening.tau_coefficients
-    return broadening.sigma(elution), broadening.tau(elution)
+def _widths(broadening: Kernel, elution: Array) -> tuple[Array, Array, Array | None]:
+    """Sigma, tau and any stretch of the remainder: at each point, or once if they are uniform."""
+    stretch = None if broadening.stretch_coefficients is None else broadening.stretch(elution)
+    sigmas, taus = broadening.sigma_coefficients, broadening.tau_coefficients
+    if stretch is None and sigmas.size == taus.size == 1:
+        return sigmas, taus, None
+    return broadening.sigma(elution), broadening.tau(elution), stretch
 
 
 def _resampled_kernel(broadening: Kernel, step: float, band: Band) -> Array:

@@ -24,7 +24,8 @@ class Broadening:
 
     `slow` is (share, decay): that share trails the same Gaussian with a second, slow exponential.
     `remainder` is (offsets, weights): each weight is the share of a whole copy of the kernel that
-    comes so much later, as an echo does. Both are common to the column, and move no origin.
+    comes so much later, as an echo does. Neither moves the origin. `stretch` is a polynomial in
+    elution that multiplies those offsets, for an echo that falls further behind along the column.
 
     `covariance` is that of sigma's coefficients followed by tau's; intervals use it. As given, and
     in `full_covariance`, it may go on with any share and decay, then any remainder's relative size.
@@ -40,6 +41,7 @@ class Broadening:
     # The first release's pickles lack these.
     slow: tuple[float, float] | None = None
     remainder: tuple[Array, Array] | None = None
+    stretch_coefficients: Array | None = None
     _extended_covariance: Array | None = None
 
     def __init__(
@@ -53,6 +55,7 @@ class Broadening:
         covariance: ArrayLike | None = None,
         slow: tuple[float, float] | None = None,
         remainder: tuple[ArrayLike, ArrayLike] | None = None,
+        stretch: ArrayLike | None = None,
     ) -> None:
         sigmas, taus = checks.vector(sigma, "sigma"), checks.vector(tau, "tau")
         if not (1 <= sigmas.size <= 16 and 1 <= taus.size <= 16):
@@ -70,6 +73,7 @@ class Broadening:
             kernel=None,
             slow=None if slow is None else _slow(slow),
             remainder=None if remainder is None else _remainder(remainder),
+            stretch_coefficients=None if stretch is None else _stretch(stretch, remainder),
             _extended_covariance=full if more else None,
         )
         if not sigmas[1:].any():
@@ -118,6 +122,16 @@ class Broadening:
         x = checks.finite_array(elution, "elution")
         return polynomial.evaluate(self.tau_coefficients, x, self.limits)[()]
 
+    def stretch(self, elution: ArrayLike) -> Array:
+        """The factor on the remainder's offsets."""
+        x = checks.finite_array(elution, "elution")
+        terms = np.ones(1) if self.stretch_coefficients is None else self.stretch_coefficients
+        return polynomial.evaluate(terms, x, self.limits)[()]
+
+    def remainder_at(self, elution: float) -> tuple[Array, Array] | None:
+        """The offsets and weights for a chain that elutes here."""
+        return self.remainder and (self.remainder[0] * self.stretch(elution), self.remainder[1])
+
     def sigma_error(self, elution: ArrayLike) -> Array:
         """The standard error of sigma; zero without a covariance."""
         return self._error(elution, slice(0, self.sigma_coefficients.size))
@@ -137,7 +151,7 @@ class Broadening:
         if self.slow is not None:
             offset += self.slow[0] * (self.slow[1] - self.tau(elution))
         if self.remainder is not None:
-            offset += self.remainder[0] @ self.remainder[1]
+            offset += self.remainder[0] @ self.remainder[1] * self.stretch(elution)
         return offset[()]
 
     def variations(self) -> list[tuple["Broadening", float]]:
@@ -181,7 +195,7 @@ class Broadening:
         every = np.concatenate(
             [for_sigma, for_tau, [1, factor] * bool(self.slow), [1] * bool(self.remainder)]
         )
-        covariance = self.full_covariance
+        covariance, stretch = self.full_covariance, self.stretch_coefficients
         return Broadening(
             self.sigma_coefficients * for_sigma,
             self.tau_coefficients * for_tau,
@@ -191,6 +205,7 @@ class Broadening:
             covariance=None if covariance is None else covariance * np.outer(every, every),
             slow=self.slow and (self.slow[0], self.slow[1] * factor),
             remainder=self.remainder and (self.remainder[0] * factor, self.remainder[1]),
+            stretch=None if stretch is None else polynomial.stretched(stretch, factor),
         )
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -219,8 +234,7 @@ class Broadening:
     def _key(self) -> tuple[object, ...]:
         arrays = [self.sigma_coefficients, self.tau_coefficients]
         arrays += self.kernel or self.remainder or ()
-        if self.full_covariance is not None:
-            arrays.append(self.full_covariance)
+        arrays += [a for a in (self.stretch_coefficients, self.full_covariance) if a is not None]
         return self.origin, self.limits, self.unit, self.slow, *(a.tobytes() for a in arrays)
 
     def _varied(self, step: Array) -> tuple["Broadening", float]:
@@ -278,6 +292,13 @@ def _remainder(values: tuple[ArrayLike, ArrayLike]) -> tuple[Array, Array]:
             "a remainder needs a weight for each offset, none negative and their sum below 1"
         )
     return offsets, weights
+
+
+def _stretch(values: ArrayLike, remainder: object) -> Array:
+    coefficients = checks.vector(values, "stretch")
+    if remainder is None or not 1 <= coefficients.size <= 16:
+        raise InputError("stretch needs a remainder, and up to 16 ascending coefficients")
+    return coefficients
 
 
 def _covariance(values: ArrayLike | None, size: int, more: int) -> Array | None:

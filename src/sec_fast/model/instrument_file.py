@@ -47,6 +47,8 @@ def broadening_record(broadening: Broadening) -> dict[str, Any]:
         record["slow"] = dict(zip(("share", "decay"), broadening.slow, strict=True))
     if broadening.remainder is not None:
         record["remainder"] = dict(zip(("offsets", "weights"), broadening.remainder, strict=True))
+    if broadening.stretch_coefficients is not None:
+        record["remainder"]["stretch"] = broadening.stretch_coefficients
     return record
 
 
@@ -135,6 +137,7 @@ def _broadening(record: dict[str, Any], unit: str) -> Broadening:
         covariance=record.get("covariance"),
         slow=slow and (slow["share"], slow["decay"]),
         remainder=remainder and (remainder["offsets"], remainder["weights"]),
+        stretch=remainder and remainder.get("stretch"),
     )
 
 

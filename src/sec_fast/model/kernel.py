@@ -14,7 +14,10 @@ class Kernel(Protocol):
     kernel: tuple[Array, Array] | None
     slow: tuple[float, float] | None
     remainder: tuple[Array, Array] | None
+    stretch_coefficients: Array | None
 
     def sigma(self, elution: ArrayLike) -> Array: ...
 
     def tau(self, elution: ArrayLike) -> Array: ...
+
+    def stretch(self, elution: ArrayLike) -> Array: ...

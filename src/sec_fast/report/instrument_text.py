@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
+from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
 from sec_fast.report.instrument_tables import with_error
 
@@ -48,6 +49,10 @@ def polynomial_text(coefficients: ArrayLike, digits: int = 12) -> str:
     return " + ".join(terms).replace("+ -", "− ")
 
 
+def _span(ends: Array) -> str:
+    return " to ".join(dict.fromkeys(f"{value:.3g}" for value in ends))
+
+
 def _curve(calibration: Calibration) -> str:
     # Rounded coefficients of a high degree would give another curve.
     if (degree := calibration.coefficients.size - 1) > 3:
@@ -73,10 +78,7 @@ def _broadening(broadening: Broadening) -> str:
         sigma = polynomial_text(broadening.sigma_coefficients, 4)
         tau = polynomial_text(broadening.tau_coefficients, 4)
     else:
-        sigma, tau = (
-            " to ".join(dict.fromkeys(f"{value:.3g}" for value in at(broadening.limits)))
-            for at in (broadening.sigma, broadening.tau)
-        )
+        sigma, tau = (_span(at(broadening.limits)) for at in (broadening.sigma, broadening.tau))
     shape = (
         "An exponentially modified Gaussian" if broadening.kernel is None else "A tabulated shape"
     )
@@ -85,7 +87,8 @@ def _broadening(broadening: Broadening) -> str:
     if slow := broadening.slow:
         text += f" A slow tail holds {slow[0]:.1%} and decays over {slow[1]:.3g} {broadening.unit}."
     if broadening.remainder is not None and (weights := broadening.remainder[1]).any():
-        delay = np.average(broadening.remainder[0], weights=weights)
-        text += f" A remainder of {weights.sum():.1%}, such as an echo, comes about {delay:.3g} "
+        delays = np.average(broadening.remainder[0], weights=weights)
+        delay = _span(delays * broadening.stretch(broadening.limits or (0, 0)))
+        text += f" A remainder of {weights.sum():.1%}, such as an echo, comes about {delay} "
         text += f"{broadening.unit} later."
     return text

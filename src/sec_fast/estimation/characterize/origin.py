@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit
 from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
@@ -15,7 +16,7 @@ from sec_fast.model.instrument import Instrument
 
 def about_mode(broadening: Broadening) -> Broadening:
     """The same sigma and tau, for a calibration that already runs through the apexes."""
-    return _at_mode(broadening, np.eye(_size(broadening)), broadening.limits)
+    return _at_mode(broadening, np.eye(_size(broadening)), broadening.limits, None)
 
 
 def with_origin_at_mode(instrument: Instrument) -> Instrument:
@@ -39,7 +40,9 @@ def with_origin_at_mode(instrument: Instrument) -> Instrument:
         @ np.vander(means, size, increasing=True)
         for size in (old.sigma_coefficients.size, old.tau_coefficients.size)
     )
-    broadening = _at_mode(old, block_diag(*changes), old.limits and (modes[0], modes[-1]))
+    stretch = None if old.stretch_coefficients is None else polyfit(modes, old.stretch(means), 1)
+    limits = old.limits and (modes[0], modes[-1])
+    broadening = _at_mode(old, block_diag(*changes), limits, stretch)
     records = [
         record
         | {key: float(at_mode(record[key])) for key in ("elution", "origin") if key in record}
@@ -55,7 +58,9 @@ def _size(broadening: Broadening) -> int:
     return broadening.sigma_coefficients.size + broadening.tau_coefficients.size
 
 
-def _at_mode(old: Broadening, change: Array, limits: Limits | None) -> Broadening:
+def _at_mode(
+    old: Broadening, change: Array, limits: Limits | None, stretch: Array | None
+) -> Broadening:
     """With the coefficients of sigma and tau mapped by `change`."""
     both = change @ np.append(old.sigma_coefficients, old.tau_coefficients)
     if (covariance := old.full_covariance) is not None:
@@ -71,4 +76,5 @@ def _at_mode(old: Broadening, change: Array, limits: Limits | None) -> Broadenin
         covariance=covariance,
         slow=old.slow,
         remainder=old.remainder,
+        stretch=stretch,
     )

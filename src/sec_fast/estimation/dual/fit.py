@@ -54,7 +54,7 @@ def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | Non
             unit=pair.unit,
             covariance=covariance,
             slow=trend and trend.slow,
-            remainder=trend and trend.remainder,
+            remainder=trend and trend.remainder_at(model.middle),
         ),
         dispersity=max(true_dispersity(solution, pair.calibration), 1.0),
         method="fit",

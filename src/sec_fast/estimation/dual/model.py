@@ -100,7 +100,7 @@ class JointModel:
         lowest = 2 * np.pi / (span + 10 * self.width + Transfer(np.empty(0), trend).reach)
         count = min(int(_HIGHEST_FREQUENCY / self.width / lowest), 600)
         self._omega = lowest * np.arange(count + 1.0)
-        self._column, self._cell = Transfer(self._omega, trend), Transfer(self._omega)
+        self._column, self._cell = Transfer(self._omega, trend, self.middle), Transfer(self._omega)
         self._exponents = np.array([channel.exponent for channel in channels])
         self._signal = np.concatenate([trace.signal for trace in self.traces])
         self._sizes = [trace.signal.size for trace in self.traces]

@@ -44,11 +44,11 @@ class Transfer:
     a trend across the peak to first order.
     """
 
-    def __init__(self, omega: Array, like: Broadening | None = None) -> None:
+    def __init__(self, omega: Array, like: Broadening | None = None, elution: float = 0.0) -> None:
         self.omega, self.like = omega, like
         self._remainder: Spectra | float = 1.0
-        if like is not None and like.remainder is not None:
-            offsets, weights = like.remainder
+        if remainder := like and like.remainder_at(elution):
+            offsets, weights = remainder
             self._remainder = 1 + (np.exp(-1j * np.outer(omega, offsets)) - 1) @ weights
         self._terms = lru_cache(maxsize=2)(self._find_terms)
 

@@ -110,10 +110,11 @@ def _draw_kernel(axes: "Axes", instrument: Instrument) -> None:
     sigma, tau = float(shape.sigma(middle)), float(shape.tau(middle))
     width = math.hypot(sigma, tau)
     tails = max(6 * shape.slow[1] if shape.slow else 0, 7 * width)
-    echo = float(shape.remainder[0].max()) + 4 * width if shape.remainder else 0
+    remainder = shape.remainder_at(middle)
+    echo = float(remainder[0].max()) + 4 * width if remainder else 0
     offsets = np.linspace(-(4 if tau >= 0 else 7) * width, max(tails, echo), 400)
     plain = kernel_density(offsets, sigma, tau)
-    whole = kernel_density(offsets, sigma, tau, shape.slow, shape.remainder)
+    whole = kernel_density(offsets, sigma, tau, shape.slow, remainder)
     if shape.kernel is not None:
         whole = np.interp(offsets, *shape.kernel, left=0, right=0)
     axes.semilogy(offsets, whole / whole.max(), color=CORRECTED)

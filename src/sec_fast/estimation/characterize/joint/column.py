@@ -59,6 +59,7 @@ def fit_column(
     fit.learn_scatter()
     fit.refine(roughly=False)
     fit.test_remainder()
+    fit.test_stretch()
     fit.test_slow_tail()
     fit.test_bend()
     judge_shapes(fit)
@@ -211,6 +212,7 @@ class _Parting:
             covariance=change @ covariance @ change.T,
             slow=(share, decay * width) if fit.free[at.share] else None,
             remainder=(at.offsets[kept] * width, weights[kept]) if kept.any() else None,
+            stretch=fit.stretch if kept.any() else None,
         )
 
     def describe_standards(self, sigma: Sigma) -> None:

@@ -31,6 +31,7 @@ _WIDE_MISFIT = 0.003  # the least, for a peak that is all polymer: its shape is 
 _REMAINDER_GAIN, _LEAST_REMAINDER = 30.0, 0.004
 _SLOW_GAIN, _LEAST_SLOW = 9.0, 0.008  # its share of the kernel's variance
 _BEND_GAIN, _LEAST_BEND = 6.0, 0.005
+_STRETCH_GAIN = 2.0  # it costs no parameter
 _ROUGH, _FINE = 3.0, 0.1
 
 
@@ -62,6 +63,7 @@ class JointFit:
             _FIRST_SCATTER,
         )
         self.misfits = np.zeros(count)
+        self.stretch: Array | None = None
         self.weightings = []
         for region, (curves, _) in zip(
             regions, self.model.evaluate(self.guess, False), strict=True
@@ -138,6 +140,23 @@ class JointFit:
             if not self._has_earned(self.state, self._solved(before[1].values, before[0], _ROUGH)):
                 self.free, self.state, self.weightings = before
 
+    def test_stretch(self) -> None:
+        """A dead volume delays all chains alike, and a second path in proportion to elution."""
+        if not self.values[self.at.remainder].any():
+            return
+        places = self.values[self.at.place] * self.width
+        # About the standards that show the remainder, so that its weights are a fair start.
+        centre = float(np.quantile(places[self.standards], 0.35))
+        if places.min() <= 0:
+            return
+        self.model.stretch_remainder(places / centre)
+        stretched = self._solved(self.values, self.free, _FINE)
+        if -self._gain_over(stretched) > _STRETCH_GAIN:
+            self.state, self.stretch = stretched, np.array([0, 1 / centre])
+            self.refine(roughly=False)
+        else:
+            self.model.stretch_remainder(np.ones(places.size))
+
     def test_slow_tail(self) -> None:
         at = self.at
         share, decay = self.values[at.share], math.exp(self.values[at.decay])
@@ -167,7 +186,7 @@ class JointFit:
         return self._solved(start, self._without(part), 10 * _FINE)
 
     def _has_earned(self, richer: State, simpler: State) -> bool:
-        """Whether more remainder is sizeable, and plain even without the standard that shows it best."""
+        """Whether more remainder is sizeable, and plain even without its best witness."""
         added, prior = (richer.values - simpler.values)[self.at.remainder], self.prior
         gains = self._misfits_behind(simpler) - self._misfits_behind(richer)
         return bool(

@@ -90,11 +90,14 @@ class Peaks:
         self._step = np.repeat(steps, counts)[:, None]
         self._start = np.repeat([r.elution[0] / width for r in regions], counts)[:, None]
         self._blur = np.repeat([r.blur / width**2 for r in regions], counts)[:, None]
-        delays = {
-            step: np.exp(-1j * omega * offsets[:, None]) - 1
-            for step, omega in dict(zip(steps.round(9), frequency, strict=True)).items()
-        }
-        self._delays = [delays[step] for step in steps.round(9)]
+        self.stretch_remainder(np.ones(ends[-1]))
+
+    def stretch_remainder(self, factors: Array) -> None:
+        """Multiply the remainder's offsets, which are evenly spaced, by a factor for each peak."""
+        gaps = np.diff(self.layout.offsets[:2], prepend=0)
+        turns = np.exp(-1j * (self._omega * factors[:, None])[:, None] * gaps[:, None])
+        each = np.minimum(np.arange(self.layout.offsets.size), 1)
+        self._delays = np.cumprod(turns[:, each], axis=1) - 1
 
     def columns(self, number: int, with_remainder: bool) -> NDArray[np.intp]:
         """The parameters that the rows of a region's Jacobian stand for."""
@@ -124,8 +127,7 @@ class Peaks:
         alone = area * core * tails
         weights = values[at.remainder]
         if weights.any():
-            for rows, delays in zip(self.rows, self._delays, strict=True):
-                core[rows] *= 1 + weights @ delays
+            core *= 1 + weights @ self._delays
         unit = core * tails
         core *= area
         whole = area * unit
@@ -140,12 +142,13 @@ class Peaks:
         ]
         curves = fft.irfft(np.array(spectra), self._length)
         results = []
-        for region, rows, delays in zip(self.regions, self.rows, self._delays, strict=True):
+        for region, rows in zip(self.regions, self.rows, strict=True):
             size = region.elution.size
             own = curves[:, rows, :size]
             parts = [own[:4].reshape(-1, size), self.terms[rows].T @ own[4], own[5:].sum(axis=1)]
             if with_remainder:
-                parts.append(fft.irfft(alone[rows].sum(axis=0) * delays, self._length)[:, :size])
+                copies = (alone[rows, None] * self._delays[rows]).sum(axis=0)
+                parts.append(fft.irfft(copies, self._length)[:, :size])
             results.append((own[1] * area[rows], np.vstack(parts)))
         return results
 
