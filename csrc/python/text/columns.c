@@ -87,24 +87,50 @@ NOT_INLINED bool holds_number(const char *p, const char *end, const char *limit,
     return false;
 }
 
+/* Any row. Returns whether a number stands beyond the table's width. */
+INLINE bool any_row(const char *line, const char *end, const char *limit, const secf_table *table,
+                    char mark, double *value, size_t stride) {
+    const char *p = line, delimiter = table->delimiter;
+    while (end > p && is_line_end(end[-1])) end--;
+    size_t column = 0;
+    for (; column < table->width && p < end; column++, value += stride) {
+        const char *q = scan_number(skip_blanks(p, delimiter), limit, mark, value);
+        p = 1 + (q && (*q == delimiter || q == end) ? q : any_cell(p, end, limit, table, value));
+    }
+    for (; column < table->width; column++, value += stride) *value = NAN;
+    return p < end && *line != '#' && holds_number(p, end, limit, table);
+}
+
+/* The rows from `row` on that hold short numbers and nothing else. Returns the first other. */
+NOT_INLINED size_t short_rows(const char *text, const uint32_t *starts, size_t row, size_t stop,
+                              const secf_table *table, char mark, double *values, size_t stride) {
+    const char delimiter = table->delimiter;
+    for (const size_t width = table->width; row < stop; row++) {
+        const char *p = text + starts[row];
+        double *value = values + row;
+        for (size_t left = width;; p++, value += stride) {
+            if (!(p = scan_short_number(p, mark, value))) return row;
+            if (--left == 0) break;
+            if (*p != delimiter) return row;
+        }
+        if (!is_line_end(*p)) return row;
+    }
+    return row;
+}
+
 size_t secf_parse_columns(const char *text, size_t size, const uint32_t *starts, size_t rows,
                           const secf_table *table, double *values) {
-    const char *limit = text + size, delimiter = table->delimiter;
-    const char mark = table->decimal == delimiter ? '.' : table->decimal;
-    const size_t width = table->width;
-    size_t too_wide = rows;
-    for (size_t row = 0; row < rows; row++) {
-        const char *line = text + starts[row], *p = line, *end = text + starts[row + 1];
-        while (end > p && is_line_end(end[-1])) end--;
-        double *value = values + row;
-        size_t column = 0;
-        for (; column < width && p < end; column++, value += rows) {
-            const char *q = scan_number(skip_blanks(p, delimiter), limit, mark, value);
-            p = 1 + (q && (*q == delimiter || q == end) ? q : any_cell(p, end, limit, table, value));
-        }
-        for (; column < width; column++, value += rows) *value = NAN;
-        if (p < end && too_wide == rows && *line != '#' && holds_number(p, end, limit, table)) {
-            too_wide = row;
+    enum { ROWS_BEFORE_RETRY = 16 };
+    const char mark = table->decimal == table->delimiter ? '.' : table->decimal;
+    size_t too_wide = rows, safe = rows;
+    while (safe > 0 && size - starts[safe] < SHORT_REACH) safe--;
+    for (size_t row = 0; row < rows;) {
+        row = short_rows(text, starts, row, safe, table, mark, values, rows);
+        for (int k = 0; k < ROWS_BEFORE_RETRY && row < rows; k++, row++) {
+            const char *line = text + starts[row], *end = text + starts[row + 1];
+            if (any_row(line, end, text + size, table, mark, values + row, rows) && row < too_wide) {
+                too_wide = row;
+            }
         }
     }
     return too_wide;
