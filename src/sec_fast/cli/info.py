@@ -1,5 +1,6 @@
 """sec-fast info: what was understood of a file."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,21 @@ from sec_fast.cli.options.reading import reading_options
 from sec_fast.cli.printing.text import print_table, print_warnings, printable
 from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
+from sec_fast.model.checks import Limits
+from sec_fast.model.optics import Optics
 from sec_fast.model.run import Run
+from sec_fast.model.stored_method import StoredBaseline
 
 _RESULTS = ("mn", "mw", "mz", "mp")
 _OWN_KEYS = ("file", "format", "sample", *_RESULTS)
+_OPTICS = {
+    "wavelength": ("Wavelength", "{:g} nm"),
+    "solvent_index": ("Solvent's index", "{:.5g}"),
+    "dndc": ("dn/dc", "{:g} mL/g"),
+    "gain": ("Gain", "{:.5g}"),
+    "interdetector": ("Between detectors", "{:.4g} {unit}"),
+    "cell": ("Cell", "sigma {0[0]:.4g}, tau {0[1]:.4g} {unit}"),
+}
 
 
 @click.command()
@@ -65,8 +77,10 @@ def _record(run: Run) -> dict[str, Any]:
     calibration = run.calibration
     return {
         **{key: run.metadata.get(key) for key in ("file", "format", "sample")},
+        "acquired": _acquired(run)[0],
         "flow_rate": run.flow_rate,
         "concentration": _concentration_name(run),
+        "flow_marker": run.flow_marker,
         "channels": [
             {
                 "name": name,
@@ -82,31 +96,69 @@ def _record(run: Run) -> dict[str, Any]:
         and {"coefficients": calibration.coefficients, "limits": calibration.limits},
         "limits": run.limits,
         "baseline": run.baseline,
-        "results": {key: run.metadata[key] for key in _RESULTS if _is_result(run, key)},
+        "results": _results(run),
+        "peaks": [{"limits": peak.limits, **peak.results} for peak in run.stored_peaks],
+        "mark_houwink": run.conversion and [run.conversion.standard, run.conversion.sample],
+        "optics": run.optics and _optics(run.optics),
         "header": {k: v for k, v in run.metadata.items() if k not in _OWN_KEYS},
         "warnings": [vars(notice) for notice in run.warnings],
     }
 
 
-def _is_result(run: Run, key: str) -> bool:
-    return isinstance(run.metadata.get(key), float)
+def _results(run: Run) -> dict[str, float]:
+    return {key: n for key in _RESULTS if isinstance(n := run.metadata.get(key), float)}
+
+
+def _acquired(run: Run) -> tuple[str | None, str]:
+    """The date, or else why it is unknown."""
+    try:
+        return run.acquired.isoformat(" ", "seconds"), ""
+    except InputError as error:
+        return None, f"unknown: {error.cause}"
+
+
+def _optics(optics: Optics) -> dict[str, Any]:
+    known = {name: getattr(optics, name) for name in _OPTICS}
+    return {name: value for name, value in known.items() if value is not None}
 
 
 def _facts(run: Run) -> dict[str, str]:
+    unit = next(iter(run.values())).unit
+
+    def span(ends: Limits | None) -> str:
+        return f"{ends[0]:g} to {ends[1]:g} {unit}" if ends else ""
+
+    def averages(results: Mapping[str, float]) -> str:
+        return ", ".join(f"{key.title()} {results[key]:,.0f}" for key in _RESULTS if key in results)
+
     facts = {
         key.title(): run.metadata.get(key, "") for key in ("file", "format", "sample", "Sheet")
     }
+    date, doubt = _acquired(run)
+    facts["Acquired"] = date or doubt
     if run.flow_rate:
         facts["Flow rate"] = f"{run.flow_rate:g} mL/min"
-    ranges = {"Stored limits": run.limits, "Stored baseline": run.baseline}
+    if run.flow_marker:
+        facts["Flow marker"] = f"at {run.flow_marker:g} {unit}, applied"
     if run.calibration is not None:
-        facts["Stored calibration"] = ",".join(f"{c:.9g}" for c in run.calibration.coefficients)
-        ranges = {"Calibrated range": run.calibration.limits} | ranges
-    unit = next(iter(run.values())).unit
-    facts |= {name: f"{ends[0]:g} to {ends[1]:g} {unit}" for name, ends in ranges.items() if ends}
-    facts["Stored results"] = ", ".join(
-        f"{key.title()} {run.metadata[key]:,.0f}" for key in _RESULTS if _is_result(run, key)
-    )
+        coefficients = run.calibration.coefficients
+        digits = 9 if len(coefficients) <= 4 else 14  # The terms of a high order cancel.
+        facts["Stored calibration"] = ",".join(f"{c:.{digits}g}" for c in coefficients)
+        facts["Calibrated range"] = span(run.calibration.limits)
+    if run.conversion is not None:
+        constants = (*run.conversion.standard, *run.conversion.sample)
+        facts["Mark-Houwink"] = "K {:g}, alpha {:g} to K {:g}, alpha {:g}, applied".format(
+            *constants
+        )
+    facts["Stored limits"] = span(run.limits)
+    regions = run.baseline.regions if isinstance(run.baseline, StoredBaseline) else ()
+    facts["Stored baseline"] = " and ".join(map(span, regions or [run.baseline]))
+    facts["Stored results"] = averages(_results(run))
+    for number, peak in enumerate(run.stored_peaks if len(run.stored_peaks) > 1 else (), 1):
+        facts[f"Stored peak {number}"] = f"{span(peak.limits)}  {averages(peak.results)}"
+    for name, value in (_optics(run.optics) if run.optics else {}).items():
+        label, form = _OPTICS[name]
+        facts[label] = form.format(value, unit=unit)
     return {name: value for name, value in facts.items() if value}
 
 

@@ -100,7 +100,10 @@ def _pair_columns(table: Table) -> list[tuple[Column, Column]]:
     if len(axes) == len(columns):  # As in "t,V": only the first can be meant as the axis.
         axes = axes[:1]
     others = [column for column in columns if all(column is not axis for axis in axes)]
-    signals = [column for column in others if is_signal(column.header)] or others
+    signals = [column for column in others if is_signal(column.header)]
+    # A pressure or a step does not stand in for a signal whose column is empty.
+    if not signals and not any(c.empty and c.header and is_signal(c.header) for c in table.columns):
+        signals = others
     if not axes or not signals:
         raise InputError(
             f"no pair of an elution column and a signal column was found: "

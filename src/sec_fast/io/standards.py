@@ -198,6 +198,3 @@ def resolve(folder: Path, name: str) -> Path:
             ]
             found = alike[0] if len(alike) == 1 else None
     return Path(os.path.normpath(found or paths[1]))
-
-
-_resolve = resolve

@@ -11,7 +11,7 @@ from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Export, Trace
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
-from sec_fast.model.stored_method import StoredBaseline
+from sec_fast.model.stored_method import StoredBaseline, StoredConversion
 
 AVERAGES = ("mn", "mw", "mz", "mp")
 AGREES = 0.003
@@ -149,6 +149,21 @@ def misfit(
         )
         miss = np.abs(np.log(ours / [results["mn"], results["mw"]])).sum()
     return float(np.nan_to_num(miss, nan=np.inf))
+
+
+def convert_if_applied(
+    export: Export, trace: Trace, standard: tuple[float, float], sample: tuple[float, float]
+) -> None:
+    """A file may list a sample's (K, alpha) and not say if they were applied; its results do."""
+    curve, limits, baseline = export.calibration, export.limits, export.baseline
+    if standard != sample and curve and limits and isinstance(baseline, StoredBaseline):
+        converted = curve.convert(standard, sample)
+        plain, other = (
+            misfit(trace, c, limits, baseline, export.results) for c in (curve, converted)
+        )
+        if other < plain:
+            export.calibration = converted
+            export.conversion = StoredConversion(standard, sample, curve)
 
 
 def gain_of(concentration: Array, scattering: Array, masses: Array) -> float | None:

@@ -54,6 +54,8 @@ def in_either_mark(grid: Cells, stated: str | None, understand: Callable[[Table]
 
 
 def require_numbers(table: Table, *columns: Column) -> None:
+    if row := table.doubtful_title():
+        raise InputError(f"the row {row!r} is neither a header nor a row of numbers")
     for column in columns:
         if column.fault:
             line, cell = column.fault

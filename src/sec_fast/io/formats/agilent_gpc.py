@@ -14,7 +14,14 @@ from sec_fast.io.export import Export, Trace
 from sec_fast.io.header import check_count, lookup, lookup_number
 from sec_fast.io.names import detector_of, is_signal, same_name, squeezed
 from sec_fast.io.source import Layout
-from sec_fast.io.stored import AVERAGES, apply_marker, continued, if_usable, misfit, take_main_peak
+from sec_fast.io.stored import (
+    AVERAGES,
+    apply_marker,
+    continued,
+    convert_if_applied,
+    if_usable,
+    take_main_peak,
+)
 from sec_fast.io.tables.cells import Cells
 from sec_fast.io.tables.numbers import Cell, cell_text, header_number
 from sec_fast.io.tables.table import table_under
@@ -22,7 +29,7 @@ from sec_fast.io.tables.workbook import Workbook
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.optics import Optics
-from sec_fast.model.stored_method import StoredBaseline, StoredConversion, StoredPeak
+from sec_fast.model.stored_method import StoredBaseline, StoredPeak
 
 Rows = list[list[Cell]]
 _MOST_ROWS = 2000
@@ -38,7 +45,7 @@ def recognise(book: Workbook) -> bool:
 def parse(book: Workbook, layout: Layout) -> Export:
     grid = book.grid(book.find("Raw Data"))
     header = _raw_header(grid) or 0
-    about = [*(grid.row(index) for index in range(header)), *_rows(book, "Sample Details")]
+    about = _rows(book, "Raw Data", header) + _rows(book, "Sample Details")
     metadata = _labelled(about)
     export = Export([], metadata, lookup(metadata, "Sample name"), format="Agilent GPC/SEC")
     export.flow_rate = lookup_number(metadata, "Set flow rate (mL/min)") or None
@@ -59,19 +66,17 @@ def parse(book: Workbook, layout: Layout) -> Export:
 
 def _raw_header(grid: Cells) -> int | None:
     for index in range(min(len(grid), 300)):
-        if [squeezed(cell_text(c))[:13] for c in grid.row(index)[:2]] == [
-            "rtmins",
-            "responsetrace",
-        ]:
+        names = [squeezed(cell_text(cell)) for cell in grid.row(index) if cell != ""]
+        if len(names) > 1 and names[0] == "rtmins" and names[1].startswith("responsetrace"):
             return index
     return None
 
 
-def _rows(book: Workbook, sheet: str) -> Rows:
+def _rows(book: Workbook, sheet: str, most: int = _MOST_ROWS) -> Rows:
     if (name := book.named(sheet)) is None:
         return []
     grid = book.grid(name)
-    rows = [grid.row(index) for index in range(min(len(grid), _MOST_ROWS))]
+    rows = [grid.row(index) for index in range(min(len(grid), most))]
     while any(rows) and all(row[0] == "" for row in rows if row):  # Pasted one column in.
         rows = [row[1:] for row in rows]
     return rows
@@ -96,18 +101,18 @@ def _traces(grid: Cells, header: int, about: Rows, layout: Layout) -> list[Trace
     """Named by the type of their channel, as their order differs between instruments."""
     table = table_under(grid, header, len(grid), layout.decimal)
     stated = lookup_number(_labelled(about), "Number of data points")
-    if stated is not None and abs(stated - len(table.lines)) > 1:
+    if stated is not None and len(table.lines) < 0.99 * stated - 1:  # The last rows may be short.
         check_count(stated, len(table.lines), "the sheet 'Raw Data'")
     types: dict[str, str] = {}
     for row in about[_find(about, "Channel ID") + 1 :]:
         if len(row) > 1 and (number := header_number(row[0])) is not None:
             types.setdefault(f"responsetrace{number:g}", cell_text(row[1]))
-    axis, *others = table.columns
-    signals = [replace(c, header=types.get(squeezed(c.header), c.header)) for c in others]
+    columns = [replace(c, header=types.get(squeezed(c.header), c.header)) for c in table.columns]
     if layout.columns:
-        headers = {column.header: column.position + 1 for column in others}
+        headers = {column.header: column.position + 1 for column in table.columns}
         chosen = [headers.get(str(key), key) for key in layout.columns]
-        return traces_of(replace(table, columns=[axis, *signals]), chosen)
+        return traces_of(replace(table, columns=columns), chosen)
+    axis, *signals = (column for column in columns if column.header)
     present = [c for c in signals if is_signal(c.header) and (c.fault or not c.empty)]
     return [trace_of(table, axis, column, ragged=True) for column in present]
 
@@ -207,22 +212,12 @@ def _add_calibration(
     calibrated = (min(first, last), max(first, last)) if first and last else None
     curve = Calibration(np.array(coefficients, dtype=float), calibrated, "min")
     ends = [end for peak in export.peaks for end in peak.limits] or export.limits
-    export.calibration = curve = continued(curve, (min(ends), max(ends)) if ends else None)
+    export.calibration = continued(curve, (min(ends), max(ends)) if ends else None)
     k, alpha, k_sample, alpha_sample = (
         lookup_number(column, "K (Input) ((10e-5) dL/g)"),
         lookup_number(column, "Alpha (Input)"),
         lookup_number(sample, "Mark-Houwink K ((10e-5) dL/g)"),
         lookup_number(sample, "Mark-Houwink Alpha"),
     )
-    limits, baseline = export.limits, export.baseline
-    if not (k and alpha and k_sample and alpha_sample) or (k, alpha) == (k_sample, alpha_sample):
-        return
-    # The file does not say whether it applied the sample's constants; its results do.
-    if limits and isinstance(baseline, StoredBaseline):
-        constants = (k * _K_UNIT, alpha), (k_sample * _K_UNIT, alpha_sample)
-        converted = curve.convert(*constants)
-        plain, other = (
-            misfit(trace, c, limits, baseline, export.results) for c in (curve, converted)
-        )
-        if other < plain:
-            export.calibration, export.conversion = converted, StoredConversion(*constants, curve)
+    if k and alpha and k_sample and alpha_sample:
+        convert_if_applied(export, trace, (k * _K_UNIT, alpha), (k_sample * _K_UNIT, alpha_sample))

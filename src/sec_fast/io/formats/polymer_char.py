@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from sec_fast.errors import InputError
-from sec_fast.io.columns import traces_of
+from sec_fast.io.columns import find_column, traces_of
 from sec_fast.io.export import Export, Trace
 from sec_fast.io.header import lookup, lookup_number, stated_flow_rate
 from sec_fast.io.names import detector_of, same_name, words
-from sec_fast.io.stored import AVERAGES, apply_marker, if_usable
+from sec_fast.io.stored import AVERAGES, apply_marker, continued, if_usable
 from sec_fast.io.tables.cells import Cells
 from sec_fast.io.tables.numbers import cell_text
 from sec_fast.io.tables.table import Column, Table
@@ -65,7 +65,9 @@ def parse(book: Workbook, table: Table, chosen: Sequence[str | int] | None) -> E
         for trace in export.traces
     ]
     export.limits = _interval(metadata, "IL front", "IL rear")
-    _add_marker(export, table)
+    axis = find_column(table, chosen[0]).header if chosen else _AXIS
+    if not {"processed", "interpolated"} & set(words(axis).split()):  # These have it applied.
+        _add_marker(export, table)
     export.baseline = _baseline(table, sign) or _interval(
         metadata, "BL Auto-BL Points Front", "BL Auto-BL Points Rear"
     )
@@ -137,7 +139,7 @@ def _add_calibration(export: Export, table: Table) -> None:
         for polymer in ("Calibrant", "Nominal")
         for constant in ("MHK", "MHa")
     )
-    curve = Calibration(coefficients, limits, "mL")
+    curve = continued(Calibration(coefficients, limits, "mL"), export.limits)
     if k_standard and a_standard and k_sample and a_sample:
         constants = (k_standard, a_standard), (k_sample, a_sample)
         if constants[0] != constants[1]:

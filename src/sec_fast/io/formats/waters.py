@@ -22,8 +22,9 @@ _TELLING = (
 )
 _KEY = re.compile(rf"(?:^|[\t\n,;]) ?(?:{_TELLING}) *[\t\n,;]")
 _FIELD = re.compile(
-    rf"{_TELLING}|sample name|comments?|label|run time|sampling rate|dilution|sampleweight|acquired by|level"
-    r"|vial id|project name|(?:det\. )?units|scale to .v|date processed|processing method|node",
+    rf"{_TELLING}|sample name|comments?|label|run time|sampling rate|dilution|sampleweight"
+    r"|acquired by|level|vial id|project name|(?:det\. )?units|scale to .v|date processed|node"
+    r"|processing method",
     re.I,
 )
 _ROW_OF_FIELDS = re.compile(
@@ -91,18 +92,21 @@ def _stands_above(source: Source, rows: list[tuple[int, list[str]]], first: bool
         return False
     (_, row), (second, below), (third, after) = rows
     keys = [bool(_FIELD.fullmatch(cell)) for cell in row]
+    key_below = bool(below and _FIELD.fullmatch(below[0]))
     if keys[0] and len(row) > 2 and not any(map(is_number, row)):
-        return True
+        return any(keys[1:]) or not key_below
     if len(row) > 2 or not any(keys) or not first:
         return len(row) > 2 and any(keys[1:])
+    if all(keys) and len(below) <= len(row) and not key_below:
+        return True
     # With one or two fields the layouts look alike; only data can follow a row of values.
     if not (after and (is_number(after[0]) or is_axis(after[0]) or _is_wavelengths(after))):
         return False
     if keys[-1]:
-        return not (below and _FIELD.fullmatch(below[0]))
+        return not key_below
     if below and is_number(below[0]):
         return '"' in source.lines[second] and '"' not in source.lines[third]
-    return not (is_number(row[1]) or (below and (_FIELD.fullmatch(below[0]) or is_axis(below[0]))))
+    return not (is_number(row[1]) or key_below or (below and is_axis(below[0])))
 
 
 def _is_wavelengths(row: list[str]) -> bool:

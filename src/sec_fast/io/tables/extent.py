@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
 from sec_fast.errors import InputError
+from sec_fast.io.masses import mass_kind
 from sec_fast.io.names import is_axis, is_unit
 from sec_fast.io.tables.cells import Cells, spread
 from sec_fast.io.tables.numbers import Cell, cell_text, is_missing, is_number, to_number
@@ -106,7 +107,8 @@ def start_of_data(grid: Cells, stop: int, numeric: list[int]) -> int:
             start = candidate = index
             continue
         if is_comment(row) or _names_axis(row) or not any(map(is_number, cells)):
-            named = _names_axis(row) and not any(map(is_number, cells)) and "" not in cells
+            names = _names_axis(row) or any(mass_kind(str(cell)) for cell in cells)
+            named = names and not any(map(is_number, cells)) and "" not in cells
             return candidate if named else start
         if candidate == start and len(row) > 1 and (is_number(cells[0]) or is_missing(cells[0])):
             start = index

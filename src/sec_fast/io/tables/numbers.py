@@ -80,6 +80,11 @@ def header_number(cell: Cell, decimal: str = ".") -> float | None:
     return to_number(cell, decimal)
 
 
+def header_numbers(text: str) -> list[float]:
+    """The numbers among the words of a header's line."""
+    return [n for word in text.split() if (n := header_number(word.strip(";"))) is not None]
+
+
 def evident_decimal(cells: Iterable[Cell], enough: int = 5) -> str | None:
     """The decimal mark shown by cells that are numbers in one style only, such as 0,25."""
     lead = 0

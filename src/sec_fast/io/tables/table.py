@@ -1,5 +1,6 @@
 """The table of numbers in a grid: the titles above it, its header and its columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -16,11 +17,7 @@ from sec_fast.io.tables.extent import (
     split_header,
     start_of_data,
 )
-from sec_fast.io.tables.numbers import (
-    Cell,
-    cell_text,
-    is_number,
-)
+from sec_fast.io.tables.numbers import Cell, cell_text, is_missing, is_number
 from sec_fast.io.tables.values import Column as Column
 from sec_fast.io.tables.values import check_widths, read_columns
 
@@ -42,6 +39,16 @@ class Table:
             if len(cells) > 1 and (value := " ".join(cells[1:]).strip()):
                 found[cells[0].strip("#: ")] = value
         return found
+
+    def doubtful_title(self) -> str | None:
+        """With no words in it, the row above the numbers may be a damaged one of them."""
+        header = [column.header for column in self.columns if column.header]
+        row = header or [cell_text(cell) for title in self.titles[-1:] for cell in title]
+        if not row or not re.match(r"[-+.,\d]", row[0]):
+            return None
+        if any(re.search(r"[^\W\d]{2}", cell) for cell in row if not is_missing(cell)):
+            return None
+        return " ".join(row)[:40]
 
 
 def text_table(source: Source, start: int = 0, stop: int | None = None) -> Table:

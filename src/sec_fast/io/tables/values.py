@@ -55,8 +55,13 @@ def read_columns(
     width = len(header)
     if width * len(body) > _MOST_CELLS:
         raise InputError(f"the table has more cells than the limit of {_MOST_CELLS:,}")
-    mark = stated or evident_decimal(c for row in sample for c in row) or _decimal(body, header)
-    values, too_wide = body.block(width, mark, False)
+    mark = stated or evident_decimal(cell for row in sample for cell in row)
+    if body.delimiter is None:  # In a worksheet, only cells of text have a decimal mark.
+        values, too_wide = body.block(width, ".", False)
+        mark = mark or _decimal(body, width, np.flatnonzero(np.isinf(values).any(axis=0)).tolist())
+    else:
+        mark = mark or _decimal(body, width, range(len(body)))
+        values, too_wide = body.block(width, mark, False)
     if too_wide is not None:
         check_widths({body.first_line + too_wide: body.row(too_wide)}, width, body)
     lines: Sequence[int] = range(body.first_line, body.first_line + len(body))
@@ -121,13 +126,13 @@ def _with_other_mark(
     return fault
 
 
-def _decimal(body: Cells, header: list[str]) -> str:
+def _decimal(body: Cells, width: int, indices: Sequence[int]) -> str:
     rows = {
         body.first_line + index: row
-        for index in range(0, len(body), len(body) // _ROWS_FOR_DECIMAL + 1)
+        for index in indices[:: len(indices) // _ROWS_FOR_DECIMAL + 1]
         if (row := body.row(index)) and not is_comment(row)
     }
-    cells = [[r[k] if k < len(r) else "" for r in rows.values()] for k in range(len(header))]
+    cells = [[r[k] if k < len(r) else "" for r in rows.values()] for k in range(width)]
     return decide_decimal(cells, list(rows), body.delimiter)
 
 

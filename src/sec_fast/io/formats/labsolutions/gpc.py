@@ -81,30 +81,32 @@ def add_method(
 
 
 def _records(rows: list[list[str]], decimal: str, *needed: str) -> list[Record]:
-    """The numbers of each row by their columns' names. ON and OFF become 1 and 0."""
+    """The numbers of each row by their columns' names, but for rows that are switched OFF."""
     at = next((k for k, row in enumerate(rows) if set(needed) <= set(map(squeezed, row))), None)
     if at is None:
         return []
-    records = []
+    records, unused = [], 0
     for row in rows[at + 1 :]:
         record: Record = {}
         for name, cell in zip(map(squeezed, rows[at]), row, strict=False):
             value = {"ON": 1.0, "OFF": 0.0}.get(cell.upper(), to_number(cell, decimal))
             if value is not None:
                 record.setdefault(name, value)
-        if set(needed) <= record.keys():
+        if record.get("active") == 0:
+            unused += 1
+        elif set(needed) <= record.keys():
             records.append(record)
         elif is_number(row[0]):
             raise InputError(f"its row {' '.join(row)[:40]!r} is damaged")
     stated = [row[1] for row in rows[:at] if len(row) == 2 and row[0].lower().startswith("# of")]
-    if stated and to_number(stated[0], decimal) != len(records):
-        raise InputError(f"a table states {stated[0]} rows but has {len(records)}")
+    if stated and to_number(stated[0], decimal) != len(records) + unused:
+        raise InputError(f"a table states {stated[0]} rows but has {len(records) + unused}")
     return records
 
 
 def _fitted(rows: list[list[str]], decimal: str) -> Calibration | None:
     """The file gives the standards and the order, but no coefficients."""
-    used = [r for r in _records(rows, decimal, "timemin", "mw") if r.get("active", 1)]
+    used = _records(rows, decimal, "timemin", "mw")
     if not used:
         return None
     fit = next((" ".join(r[1:]) for r in rows if squeezed(r[0]) == "calibrationcurve"), "")

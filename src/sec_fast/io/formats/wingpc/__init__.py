@@ -17,12 +17,12 @@ from sec_fast.io.names import axis_unit, is_axis, is_signal, same_name, squeezed
 from sec_fast.io.source import Source
 from sec_fast.io.stored import AVERAGES, apply_marker, if_usable
 from sec_fast.io.tables.cells import TextCells, sniff_delimiter
-from sec_fast.io.tables.numbers import cell_text, header_number
+from sec_fast.io.tables.numbers import cell_text, header_numbers
 from sec_fast.io.tables.table import Table, find_table, table_under
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.stored_method import StoredBaseline
 
-_MARK = re.compile(r"\W*(raw|elu|mwd) ?(start|stop)\W*", re.I)
+_MARK = re.compile(r"\W*(raw|elu|mwd) ?(start|stop)\b", re.I)
 _SIGNS = ("\nrawstart", "\nelustart", "\ninternal standard calibration")
 _LONGEST_HEADER = 5000
 
@@ -82,7 +82,7 @@ def _blocks(source: Source) -> dict[str, range | None]:
     blocks: dict[str, range | None] = {}
     starts: dict[str, int] = {}
     for index in source.lines.worded():
-        if mark := _MARK.fullmatch(source.lines[index][:200]):
+        if mark := _MARK.match(source.lines[index][:200]):
             name = mark[1].lower()
             if mark[2].lower() == "start" and name not in starts:
                 starts[name], blocks[name] = index + 1, None
@@ -147,18 +147,16 @@ def _add_results(export: Export, rows: list[list[str]]) -> None:
     """Results stand under their detectors' names, side by side or one block after another."""
     results: dict[str, dict[str, float]] = {}
     names: list[str] = []
+    traces = named_apart(export.traces)
     for row in rows:
         key, colon, rest = " ".join(row).partition(":")
-        if not colon:
+        # A name may hold a colon too, as in "I1: RID 1, RI Signal".
+        if not colon or any(same_name(row[0], trace.name) for trace in export.traces):
             names = row
         elif (average := squeezed(key)) in AVERAGES:
-            numbers = [
-                n for cell in rest.split() if (n := header_number(cell.strip(";"))) is not None
-            ]
-            for name, number in zip(names or [""], numbers, strict=False):
+            for name, number in zip(names or [""], header_numbers(rest), strict=False):
                 if number > 0:
                     results.setdefault(name, {}).setdefault(average, number)
-    traces = named_apart(export.traces)
     evaluated = {n: t for n, t in traces.items() if any(same_name(n, name) for name in results)}
     if chosen := likeliest_channel(evaluated, []):
         export.concentration = chosen
@@ -183,8 +181,7 @@ def _add_limits_and_baseline(export: Export, raw: bool) -> None:
 
 
 def _interval(metadata: dict[str, str], key: str) -> Limits | None:
-    text = lookup(metadata, key) or ""
-    numbers = [number for cell in text.split() if (number := header_number(cell)) is not None]
+    numbers = header_numbers(lookup(metadata, key) or "")
     if len(numbers) < 2 or numbers[0] == numbers[1]:
         return None
     return min(numbers[:2]), max(numbers[:2])

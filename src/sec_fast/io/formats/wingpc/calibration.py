@@ -5,11 +5,12 @@ import re
 import numpy as np
 
 from sec_fast.errors import InputError, Notice
+from sec_fast.io.channels import named_apart
 from sec_fast.io.export import Export
 from sec_fast.io.header import lookup, lookup_number
 from sec_fast.io.names import words
-from sec_fast.io.stored import AGREES, curve_through, distance, tangent_powers
-from sec_fast.io.tables.numbers import header_number
+from sec_fast.io.stored import AGREES, convert_if_applied, curve_through, distance, tangent_powers
+from sec_fast.io.tables.numbers import header_number, header_numbers
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.stored_method import StoredConversion
@@ -29,6 +30,9 @@ def add_calibration(export: Export, slices: tuple[Array, Array] | None) -> None:
         export.calibration = printed
         if printed is not None:
             _note_rounding(export, printed)
+            trace = named_apart(export.traces).get(export.concentration or "")
+            if trace and (constants := _universal_constants(export.metadata)):
+                convert_if_applied(export, trace, *constants)
     elif printed is None:
         export.calibration = curve_through(*slices, "mL")
     elif (curve := _unrounded(printed, *slices)) is not None:
@@ -114,10 +118,7 @@ def _universal_constants(
     metadata: dict[str, str],
 ) -> tuple[tuple[float, float], tuple[float, float]] | None:
     """(K, alpha) of the standards and of the sample, which share their lines."""
-    k, alpha = (
-        [n for cell in (lookup(metadata, key) or "").split() if (n := header_number(cell))]
-        for key in ("Calibration MH-K", "Calibration MH-A")
-    )
+    k, alpha = (header_numbers(lookup(metadata, f"Calibration MH-{key}") or "") for key in "KA")
     if len(k) != 2 or len(alpha) != 2 or min(k + alpha) <= 0 or max(alpha) > 2:
         return None
     return (k[0], alpha[0]), (k[1], alpha[1])
