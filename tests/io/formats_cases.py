@@ -34,20 +34,26 @@ def wingpc(axis="Time", marker="-------", flow=0.5, time=TIME, signal=SIGNAL):
     ).encode("latin-1")
 
 
-def andi(explicit_times=False, signal=SIGNAL):
+def andi(times=None, signal=SIGNAL, delay=300.0, length=None, flag=None, **attributes):
     from scipy.io import netcdf_file
 
+    attributes = {"retention_unit": "seconds", "detector_name": "RID1A"} | attributes
+    single = {"sampling_interval": 3.0, "delay_time": delay, "run_time_length": length}
     buffer = io.BytesIO()
     with netcdf_file(buffer, "w") as dataset:
-        dataset.retention_unit = "seconds"
-        dataset.detector_name = "RID1A"
+        for name, value in attributes.items():
+            setattr(dataset, name, value)
         dataset.createDimension("point_number", len(signal))
         dataset.createDimension("one", 1)
-        dataset.createVariable("ordinate_values", "d", ("point_number",))[:] = signal
-        if explicit_times:
-            dataset.createVariable("raw_data_retention", "d", ("point_number",))[:] = TIME * 60
-        dataset.createVariable("actual_sampling_interval", "d", ("one",))[:] = 3.0
-        dataset.createVariable("actual_delay_time", "d", ("one",))[:] = 300.0
+        values = dataset.createVariable("ordinate_values", "d", ("point_number",))
+        values[:] = signal
+        if flag:
+            values.uniform_sampling_flag = flag
+        if times is not None:
+            dataset.createVariable("raw_data_retention", "d", ("point_number",))[:] = times
+        for name, value in single.items():
+            if value is not None:
+                dataset.createVariable(f"actual_{name}", "f", ("one",))[:] = value
         dataset.flush()
         return buffer.getvalue()
 
@@ -119,6 +125,6 @@ EXPORTS = {
     ),
     "wingpc": ("WinGPC ASCII", wingpc()),
     "andi": ("ANDI netCDF", andi()),
-    "andi-times": ("ANDI netCDF", andi(explicit_times=True)),
+    "andi-times": ("ANDI netCDF", andi(TIME * 60)),
     "excel": ("Excel", workbook(Notes=[["by", "me"]], Data=SHEET)),
 }

@@ -6,20 +6,8 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import sec_fast as sf
-from sec_fast._core._text import Lines
-from sec_fast.io.standards import read_standards_table
 from tests.io.formats_cases import SIGNAL, TIME, rows
-
-ENCODINGS = st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
-STYLES = st.sampled_from([(".", ""), (",", ""), (".", ","), (",", "."), (",", "\xa0"), (".", "'")])
-DELIMITERS = st.sampled_from([",", ", ", ";", "\t", " ", "   "])
-LINE_ENDS = st.sampled_from(["\n", "\r\n", "\r"])
-
-
-def spelled(value, style, delimiter, digits=2):
-    decimal, group = style
-    text = f"{value:,.{digits}f}".translate({ord(","): group, ord("."): decimal})
-    return f'"{text}"' if "," in text and "," in delimiter else text
+from tests.io.spellings import DELIMITERS, ENCODINGS, LINE_ENDS, STYLES, spelled
 
 
 @pytest.fixture
@@ -113,9 +101,15 @@ def test_choice_of_channel_and_columns(read):
 def test_bad_cell_is_named_by_its_line(read, cell, line, column):
     lines = [row.split(",") for row in ("Time (min),RI\n" + rows("{t},{y}\n")).splitlines()]
     lines[line - 1][column] = cell
-    with pytest.raises(sf.InputError, match=r"run\.csv") as caught:
-        read("\n".join(map(",".join, lines)))
-    assert caught.value.line == line
+    text = "\n".join(map(",".join, lines))
+    if line in (2, 241) and cell in ("nan", "n/a", ""):  # At an end, nothing need be bridged.
+        (notice,) = (run := read(text)).warnings
+        assert (len(run.concentration), notice.code) == (239, "missing-points")
+        assert f"line {line}." in notice.message
+    else:
+        with pytest.raises(sf.InputError, match=r"run\.csv") as caught:
+            read(text)
+        assert caught.value.line == line
 
 
 def test_another_detector_never_stands_in_for_a_faulty_one(read):
@@ -169,21 +163,6 @@ def test_stray_code_page_byte_in_utf8(tmp_path, mark):
     assert sf.read(tmp_path / "run.csv").metadata["sample"] == "Düvé Reçlôsü"
 
 
-@settings(max_examples=300)
-@given(
-    st.text("0123456789.eE+-", min_size=1, max_size=26)
-    | st.builds(format, st.floats(), st.sampled_from(["", ".3f", ".7e", ".15g", ".18e"])),
-    st.sampled_from(".,"),
-)
-def test_compiled_parser_agrees_with_float(cell, decimal):
-    values, _ = Lines(f"1; {cell.replace('.', decimal)} ;".encode()).columns(";", decimal, 3)
-    try:
-        expected = float(cell) if np.isfinite(float(cell)) else np.inf
-    except ValueError:
-        expected = np.inf
-    np.testing.assert_equal(values[:, 0].tolist(), [1, expected, np.nan])
-
-
 def test_columns_may_differ_in_their_decimal_mark(read):
     text = "time;RI\n" + "".join(
         f"{t};{y}\n".replace(".", ",", 1) for t, y in zip(TIME, SIGNAL, strict=True)
@@ -230,52 +209,6 @@ def test_times_rounded_until_they_repeat(read):
     assert run.warnings[0].code == "axis-rounded"
 
 
-@given(ENCODINGS, STYLES, DELIMITERS, LINE_ENDS, st.sampled_from([None, str, str.upper]))
-def test_standards_however_saved(tmp_path_factory, encoding, style, delimiter, end, header):
-    masses = {"é1.arw": 459000, "b.arw": 1100, "c.arw": 580}
-    lines = [f"{name}{delimiter}{spelled(mp, style, delimiter, 0)}" for name, mp in masses.items()]
-    lines = ["Kit", "", header(f"File{delimiter}Mp"), *lines, ""] if header else lines
-    path = tmp_path_factory.getbasetemp() / "standards.csv"
-    path.write_bytes(end.join(lines).encode(encoding))
-    found = {row.path: row.mp for row in read_standards_table(path)}
-    assert found == {path.parent / name: mp for name, mp in masses.items()}
-
-
-def test_standards_columns_units_and_paths(tmp_path):
-    (tmp_path / "runs").mkdir()
-    (tmp_path / "runs" / "Проба.ARW").touch()
-    path = tmp_path / "standards.csv"
-    text = "Mw/Mn;Mp (kDa);file;Mw (kDa)\n1,02;21,7;runs\\Проба.ARW;22\n;21,7;Total\n"
-    path.write_bytes(text.encode("cp1251"))
-    (row,) = read_standards_table(path)
-    assert (row.path, row.line) == (tmp_path / "runs" / "Проба.ARW", 2)
-    assert (row.mp, row.mw, row.mn) == (21700, 22000, None)
-
-
-def test_standards_with_units_typed_beside_the_masses(tmp_path):
-    (tmp_path / "standards.csv").write_text("file,mp\na,21.7 kDa\nb,580 g/mol\nc,96k\nd,1100\n")
-    found = [row.mp for row in read_standards_table(tmp_path / "standards.csv")]
-    assert found == [21700, 580, 96000, 1100]
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("file;mp\na.arw;459.000\nb.arw;217.000\n", "line 2: .*--decimal"),
-        ("file,mp\na.arw,459,000\n", "line 2: .*more cells"),
-        ("file,mp,mw\na.arw,459,000\n", "line 2: .*more cells"),
-        ("file,mp\na.arw,-5\n", "line 2: '-5' under mp"),
-        ("file,mp\na.arw,100\nb.arw\n", "line 3: .*no mp"),
-        ("file,mw\na.arw,1000\n", "needs the columns file and mp"),
-        ("file,mp\n", "no standards"),
-    ],
-)
-def test_standards_refusals(tmp_path, text, message):
-    (tmp_path / "standards.csv").write_text(text)
-    with pytest.raises(sf.InputError, match=message):
-        read_standards_table(tmp_path / "standards.csv")
-
-
 @pytest.mark.parametrize("first", ["0.O5,2.5", "0.05", "0.05;2.5", "0..05,2.5", "0.05x,2.5x"])
 def test_damaged_first_row_with_no_header_is_not_dropped_in_silence(read, first):
     assert "row-skipped" in [w.code for w in read(f"{first}\n" + rows("{t},{y}\n")).warnings]
@@ -284,3 +217,53 @@ def test_damaged_first_row_with_no_header_is_not_dropped_in_silence(read, first)
 @pytest.mark.parametrize("first", ["Run 1", "Flow,1.0", "# 12", "t,y", "1st run"])
 def test_a_title_is_no_damaged_row(read, first):
     assert read(f"{first}\n" + rows("{t},{y}\n")).warnings == ()
+
+
+def test_guess_is_flagged_only_where_it_matters(read):
+    def codes(other):
+        text = "".join(f"{t},{a},{b}\n" for t, a, b in zip(TIME, SIGNAL, other, strict=True))
+        return [notice.code for notice in read("time,A,B\n" + text).warnings]
+
+    assert codes(3 * SIGNAL + TIME) == ["channel-guessed"]
+    assert codes(np.roll(SIGNAL, 20)) == ["channel-guessed", "channel-matters"]
+
+
+def test_stuck_detector(read):
+    assert read("time,RI,DP\n" + rows("{t},{y},7\n")).warnings[0].code == "stuck-detector"
+
+
+def test_step_never_stands_in_for_an_empty_signal(read):
+    with pytest.raises(sf.InputError, match="no pair"):
+        read("Time (min),Step (s),Value\n" + rows("{t},{i}.5,\n"))
+
+
+@pytest.mark.parametrize(
+    ("form", "start", "expected"),
+    [
+        ("{0:02}:{1:02}:{2:02}", 0, []),
+        ("{1}:{2:02}.00", 0, []),
+        ("{0}:{1:02}:{2:02}", 23 * 3600 + 50 * 60, ["time-of-day"]),
+    ],
+)
+def test_clock_times(read, form, start, expected):
+    seconds = np.round(60 * TIME).astype(int) + start
+    clocks = [form.format(s // 3600 % 24, s // 60 % 60, s % 60) for s in seconds]
+    run = read("Time,RI\n" + rows("{t},{y}\n", clocks))
+    assert ([notice.code for notice in run.warnings], run.concentration.unit) == (expected, "min")
+    np.testing.assert_allclose(run.concentration.elution, TIME - 5 * bool(start), atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (rows("{t:.5e}\t{y}\t{y}\n", np.geomspace(90, 7e13, 240)), "distribution, not a chrom"),
+        ("Molar mass,RI\n" + rows("{t},{y}\n", 1000 * TIME), "distribution, not a chrom"),
+        ("logM,dW/dlogM\n" + rows("{t},{y}\n", TIME / 3), "distribution, not a chrom"),
+        (rows("{t}\t{y}\t0.{i}\n", signal=9 - 0.3 * TIME), "table of molar mass.*--columns 1,3"),
+        ("Volume,Mw\n" + rows("{t},{y}\n", signal=10 ** (9 - 0.3 * TIME)), "table of molar mass"),
+    ],
+    ids=range(5),
+)
+def test_tables_of_molar_mass_are_refused_as_such(read, text, message):
+    with pytest.raises(sf.InputError, match=message):
+        read(text)
