@@ -10,8 +10,17 @@ import numpy as np
 from scipy.signal import fftconvolve, lfilter
 from scipy.special import expit, gammaln
 
-POLYMERS = ("narrow", "log-normal", "Schulz-Zimm", "Flory", "shoulder", "two modes", "oligomers")
-_POLYMER_SHARES = (0.14, 0.26, 0.16, 0.12, 0.08, 0.16, 0.08)
+POLYMERS = {
+    "narrow": 0.12,
+    "log-normal": 0.22,
+    "Schulz-Zimm": 0.14,
+    "Flory": 0.12,
+    "shoulder": 0.08,
+    "two modes": 0.14,
+    "narrow and broad": 0.06,
+    "flat blend": 0.04,
+    "oligomers": 0.08,
+}
 
 
 @dataclass
@@ -99,6 +108,13 @@ def polymer_of(kind, column):
         return _schulz_zimm(column, between(4e3, 2e5), between(1.5, 8))
     if kind == "Flory":
         return _schulz_zimm(column, between(4e3, 6e4), 1)
+    if kind == "narrow and broad":
+        narrow, broad = rng.permutation([rng.uniform(3.9, 4.2), rng.uniform(4.8, 5.3)])
+        share = between(0.15, 2)
+        return _log_normal(column, narrow, 1.02) + share * _log_normal(column, broad, between(1.4, 2.2))
+    if kind == "flat blend":
+        centres = rng.uniform(3.7, 4.2) + 0.4 * np.arange(rng.integers(3, 5))
+        return sum(_log_normal(column, centre, 1.35) for centre in centres)
     log_m = rng.uniform(4.5, 5.4)
     main = _log_normal(column, log_m, rng.uniform(1.04, 1.3))
     if kind == "shoulder":
@@ -125,6 +141,11 @@ def _system_peaks(c, _start, end):
     first = max(c.at(3.3), end + 3 * c.sigma)
     places = c.rng.uniform(first, max(c.at(2.5), first), c.rng.integers(1, 4))
     return sum(c.between(0.01, 0.15) * c.peak(at, c.rng.uniform(0.8, 1.5)) for at in places)
+
+
+def _monomer(c, _start, end):
+    at = max(c.at(c.rng.uniform(2.2, 2.6)), end + 5 * c.sigma)
+    return c.between(0.3, 8) * c.peak(at)
 
 
 def _peak_then_dip(c, start, end):
@@ -193,6 +214,7 @@ def _tall_solvent(c, _start, _end):
 TROUBLES = {
     "shelf": _shelf,
     "system peaks": _system_peaks,
+    "monomer": _monomer,
     "peak, then dip": _peak_then_dip,
     "early step": _early_step,
     "S-shaped drift": _s_drift,
@@ -223,7 +245,7 @@ def trace(seed, troubles=None, kind=None):
     """With one or two troubles at random, unless they are named. None at all is a clean run."""
     rng = np.random.default_rng([seed, 2001])
     column = Column(rng)
-    kind = kind or str(rng.choice(POLYMERS, p=_POLYMER_SHARES))
+    kind = kind or str(rng.choice(list(POLYMERS), p=list(POLYMERS.values())))
     polymer = polymer_of(kind, column)
     polymer *= (polymer > 1e-6 * polymer.max()) / polymer.max()
     x, mass = column.x, 10 ** np.clip(column.log_m, 0, 9)

@@ -8,8 +8,8 @@
 /* A cell that changes by this much in a decade counts half. */
 #define CALM_SLOPE 0.12
 /* The price of a change of slope, and the most that a corner costs, so that steps can be followed. */
-#define STIFFNESS 40.0f
-#define CORNER 1.2f
+#define STIFFNESS 13.0f
+#define CORNER 0.45f
 
 struct cells {
     size_t count;
@@ -175,17 +175,21 @@ static size_t best_path(const struct nodes *nodes, float wrong_side, size_t *pat
     }
 }
 
-/* Between two cells the trace only climbs, or only falls: a step or a drift, not a peak. */
+/* Between two cells the trace only climbs, or only falls: a step or a drift, not a peak. A step that
+ * is mostly made within one cell may have pulses ahead of it. */
 static int is_step(const struct cells *c, size_t first, size_t last, struct secf_scale scale) {
     const double rise = c->mean[last] - c->mean[first], way = rise > 0 ? 1 : -1;
-    double furthest = way * c->mean[first], setback = 0;
+    double furthest = way * c->mean[first], before = 0, after = 0;
+    int jumped = 0;
     for (size_t k = first; k <= last; k++)
         for (size_t p = 0; p < PARTS; p++) {
             const double value = way * c->parts[k][p];
+            if (!jumped && k > first && value - way * c->parts[k - 1][p] > 0.5 * fabs(rise))
+                jumped = 1, before = after, after = 0;
             furthest = value > furthest ? value : furthest;
-            setback = furthest - value > setback ? furthest - value : setback;
+            after = furthest - value > after ? furthest - value : after;
         }
-    return fabs(rise) > 0.05 * fabs(scale.height) && setback < 0.1 * fabs(rise);
+    return fabs(rise) > 0.05 * fabs(scale.height) && before < 0.5 * fabs(rise) && after < 0.1 * fabs(rise);
 }
 
 /* Beyond the last corner the floor keeps its slope, if a decade of it shows one. */

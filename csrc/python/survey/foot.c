@@ -63,6 +63,27 @@ static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level) {
     return d;
 }
 
+/* A tail falls ever more slowly; a low signal that falls ever faster has met a dip. */
+static ptrdiff_t short_of_dip(const struct walk *w, double low) {
+    const ptrdiff_t gap = larger((ptrdiff_t)(w->least_lag / 3), 1);
+    const double tolerance = fmax(5 * w->noise / sqrt((double)gap), w->least_fall);
+    ptrdiff_t points = w->points;
+    for (; points > 4 * gap; points--) {
+        const double *s = w->signal + points, *r = w->relief + points;
+        const double bend = s[0] - 3 * s[-gap] + 3 * s[-2 * gap] - s[-3 * gap];
+        if (r[0] - r[-1] > low || bend > -tolerance * (double)gap) break;
+    }
+    return points < w->points ? points - gap / 2 : points;
+}
+
+/* The middle of the lowest `count` points from one distance to another. */
+static ptrdiff_t valley(const struct walk *w, ptrdiff_t from, ptrdiff_t to, ptrdiff_t count) {
+    ptrdiff_t lowest = to;
+    for (ptrdiff_t d = from; d < to; d++)
+        if (mean_at(w, w->signal, d, count) < mean_at(w, w->signal, lowest, count)) lowest = d;
+    return lowest;
+}
+
 /* The longest stretch from d whose mean agrees, within the noise, with that of its first half. */
 static ptrdiff_t flat_stretch(const struct walk *w, ptrdiff_t d, ptrdiff_t count, ptrdiff_t longest) {
     const double *sums = w->signal + d;
@@ -97,26 +118,33 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
         signal[d + 1] = signal[d] + sign * (y[i] - flank.slope * (double)(way * d));
         above[d + 1] = above[d] + sign * relief[i];
     }
-    const struct walk w = {
+    struct walk w = {
         signal, above, points, fmax(fmax(flank.half_width / 2, 0.1 * scale.decade), 2),
         scale.noise, 2 * flank.wander / scale.decade, 5e-5 * height,
     };
+    w.points = short_of_dip(&w, flank.ceiling / 6);
     const ptrdiff_t level = levels_out(&w, flank, height), end = dies_away(&w, level);
     const ptrdiff_t lag = lag_at(&w, end), shortest = (lag + 1) / 2;
     struct secf_foot foot = {.level = flank.apex + way * level, .lag = (double)lag};
     /* A tail goes on below the noise for a while, though waves would soon outweigh it. */
     const int noisy = 2 * scale.noise / sqrt((double)lag) > w.wander * (double)lag / 2;
-    ptrdiff_t limit = smaller(end + (noisy || end > level ? lag / 2 : lag / 4), (end + points) / 2);
+    ptrdiff_t limit = smaller(end + (noisy || end > level ? lag / 2 : lag / 4), (end + w.points) / 2);
     ptrdiff_t start = limit, count;
-    if (points - limit >= shortest)
+    if (w.points - limit >= shortest)
         count = flat_stretch(&w, start, shortest, (ptrdiff_t)fmax(4 * flank.half_width, scale.decade));
     else {
         foot.unfinished = still_to_fall(&w, lag);
-        count = smaller(foot.unfinished > 0 ? (shortest + 1) / 2 : shortest, points);
-        start = points - count;
-        if (foot.unfinished > 0) limit = points - 1;
+        count = smaller(foot.unfinished > 0 ? (shortest + 1) / 2 : shortest, w.points);
+        start = w.points - count;
+        if (foot.unfinished > 0) limit = w.points - 1;
     }
+    /* Where the signal rises again, the baseline is held in the valley. */
+    const ptrdiff_t few = larger(shortest * 2 / 3, 1), low = valley(&w, level, start + count / 2, few);
+    const double rise = (signal[start + count] - signal[start]) / (double)count - mean_at(&w, signal, low, few);
+    if (low < start && rise > fmax(3.5 * w.noise / sqrt((double)few), w.least_fall))
+        limit = smaller(low, limit), count = few, start = larger(smaller(low - few / 2, w.points - few), 0);
     const double middle = (double)start + (double)(count - 1) / 2;
+    foot.cut_short = limit == w.points - 1;
     foot.limit = flank.apex + way * limit;
     foot.anchor = (double)flank.apex + (double)way * middle;
     foot.mean = sign * (signal[start + count] - signal[start]) / (double)count + flank.slope * (double)way * middle;
@@ -124,6 +152,17 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
     foot.span = (double)count;
     foot.tolerance = tolerance_of(&w, lag, 0);
     return foot;
+}
+
+ptrdiff_t secf_crossing(const double *y, size_t n, ptrdiff_t from, ptrdiff_t to, ptrdiff_t reach,
+                        const double *baseline, double sign) {
+    for (const ptrdiff_t way = to > from ? 1 : -1; from != to; from += way) {
+        double sum = 0;
+        for (ptrdiff_t i = larger(from - reach, 0); i <= smaller(from + reach, (ptrdiff_t)n - 1); i++)
+            sum += y[i] - (baseline[0] + (double)i * (baseline[1] + (double)i * baseline[2]));
+        if (sign * sum <= 0) break;
+    }
+    return from;
 }
 
 double secf_bend(const double *y, size_t n, const double *rests, size_t count, double start,

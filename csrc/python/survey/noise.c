@@ -75,25 +75,41 @@ double secf_effective_noise(const double *y, size_t n, double *scratch) {
     return slow > 1.3 * white ? fmin(1.3 * slow, 30 * white) : white;
 }
 
+/* The standard deviation of a normal sample, from the size that `share` of it stays within,
+ * less what noise of this `variance` could explain. */
+static double spread(double *sizes, size_t n, double share, double deviations, double variance) {
+    const size_t k = (size_t)(share * (double)n);
+    secf_select(sizes, n, k);
+    const double by_chance = variance * (1 + 6 / sqrt((double)n));
+    return sqrt(fmax(sizes[k] * sizes[k] / (deviations * deviations) - by_chance, 0));
+}
+
 double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
-                   double noise, double *scratch) {
+                   size_t bare, double noise, double *scratch) {
     const size_t size = n / 100 + 1, count = n / size, apart = lag > size ? (lag + size / 2) / size : 1;
     double *means = scratch, *misses = scratch + count;
+    size_t upset = 0;
     for (size_t k = 0; k < count; k++) {
         double sum = 0, furthest = 0;
         for (size_t i = k * size; i < (k + 1) * size; i++) {
             sum += y[i];
             furthest = fabs(relief[i]) > furthest ? fabs(relief[i]) : furthest;
         }
-        means[k] = furthest < quiet ? sum / (double)size : NAN;
+        const int jumps = k && fabs(y[k * size + size - 1] - y[k * size - 1]) > quiet + 5 * noise;
+        means[k] = furthest < quiet && !jumps ? sum / (double)size : NAN;
+        if (isnan(means[k]) && k < bare / size) upset = k + 1;
     }
-    size_t found = 0;
-    for (size_t k = apart; k + apart < count; k++) {
+    /* What comes before a step or an upset says little about the baseline after it. */
+    const size_t first = upset + 2 * apart + 10 < bare / size ? upset : 0;
+    size_t found = 0, ahead = 0;
+    for (size_t k = first + apart; k + apart < count; k++) {
         misses[found] = fabs(means[k] - (means[k - apart] + means[k + apart]) / 2);
         found += !isnan(misses[found]);
+        if (k + apart < bare / size && first == upset) ahead = found;
     }
     if (found < 10) return -1;
-    secf_select(misses, found, 2 * found / 5);
-    const double miss = misses[2 * found / 5] / 0.5244, by_noise = 1.5 * noise * noise / (double)size;
-    return sqrt(fmax(miss * miss - 1.5 * by_noise, 0));
+    const double by_noise = 1.5 * noise * noise / (double)size;
+    /* Low peaks may lurk in most of the trace, so only the bare part is judged by its worse misses. */
+    const double early = ahead >= 10 ? spread(misses, ahead, 0.7, 1.036, by_noise) : 0;
+    return fmax(early, spread(misses, found, 0.4, 0.5244, by_noise));
 }

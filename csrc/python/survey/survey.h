@@ -11,9 +11,10 @@ double secf_trimmed_rms(const double *y, size_t n, int order, double *scratch);
 /* The white noise that would scatter long means as this trace's does. scratch holds 2 n. */
 double secf_effective_noise(const double *y, size_t n, double *scratch);
 /* How far the baseline strays from a chord across 2 * lag points, noise apart, judged where the
- * relief is within `quiet`. Negative if there is too little of it. scratch holds 2 n + 2. */
+ * relief is within `quiet`, and mainly before `bare`.
+ * Negative if there is too little of it. scratch holds 2 n + 2. */
 double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
-                   double noise, double *scratch);
+                   size_t bare, double noise, double *scratch);
 
 /* How far the axis strays from even steps, lowest to highest. */
 double secf_drift(const double *x, size_t n, double step);
@@ -56,11 +57,15 @@ struct secf_flank {
  * of a stretch. `unfinished` is how much further a tail that is cut short would have fallen. */
 struct secf_foot {
     ptrdiff_t level, limit;
+    int cut_short;
     double anchor, mean, span, above_floor, unfinished, tolerance, lag;
 };
 /* scratch holds 2 n + 2. */
 struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
                            struct secf_scale scale, double *scratch);
+/* The first point, on the way to `to`, about which the signal is down to a + b i + c i^2. */
+ptrdiff_t secf_crossing(const double *y, size_t n, ptrdiff_t from, ptrdiff_t to, ptrdiff_t reach,
+                        const double *baseline, double sign);
 /* Half the second derivative of the baseline from start to stop, if one parabola follows the trace
  * on both sides, within the noise, and no line does; else 0. scratch holds n + 1. */
 double secf_bend(const double *y, size_t n, const double *rests, size_t count, double start,

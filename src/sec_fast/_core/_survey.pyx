@@ -18,10 +18,13 @@ cdef extern from "python/survey/survey.h" nogil:
     void secf_subtract(
         const double *, size_t, const double *, const double *, size_t, double, double *)
     double secf_effective_noise(const double *, size_t, double *)
-    double secf_wander(const double *, const double *, size_t, size_t, double, double, double *)
+    double secf_wander(
+        const double *, const double *, size_t, size_t, double, size_t, double, double *)
     size_t secf_excursions(const double *, size_t, double, double, Py_ssize_t *, double *)
     double secf_tidy_masses(double *, size_t, size_t *)
     void secf_mass_sums(const double *, const double *, size_t, size_t, const double *, double *)
+    Py_ssize_t secf_crossing(
+        const double *, size_t, Py_ssize_t, Py_ssize_t, Py_ssize_t, const double *, double)
     double secf_bend(
         const double *, size_t, const double *, size_t, double, double, double, double *)
 
@@ -35,6 +38,7 @@ cdef extern from "python/survey/survey.h" nogil:
         double half_width, ceiling, slope, wander
     struct Foot "secf_foot":
         Py_ssize_t level, limit
+        bint cut_short
         double anchor, mean, span, above_floor, unfinished, tolerance, lag
     size_t secf_floor(const double *, size_t, secf_scale, double *, double *, double *)
     Foot secf_foot(const double *, const double *, secf_flank, secf_scale, double *)
@@ -93,7 +97,8 @@ def tidy_masses(log_m):
 
 cdef class Bins:
     cdef readonly object signal, floor, relief
-    cdef readonly double offset, scale, largest_jump, noise
+    cdef readonly double offset, scale, largest_jump
+    cdef public double noise
     cdef readonly Py_ssize_t size
     cdef double *y
     cdef double *above
@@ -139,6 +144,12 @@ cdef class Bins:
     def rests(self):
         return [self.places[k] for k in range(self.place_count)]
 
+    def rest_near(self, double place, double reach):
+        for k in range(self.place_count):
+            if 0 <= (self.places[k] - place) / reach <= 1:
+                return True
+        return False
+
     def excursions(self, double swing, double least):
         self.require(0, 0)
         cdef double *row = self.scratch + self.size + 1
@@ -150,10 +161,10 @@ cdef class Bins:
             row += SECF_EXCURSION
         return found
 
-    def wander(self, size_t lag, double quiet):
+    def wander(self, size_t lag, double quiet, size_t bare):
         self.require(0, 0)
         cdef double miss = secf_wander(
-            self.y, self.above, self.size, lag, quiet, self.noise, self.scratch)
+            self.y, self.above, self.size, lag, quiet, bare, self.noise, self.scratch)
         return None if miss < 0 else miss
 
     def first_below(self, Py_ssize_t start, Py_ssize_t end, double sign, double level):
@@ -181,7 +192,15 @@ cdef class Bins:
             secf_scale(height, decade, self.noise), self.scratch)
         return (
             f.level, f.limit, f.anchor, f.mean, f.span, f.above_floor, f.unfinished, f.tolerance,
-            f.lag)
+            f.lag, f.cut_short)
+
+    def crossing(
+        self, Py_ssize_t start, Py_ssize_t end, Py_ssize_t reach, double sign, double a, double b,
+        double c,
+    ):
+        self.require(start, end)
+        cdef double[3] baseline = [a, b, c]
+        return secf_crossing(self.y, self.size, start, end, reach, baseline, sign)
 
     def bend(self, double start, double stop):
         return secf_bend(

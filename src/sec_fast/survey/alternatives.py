@@ -6,12 +6,14 @@ from typing import Literal, NamedTuple
 
 from sec_fast.model.checks import Array
 from sec_fast.survey.explanation import Cut, Explanation
-from sec_fast.survey.extent import Anchor, Edge, find_edge
+from sec_fast.survey.extent import HIGHEST_LEVEL, Anchor, Edge, find_edge
 from sec_fast.survey.terrain import Peak, Terrain
 
 _LEAST_CHANCE = 0.04
 # A large peak that is left out counts as at least this likely, so that it is always mentioned.
 _LARGE_CHANCE = 0.15
+# A tail is this much in doubt on a rough baseline, or if an average hangs on it.
+_TAIL_CHANCE = 0.15
 
 Kind = Literal["add", "omit", "opposite", "follow", "shorten", "floor", "skim", "automatic"]
 
@@ -63,7 +65,12 @@ def alternatives(
             logs = log_averages(terrain, masses, cut) if cut.last - cut.first > 2 else None
             if logs and reference:
                 changes = logs[0] - reference[0], logs[1] - reference[1]
-                others.append(Alternative(*other[:2], cut, *other[3:5], changes, other.large))
+                chance = other.chance
+                if other.kind == "shorten":
+                    hangs = (max(map(abs, changes)) - 0.12) / 0.06
+                    chance = max(chance, _TAIL_CHANCE * min(hangs, 1))
+                if chance >= _LEAST_CHANCE:
+                    others.append(Alternative(*other[:2], cut, chance, other.at, changes, other.large))
     return sorted(others, key=lambda other: -other.chance)
 
 
@@ -109,9 +116,9 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
     terrain, bins, tall = found.terrain, found.terrain.bins, abs(found.height)
     edge, sign = found.back if way > 0 else found.front, math.copysign(1, found.height)
     unsure = max(2 * terrain.wander, 3 * edge.anchor.error, 0.003 * tall)
-    if edge.shelf + edge.cut > unsure and edge.limit != edge.free:
+    if edge.shelf + edge.cut > unsure:
         height = edge.shelf + edge.cut
-        end = bins.first_below(edge.limit, edge.free, sign, height / 10)
+        end = bins.first_below(edge.limit, _solvent_front(found, edge, way), sign, height / 10)
         chance = min(0.06 * height / (0.01 * tall), 0.35) * min(height / (2 * unsure), 1)
         cut = _moved(found, way, end, _rest_beyond(found, end, way))
         yield Alternative("follow", "limits", cut, chance, edge.limit)
@@ -121,13 +128,39 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
     if 0.003 * tall < edge.cut < 0.25 * tall:
         cut = _moved(found, way, edge.limit, _through(terrain, edge.limit, found.cut))
         yield Alternative("skim", "baseline", cut, 0.2, edge.limit)
-    if abs(edge.level - edge.limit) > edge.lag:
+    level = _first_levelling(found, edge, way)
+    if abs(level - edge.limit) > edge.lag / 2:
         # A tail that dies away onto a long, calm floor leaves little doubt.
         doubt = (abs(edge.shelf) + edge.cut + terrain.wander) / (0.002 * tall)
-        chance = min(0.15 * doubt, 0.15)
-        if chance >= _LEAST_CHANCE:
-            cut = _moved(found, way, edge.level, _through(terrain, edge.level, found.cut))
-            yield Alternative("shorten", "limits", cut, chance, edge.level)
+        cut = _moved(found, way, level, _through(terrain, level, found.cut))
+        yield Alternative("shorten", "limits", cut, _TAIL_CHANCE * min(doubt, 1), level)
+
+
+def _first_levelling(found: Explanation, edge: Edge, way: int) -> int:
+    """Where an operator would end the outermost mode, who takes a hump on its tail for no mode."""
+    terrain, outer = found.terrain, found.group[way > 0]
+    relief, index, centre = terrain.bins.relief, outer, terrain.peaks.index(found.main)
+    while index != centre:
+        peak = terrain.peaks[index]
+        valley = relief.item(peak.start if way > 0 else peak.stop)
+        if peak.height / found.height > HIGHEST_LEVEL or valley / peak.height < 0.5:
+            break
+        index -= way
+    if index == outer:
+        return edge.level
+    return find_edge(terrain, index, way, found.height, found.slope).level
+
+
+def _solvent_front(found: Explanation, edge: Edge, way: int) -> int:
+    """How far a shelf may run: through small peaks, up to the solvent's."""
+    terrain, end = found.terrain, edge.free
+    if way > 0:
+        for k in range(found.group[1] + 1, len(terrain.peaks)):
+            peak = terrain.peaks[k]
+            if found.verdicts[k].otherwise != "system" or not 0 < peak.height / found.height < 0.1:
+                break
+            end = max(end, peak.stop)
+    return end
 
 
 def as_given(found: Explanation) -> Cut:

@@ -1,8 +1,10 @@
 """The whole trace explained: which peaks are the polymer, its two ends, and the baseline."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from sec_fast.model.checks import Array, Limits
 from sec_fast.survey import roles
 from sec_fast.survey.baseline import BrokenLine
 from sec_fast.survey.extent import Anchor, Edge, find_edge
-from sec_fast.survey.findings import Feature
+from sec_fast.survey.findings import Feature, Role
 from sec_fast.survey.terrain import KernelWidth, Peak, Terrain
 
 # The width at half height of a usual kernel, in its standard deviations.
@@ -70,11 +72,21 @@ class Explanation:
         bins = terrain.bins
         return BrokenLine(terrain.origin + terrain.step * knots, bins.offset + bins.scale * levels)
 
+    def foreign(self) -> Iterator[tuple[Peak, Role]]:
+        """The sizeable peaks that are plainly solvent or marker."""
+        for peak, (chance, role, _) in zip(self.terrain.peaks, self.verdicts, strict=True):
+            if chance < 0.1 and role != "system" and abs(peak.height / self.height) > 0.03:
+                yield peak, role
+
     def features(self, elution: Array, signal: Array, limits: Limits) -> tuple[Feature, ...]:
         """Every peak with its role. Polymer fills the `limits`, parted at its deep valleys."""
         terrain, relief = self.terrain, self.terrain.bins.relief
         sign, scale = math.copysign(1, self.height), terrain.bins.scale
         features, borders = [], [limits[0]]
+        # Given limits may take in the solvent, which keeps its role.
+        for peak, _ in self.foreign():
+            if limits[0] < terrain.elution(self.main.apex) < terrain.elution(peak.apex) < limits[1]:
+                limits = limits[0], terrain.elution(max(peak.start, self.main.stop))
         tallest: Peak | None = None
         for peak, verdict in zip(terrain.peaks, self.verdicts, strict=True):
             start, apex, stop = (terrain.elution(place) for place in peak[:3])
@@ -144,6 +156,7 @@ def explain(
             and verdicts[k].otherwise == "system"
             and terrain.clearance(peak) > 4
         ]
+        members = _joined(peaks, sorted(set(members)), within)
     first, last = min(members), max(members)
     height = max((peaks[k].height for k in members), key=abs)
     floor, start, stop = terrain.bins.floor, peaks[first].start, peaks[last].stop
@@ -157,7 +170,36 @@ def explain(
     if max(abs(front.shelf), abs(back.shelf), front.cut, back.cut) < 0.01 * abs(height):
         bend = terrain.bins.bend(anchors[0].place, anchors[1].place)
     cut = Cut(front.limit, back.limit, *anchors, bend)
+    if within is None:
+        cut = _trimmed(terrain, cut, front, back, height, slope)
+        front, back = front._replace(limit=cut.first), back._replace(limit=cut.last)
     return Explanation(terrain, main, verdicts, (first, last), height, slope, front, back, cut)
+
+
+def _joined(peaks: list[Peak], members: list[int], within: tuple[float, float]) -> list[int]:
+    """Those within given limits, and any beyond that they meet above the floor."""
+    groups = [[members[0]]]
+    for before, k in pairwise(members):
+        if peaks[k].start > peaks[before].stop:
+            groups.append([])
+        groups[-1].append(k)
+    held = [g for g in groups if any(within[0] <= peaks[k].apex <= within[1] for k in g)]
+    return [k for group in held for k in group]
+
+
+def _trimmed(
+    terrain: Terrain, cut: Cut, front: Edge, back: Edge, height: float, slope: float
+) -> Cut:
+    """The limits end where the signal first meets the baseline, which is then held there."""
+    curve, ends, anchors = cut.coefficients(), [], []
+    for edge in (front, back):
+        end = terrain.bins.crossing(edge.level, edge.limit, int(edge.lag / 4), height, *curve)
+        place, level, error, span = anchor = edge.anchor
+        if not cut.bend and abs(place - end) > span / 2:
+            anchor = Anchor(end, level + slope * (end - place), error, span)
+        ends.append(end)
+        anchors.append(anchor)
+    return Cut(ends[0], ends[1], anchors[0], anchors[1], cut.bend)
 
 
 def _settle(terrain: Terrain, within: tuple[float, float] | None) -> Peak:

@@ -7,7 +7,7 @@ from sec_fast.survey.terrain import Peak, Terrain
 
 # A flank may level out below the first share of the height. Up to the second, the level is a shelf
 # that the baseline rests on; above it, the baseline stays on the floor.
-_HIGHEST_LEVEL, HIGHEST_SHELF = 0.15, 0.05
+HIGHEST_LEVEL, HIGHEST_SHELF = 0.15, 0.05
 # A shelf that starts above this mass and comes down again is the polymer's own tail.
 _TAIL_LOG_M = math.log10(3000)
 
@@ -45,41 +45,71 @@ def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: floa
     tall, own = abs(height), abs(peak.height)
     free = _free_end(terrain, index, way, height)
     half, scale = peak.back if way > 0 else peak.front, sign * max(own, tall / 4)
-    ceiling = min(_HIGHEST_LEVEL * tall, own / 2)
+    ceiling = min(HIGHEST_LEVEL * tall, own / 2)
+    levels = []
     for _ in range(4):
-        level, limit, place, mean, span, above, unfinished, faintest, lag = bins.foot(
+        level, limit, place, mean, span, above, unfinished, faintest, lag, cut_short = bins.foot(
             peak.apex, free, half, ceiling, slope, terrain.wander, scale, terrain.decade
         )
-        if limit == free or not _is_tail(terrain, level, free, sign * above, tall, way):
+        if above < -max(0.02 * tall, 4 * terrain.wander) and abs(free - limit) < lag:
+            # The flank has run on into a dip.
+            free = bins.first_below(peak.apex, limit, sign, 0.0)
+            continue
+        levels.append(level)
+        if cut_short or not _is_tail(terrain, peak, level, free, above, height):
             break
         ceiling = above / 3
-    # A tail that is cut short would have fallen further, but not through the floor.
-    drop = max(above if above > HIGHEST_SHELF * tall else min(unfinished, above), 0.0)
-    if limit == free and above > HIGHEST_SHELF * tall:
-        place, mean, above = free, bins.floor.item(free), sign * bins.relief.item(free)
-        drop = max(above, 0.0)
-        mean += sign * above
+    drop = 0.0
+    if above > HIGHEST_SHELF * tall and (cut_short or (way > 0 and free - limit < terrain.decade / 2)):
+        unfinished = math.inf
+    if cut_short:
+        free = limit
+        if above > HIGHEST_SHELF * tall:
+            above = sign * bins.relief.item(limit)
+            place, mean = limit, bins.floor.item(limit) + sign * above
+    if unfinished:
+        # A tail that is cut short would have fallen further, but not through the floor. Nor through
+        # the baseline ahead, continued: solvent can leave the floor low.
+        drop = min(unfinished, above)
+        if way > 0 and above < 0.25 * tall:
+            drop = min(drop, sign * (mean - _continued(terrain, peak.start, place)))
+        drop = max(drop, 0.0)
+    # Solvent leaves shelves behind the polymer, but nothing does ahead of it.
+    if way < 0 and above > 4 * terrain.wander and bins.rest_near(limit, -terrain.decade):
+        drop = above
     error = math.hypot(bins.noise / math.sqrt(span), min(drop / 4, 0.002 * tall + terrain.wander))
     anchor = Anchor(place, mean - sign * drop, error, span)
-    return Edge(limit, anchor, level, free, above - drop, drop, faintest, lag)
+    return Edge(limit, anchor, (levels or [level])[0], free, above - drop, drop, faintest, lag)
 
 
-def _is_tail(terrain: Terrain, level: int, free: int, above: float, tall: float, way: int) -> bool:
-    """Whether a level stretch, `above` the floor and signed, is polymer and not a shelf."""
-    sign, above = math.copysign(1, above), abs(above)
-    if sign * terrain.bins.relief.item(level) < max(0.01 * tall, 4 * terrain.wander):
+def _continued(terrain: Terrain, start: int, place: float) -> float:
+    """The floor ahead of `start`, continued as a line to `place`."""
+    bins = terrain.bins
+    last = max((int(rest) for rest in bins.rests if rest <= start), default=0)
+    first = max(int(last - terrain.decade), 0)
+    if last - first < terrain.decade / 2:
+        return bins.floor.item(int(place))
+    level = bins.floor.item(last)
+    return level + (level - bins.floor.item(first)) * (place - last) / (last - first)
+
+
+def _is_tail(
+    terrain: Terrain, peak: Peak, level: int, free: int, above: float, height: float
+) -> bool:
+    """Whether a level stretch, `above` the floor, is polymer and not a shelf or a wave."""
+    sign, tall, way = math.copysign(1, height), abs(height), free - level
+    least = 0.01 * tall if way > 0 else 0.003 * tall
+    if above < max(least, 4 * terrain.wander) or above < 2.5 * terrain.sag(abs(level - peak.apex)):
         return False
-    if terrain.log_m is None:
-        high_mass = True
-    else:
-        log_m = terrain.log_m.item(level)
-        high_mass = log_m > _TAIL_LOG_M if way > 0 else log_m < 7.3
-    if above > HIGHEST_SHELF * tall:
-        return high_mass
     down = terrain.bins.first_below(level, free, sign, above / 4)
-    if way > 0 and terrain.log_m is not None:
-        high_mass = terrain.log_m.item((level + down) // 2) > _TAIL_LOG_M
-    return high_mass and down != free and abs(down - level) < 2 * terrain.decade
+    high = above > HIGHEST_SHELF * tall
+    if way < 0 and down < terrain.void:
+        return False
+    if terrain.log_m is not None:
+        log_m = terrain.log_m.item(down if way < 0 else level if high else (level + down) // 2)
+        if not (log_m > _TAIL_LOG_M if way > 0 else log_m < 7.3):
+            return False
+    return (high and way > 0) or ((high or down != free) and abs(down - level) < 2 * terrain.decade)
 
 
 def _free_end(terrain: Terrain, index: int, way: int, height: float) -> int:

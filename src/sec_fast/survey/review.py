@@ -181,15 +181,10 @@ def _miss(found: Explanation, used: Cut, place: int) -> float:
 def _wrong_limit(found: Explanation, used: Cut) -> tuple[float, str] | None:
     """Limits may pick any peaks, but should neither cut a flank nor take in solvent."""
     terrain, relief = found.terrain, found.terrain.bins.relief
-    for peak, verdict in zip(terrain.peaks, found.verdicts, strict=True):
-        foreign = verdict.chance < 0.1 and verdict.otherwise != "system"
-        if (
-            foreign
-            and used.first < peak.apex < used.last
-            and abs(peak.height / found.height) > 0.03
-        ):
+    for peak, role in found.foreign():
+        if used.first < peak.apex < used.last:
             where = terrain.elution(peak.apex)
-            return peak.apex, f"The limits take in the {verdict.otherwise} peak at {where:.4g}."
+            return peak.apex, f"The limits take in the {role} peak at {where:.4g}."
     for place, way in ((used.first, -1), (used.last, 1)):
         share = relief.item(place) / found.height
         edge = found.back if way > 0 else found.front

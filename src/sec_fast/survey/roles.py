@@ -6,6 +6,7 @@ and with it a second reading. docs/limits.md has the terms in words.
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple
 
 from sec_fast.survey.findings import Role
@@ -56,9 +57,8 @@ def main_peak(terrain: Terrain, within: tuple[float, float] | None) -> Peak | No
 
 def _plausibility(terrain: Terrain, peak: Peak) -> float:
     factor = min(terrain.clearance(peak) / (2 * _CLEAR), 1) ** 3
-    # In a trace that starts at the injection, nothing can have passed the column so soon.
-    if abs(terrain.origin) < 0.02 * terrain.step * terrain.bins.size:
-        factor *= min(peak.start / (0.27 * terrain.bins.size) + 0.1, 1) ** 8
+    if peak.start < terrain.void:
+        factor *= max(terrain.elution(peak.start) / terrain.elution(terrain.void), 0.2) ** 8
     if terrain.log_m is None:
         return factor
     log_m = terrain.log_m.item(peak.apex)
@@ -84,7 +84,8 @@ def is_solvent(terrain: Terrain, peak: Peak) -> bool:
     log_m, narrow = terrain.log_m.item(peak.apex), peak.width < 3 * _USUAL_WIDTH * terrain.decade
     if log_m < LOWEST_LOG_M:
         return narrow or _paired(terrain, peak, 0.1)
-    return log_m < SOLVENT_LOG_M and narrow and _paired(terrain, peak, 0.25)
+    highest = SOLVENT_LOG_M if peak.height > 0 else 3.0
+    return log_m < highest and narrow and _paired(terrain, peak, 0.25)
 
 
 def may_be_system_peak(terrain: Terrain, peak: Peak) -> bool:
@@ -113,11 +114,16 @@ def judge(
             if way > 0 and log_m is not None and log_m < LOWEST_LOG_M - 0.2:
                 verdicts[k] = Verdict(0.0, "solvent")
                 continue
+            if _beyond_step(terrain, peak, kept[-1], main):
+                verdicts[k] = Verdict(0.0, "system")
+                continue
             clear = terrain.clearance(peak) > _CLEAR
             solvent = way > 0 and (past_solvent or _looks_like_solvent(terrain, peak, main, log_m))
             odds = -math.inf
             if alike:
+                # However much it looks like polymer, it must not look like a wave of the baseline.
                 odds = _odds(terrain, peak, kept, share, kernel, way) - hindrance
+                odds = min(odds, _ramp(terrain.clearance(peak) / 7, 4, -8, 20))
             if odds > 0:
                 kept.append(peak)
                 area, solvent = area + abs(peak.area), False
@@ -125,10 +131,18 @@ def judge(
                 # Polymer does not come after solvent, and seldom after a system peak.
                 hindrance = max(hindrance, 5.0 if solvent else 1.0)
                 past_solvent = solvent
+            clear = clear or (alike and share > 2 * LARGE_SHARE and terrain.clearance(peak) > 2)
             large = share > LARGE_SHARE and clear and _could_be_polymer(terrain, peak, main, share)
             large = large and not (hindrance > 1 and verdicts[k - way].otherwise == "solvent")
             verdicts[k] = Verdict(_chance(odds), "solvent" if solvent else "system", large)
     return verdicts
+
+
+def _beyond_step(terrain: Terrain, peak: Peak, kept: Peak, main: Peak) -> bool:
+    """The detector had not settled when that peak came."""
+    floor = terrain.bins.floor
+    step = abs(floor.item(peak.apex) - floor.item(kept.start))
+    return peak.apex < kept.start and step > max(abs(peak.height), 0.3 * abs(main.height))
 
 
 def _looks_like_solvent(terrain: Terrain, peak: Peak, main: Peak, log_m: float | None) -> bool:
@@ -171,26 +185,28 @@ def _odds(
     ):
         valley = 0.0
     # A valley well above any shelf ties a peak to the polymer.
-    tied = _ramp(valley / 0.04, 3, 0, 8)
-    odds = tied + (0 if tied else _ramp(terrain.clearance(peak) / 7, 3, -6, 0))
+    tied = _ramp(valley / max(0.04, 4 * terrain.swell / abs(main.height)), 3, 0, 8)
+    odds = tied
     if not (peak.front and peak.back):
         odds -= 3
     known = kernel()
     single = min(known or _USUAL_WIDTH * terrain.decade, main.width)
     if known and not tied and peak.width < 0.6 * single:
         odds -= 4
-    if way < 0:
-        return odds + _early_odds(terrain, peak, kept[-1], share)
     breadth = peak.width / max(single, 0.7 * _USUAL_WIDTH * terrain.decade)
+    if way < 0:
+        detached = kept[-1].start - peak.stop > 0.2 * terrain.decade
+        narrow = _ramp(breadth / 1.5, 4, -2.5, 0) if detached else 0
+        return odds + narrow + _early_odds(terrain, peak, kept[-1], share)
     odds += _ramp(share / 0.06, 1.6, -4, 3.5) + _ramp(breadth / 1.5, 2.5, -1.8, 2.5)
-    if terrain.log_m is None:
+    log_m = _apparent_log_m(terrain, peak, main)
+    if log_m is None:
         if 3 * peak.width < main.width and peak.height / main.height > 1:
             odds -= 4.5
         elif share > 3 and peak.width < 1.5 * main.width:
             odds -= 4
         odds += -5 if _paired(terrain, peak, 0.1) and breadth < 2.5 else 1.5
         return max(odds, _series_odds(terrain, peak, kept))
-    log_m = terrain.log_m.item(peak.apex)
     odds += _ramp(10 ** (log_m - SYSTEM_LOG_M), 2.2, -8, 4.5) - 0.5
     if log_m < SYSTEM_LOG_M:
         if terrain.calibrated and peak.apex > terrain.calibrated[1]:
@@ -202,6 +218,15 @@ def _odds(
     return max(odds, _series_odds(terrain, peak, kept))
 
 
+def _apparent_log_m(terrain: Terrain, peak: Peak, main: Peak) -> float | None:
+    """With no calibration, judged by how far ahead of the solvent's dip the peak elutes."""
+    if terrain.log_m is not None:
+        return terrain.log_m.item(peak.apex)
+    dips = (p for p in terrain.peaks if p.apex > main.apex and p.height / main.height < -0.1)
+    dip = next(dips, None)
+    return dip and LOWEST_LOG_M + (dip.apex - peak.apex) / terrain.decade
+
+
 def _early_odds(terrain: Terrain, peak: Peak, nearest: Peak, share: float) -> float:
     """No solvent comes ahead of the polymer; but bubbles and the last run's late peaks do."""
     odds = 0.5 + _ramp(share / 0.01, 1.3, -3, 5)
@@ -210,8 +235,8 @@ def _early_odds(terrain: Terrain, peak: Peak, nearest: Peak, share: float) -> fl
         odds -= 2
     if terrain.log_m is not None:
         odds -= 4 * max(terrain.log_m.item(peak.apex) - 6.7, 0)
-    if abs(terrain.origin) < 0.02 * terrain.step * terrain.bins.size:
-        odds -= 40 * max(0.3 - peak.start / terrain.bins.size, 0) * (peak.start < nearest.start / 2)
+    if peak.start < terrain.void:
+        odds -= 25 * (1 - terrain.elution(peak.start) / terrain.elution(terrain.void))
     return odds
 
 
@@ -219,6 +244,8 @@ def _series_odds(terrain: Terrain, peak: Peak, kept: list[Peak]) -> float:
     """Oligomers follow one another at a spacing that grows slowly, and are all of one width."""
     last = kept[-1]
     gap = peak.apex - last.apex
+    if _starts_series(terrain, peak) and peak.start <= last.stop:
+        return 3.0
     if len(kept) < 2 or last.width > 2.5 * peak.width or peak.width > 2.5 * last.width:
         return -math.inf
     if peak.height / last.height > 1.6 or gap > 0.4 * terrain.decade:
@@ -227,6 +254,17 @@ def _series_odds(terrain: Terrain, peak: Peak, kept: list[Peak]) -> float:
     if kept[-2].width < 2.5 * peak.width and 0.7 * before <= gap <= 1.9 * before:
         return 2.5
     return 0.3 if gap < 3 * peak.width else -math.inf
+
+
+def _starts_series(terrain: Terrain, peak: Peak) -> bool:
+    """System peaks come in twos and threes; five in even steps are oligomers."""
+    start = terrain.peaks.index(peak)
+    run = terrain.peaks[start : start + 5]
+    if len(run) < 5 or any(not 0.3 < b.height / a.height < 3 for a, b in pairwise(run)):
+        return False
+    gaps = [b.apex - a.apex for a, b in pairwise(run)]
+    even = all(0.7 * a - 1 <= b <= 1.9 * a + 1 for a, b in pairwise(gaps))
+    return even and gaps[-1] < 0.3 * terrain.decade
 
 
 def _paired(terrain: Terrain, peak: Peak, share: float) -> bool:
