@@ -47,7 +47,9 @@ class Column:
         self.void, self.solvent = length * rng.uniform(0.36, 0.52), length * rng.uniform(0.78, 0.9)
         self.lowest = rng.uniform(1.7, 2.3)
         self.decade = (self.solvent - self.void) / (6.5 - self.lowest)
-        across = np.polynomial.Polynomial([-self.void - self.solvent, 2]) / (self.solvent - self.void)
+        across = np.polynomial.Polynomial([-self.void - self.solvent, 2]) / (
+            self.solvent - self.void
+        )
         bend = rng.uniform(0, 0.25)
         fall = (1 - bend) * across + bend * across**3 + rng.uniform(-0.04, 0.04) * (across**2 - 1)
         self.curve = (6.5 + self.lowest) / 2 - (6.5 - self.lowest) / 2 * fall
@@ -111,7 +113,9 @@ def polymer_of(kind, column):
     if kind == "narrow and broad":
         narrow, broad = rng.permutation([rng.uniform(3.9, 4.2), rng.uniform(4.8, 5.3)])
         share = between(0.15, 2)
-        return _log_normal(column, narrow, 1.02) + share * _log_normal(column, broad, between(1.4, 2.2))
+        return _log_normal(column, narrow, 1.02) + share * _log_normal(
+            column, broad, between(1.4, 2.2)
+        )
     if kind == "flat blend":
         centres = rng.uniform(3.7, 4.2) + 0.4 * np.arange(rng.integers(3, 5))
         return sum(_log_normal(column, centre, 1.35) for centre in centres)
@@ -192,7 +196,9 @@ def _ghost_peak(c, start, _end):
 
 
 def _start_up(c, _start, _end):
-    return c.rng.choice([-1, 1]) * c.between(0.1, 3) * np.exp(-c.x / (c.void * c.between(0.01, 0.15)))
+    return (
+        c.rng.choice([-1, 1]) * c.between(0.1, 3) * np.exp(-c.x / (c.void * c.between(0.01, 0.15)))
+    )
 
 
 def _spikes(c, _start, _end):

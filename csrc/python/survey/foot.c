@@ -7,6 +7,7 @@
 /* A tail is followed further while each lag's fall is under this share of the one before. */
 #define DYING 0.8
 #define FURTHEST 2.6
+#define STEP 0.15
 
 struct walk {
     const double *signal, *relief;
@@ -61,6 +62,16 @@ static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level) {
         d = smaller(d + larger(lag / 4, 1), last);
     }
     return d;
+}
+
+/* The points before the floor leaves its line by more than `most`. */
+static ptrdiff_t short_of_step(const struct walk *w, double most) {
+    const double floor = w->signal[1] - w->relief[1];
+    for (ptrdiff_t d = 1; d < w->points; d++) {
+        const double relief = w->relief[d + 1] - w->relief[d];
+        if (fabs(w->signal[d + 1] - w->signal[d] - relief - floor) > most && relief < most) return d;
+    }
+    return w->points;
 }
 
 /* A tail falls ever more slowly; a low signal that falls ever faster has met a dip. */
@@ -122,6 +133,7 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
         signal, above, points, fmax(fmax(flank.half_width / 2, 0.1 * scale.decade), 2),
         scale.noise, 2 * flank.wander / scale.decade, 5e-5 * height,
     };
+    w.points = short_of_step(&w, STEP * height);
     w.points = short_of_dip(&w, flank.ceiling / 6);
     const ptrdiff_t level = levels_out(&w, flank, height), end = dies_away(&w, level);
     const ptrdiff_t lag = lag_at(&w, end), shortest = (lag + 1) / 2;

@@ -100,6 +100,7 @@ cdef class Bins:
     cdef readonly double offset, scale, largest_jump
     cdef public double noise
     cdef readonly Py_ssize_t size
+    cdef tuple laid
     cdef double *y
     cdef double *above
     cdef double *scratch
@@ -122,11 +123,22 @@ cdef class Bins:
         self.offset, self.scale, self.largest_jump = summary[0], summary[1], summary[2]
         self.noise = max(secf_effective_noise(self.y, self.size, self.scratch), 1e-9)
 
+    def __reduce__(self):
+        return Bins, (self.signal, 1), (self.offset, self.scale, self.noise, self.laid)
+
+    def __setstate__(self, state):
+        self.offset, self.scale, noise, laid = state
+        if laid is not None:
+            self.noise = laid[0]
+            self.lay_floor(*laid[1:])
+        self.noise = noise
+
     def __dealloc__(self):
         PyMem_Free(self.scratch)
 
     def lay_floor(self, double height, double decade, size_t reach):
         cdef size_t n = self.size
+        self.laid = self.noise, height, decade, reach
         self.floor, self.relief = empty(n), empty(n)
         self.above = doubles(self.relief).at
         self.place_count = secf_floor(

@@ -70,7 +70,9 @@ def alternatives(
                     hangs = (max(map(abs, changes)) - 0.12) / 0.06
                     chance = max(chance, _TAIL_CHANCE * min(hangs, 1))
                 if chance >= _LEAST_CHANCE:
-                    others.append(Alternative(*other[:2], cut, chance, other.at, changes, other.large))
+                    others.append(
+                        Alternative(*other[:2], cut, chance, other.at, changes, other.large)
+                    )
     return sorted(others, key=lambda other: -other.chance)
 
 

@@ -60,7 +60,9 @@ def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: floa
             break
         ceiling = above / 3
     drop = 0.0
-    if above > HIGHEST_SHELF * tall and (cut_short or (way > 0 and free - limit < terrain.decade / 2)):
+    if above > HIGHEST_SHELF * tall and (
+        cut_short or (way > 0 and free - limit < terrain.decade / 2)
+    ):
         unfinished = math.inf
     if cut_short:
         free = limit
@@ -99,7 +101,9 @@ def _is_tail(
     """Whether a level stretch, `above` the floor, is polymer and not a shelf or a wave."""
     sign, tall, way = math.copysign(1, height), abs(height), free - level
     least = 0.01 * tall if way > 0 else 0.003 * tall
-    if above < max(least, 4 * terrain.wander) or above < 2.5 * terrain.sag(abs(level - peak.apex)):
+    if above < max(least, 4 * terrain.wander) or above < 2.5 * terrain.sag(
+        abs(level - peak.apex), terrain.bare
+    ):
         return False
     down = terrain.bins.first_below(level, free, sign, above / 4)
     high = above > HIGHEST_SHELF * tall

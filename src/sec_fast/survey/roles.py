@@ -84,16 +84,20 @@ def is_solvent(terrain: Terrain, peak: Peak) -> bool:
     log_m, narrow = terrain.log_m.item(peak.apex), peak.width < 3 * _USUAL_WIDTH * terrain.decade
     if log_m < LOWEST_LOG_M:
         return narrow or _paired(terrain, peak, 0.1)
-    highest = SOLVENT_LOG_M if peak.height > 0 else 3.0
-    return log_m < highest and narrow and _paired(terrain, peak, 0.25)
+    if peak.height < 0 and log_m < 3 and _is_single(terrain, peak):
+        return True
+    return log_m < SOLVENT_LOG_M and narrow and _paired(terrain, peak, 0.25)
 
 
 def may_be_system_peak(terrain: Terrain, peak: Peak) -> bool:
     if terrain.log_m is None:
         return _paired(terrain, peak, 0.25)
     log_m = terrain.log_m.item(peak.apex)
-    narrow = peak.width < 2 * _USUAL_WIDTH * terrain.decade
-    return log_m < SOLVENT_LOG_M or (narrow and log_m < SYSTEM_LOG_M)
+    return log_m < SOLVENT_LOG_M or (_is_single(terrain, peak) and log_m < SYSTEM_LOG_M)
+
+
+def _is_single(terrain: Terrain, peak: Peak) -> bool:
+    return peak.width < 1.4 * _USUAL_WIDTH * terrain.decade
 
 
 def judge(

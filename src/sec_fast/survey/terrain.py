@@ -99,10 +99,12 @@ class Terrain:
             if self.log_m is not None:
                 self.bare = min(main.start, bins.size - int(self.log_m[::-1].searchsorted(6.2)))
         reach = min(reach, int(0.5 * (bins.noise / (1e-3 * height)) ** 2))
+        # Beside a narrow peak, a low and broad one can hold as much.
+        signed *= min(max(main.width / (0.6 * self.decade), 0.25), 1) if main else 1
         bins.lay_floor(signed, self.decade, reach)
         self.noise = bins.noise / math.sqrt(2 * reach + 1)
         self.wander = bins.wander(int(self.decade / 2), self.quiet, self.bare) or 0.0
-        self.swell = self.sag(self.decade) if main else 0.0
+        self.swell = self.sag(self.decade, self.bare) if main else 0.0
         swing = max(6 * self.noise, 0.002 * height if main else 5e-4, self.wander if main else 0)
         self.peaks = list(map(Peak._make, bins.excursions(swing, 0.8 * swing)))
         if main is not None and len(self.peaks) > _MOST_PEAKS:
@@ -117,10 +119,10 @@ class Terrain:
         swell = self.swell * min(peak.width / self.decade, 1)
         return abs(peak.height) / max(self.wander, swell, noise)
 
-    def sag(self, reach: float) -> float:
+    def sag(self, reach: float, bare: int = 0) -> float:
         """How far the baseline may stray from a chord that runs `reach` bins each way."""
         ratio = 2 * reach / self.decade
-        seen = self.bins.wander(int(reach), self.quiet, self.bare)
+        seen = self.bins.wander(int(reach), self.quiet, bare)
         if seen is None:
             return self.wander * ratio * min(ratio, 1)
         return min(seen, max(self.wander, self.noise / 4) * ratio**2)
