@@ -69,7 +69,7 @@ module sec_fast
         weights, copies, stretch, step, tail, flags, before, after) bind(c)
       import
       real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
-      real(c_double), intent(in), optional :: stretch(*)
+      type(c_ptr), value :: stretch
       integer(c_size_t), value :: n, copies
       real(c_double), value :: share, decay, step, tail
       integer(c_int), value :: flags
@@ -80,7 +80,7 @@ module sec_fast
         weights, copies, stretch, points, step, before, after, cutoff, flags, matrix) bind(c)
       import
       real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
-      real(c_double), intent(in), optional :: stretch(*)
+      type(c_ptr), value :: stretch
       integer(c_size_t), value :: n, copies, points, before, after
       real(c_double), value :: share, decay, step, cutoff
       integer(c_int), value :: flags

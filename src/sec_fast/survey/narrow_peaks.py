@@ -13,6 +13,9 @@ from scipy.signal import find_peaks, peak_widths
 
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
+from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.survey.glitches import without_glitches
+from sec_fast.survey.signal_checks import check_between
 from sec_fast.survey.stretch import Stretch
 
 _MAX_POINTS = 3000
@@ -24,13 +27,14 @@ _INTRUSION = 0.005  # share of a standard's height from which a foreign peak spo
 
 @dataclass(frozen=True)
 class Candidate:
-    """A peak above the baseline, with its half-widths at half height."""
+    """A peak above the baseline, with its half-widths at half height. A `flat` one is saturated."""
 
     apex: float
     height: float
     front: float
     back: float
     shoulder: bool = False
+    flat: bool = False
 
     @property
     def width(self) -> float:
@@ -96,10 +100,12 @@ class NarrowPeaks:
         return max(low, peak.apex - before), min(high, peak.apex + after)
 
 
-def find_narrow_peaks(elution: Array, signal: Array) -> NarrowPeaks:
-    """Find every peak that stands out of the noise."""
+def find_narrow_peaks(chromatogram: Chromatogram) -> NarrowPeaks:
+    """Find every peak that stands out of the noise. Spikes are bridged first."""
+    elution = chromatogram.elution
     if elution.size < 12:
         raise InputError(f"too few points: a peak needs at least 12, not {elution.size}")
+    signal = without_glitches(chromatogram.signal)
     coarse = Stretch.cut(elution, signal, (-math.inf, math.inf), 0, most=_MAX_POINTS)
     axis = np.linspace(coarse.elution[0], coarse.elution[-1], coarse.elution.size)
     trace = np.interp(axis, coarse.elution, coarse.signal)
@@ -108,7 +114,10 @@ def find_narrow_peaks(elution: Array, signal: Array) -> NarrowPeaks:
     anchors, levels, noise = _rough_baseline(trace / span)
     places, levels = np.interp(anchors, np.arange(axis.size), axis), levels * span
     net = trace - np.interp(axis, places, levels)
-    up, down = (_candidates(axis, sign * net / span, noise, span) for sign in (1, -1))
+    up, down = (
+        _with_flat_tops(chromatogram, sign, _candidates(axis, sign * net / span, noise, span))
+        for sign in (1, -1)
+    )
     return NarrowPeaks(elution, signal, (places, levels), noise * span, up, down)
 
 
@@ -171,6 +180,21 @@ def _candidates(axis: Array, net: Array, noise: float, scale: float) -> tuple[Ca
         height = float(smooth[place]) * scale
         peaks.append(Candidate(float(axis[place]), height, half * step, half * step, True))
     return tuple(sorted(peaks, key=lambda peak: peak.apex))
+
+
+def _with_flat_tops(
+    chromatogram: Chromatogram, polarity: int, peaks: Sequence[Candidate]
+) -> tuple[Candidate, ...]:
+    """A saturated peak's top is its middle, and the corners beside that are no shoulders."""
+    kept, tallest = list(peaks), max((peak.height for peak in peaks), default=0)
+    for peak in (p for p in peaks if not p.shoulder and p.height > 0.5 * tallest):
+        start, stop = peak.apex - peak.front, peak.apex + peak.back
+        around = start - peak.width / 2, stop + peak.width / 2
+        if any(n.code == "saturated" for n in check_between(chromatogram, around, polarity)):
+            kept = [p for p in kept if not start < p.apex < stop]
+            half = peak.width / 2
+            kept.append(Candidate(start + half, peak.height, half, half, flat=True))
+    return tuple(sorted(kept, key=lambda peak: peak.apex))
 
 
 def _half_width(side: Array) -> float:

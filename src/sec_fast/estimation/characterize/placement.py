@@ -37,7 +37,7 @@ def place(
             entries[index].run = number
         try:
             trace = standards[group[0]].run.concentration
-            run = find_narrow_peaks(trace.elution, trace.signal)
+            run = find_narrow_peaks(trace)
             injections.append(Injection(trace, run, [entries[i] for i in group]))
         except InputError as error:
             for index in group:
@@ -84,7 +84,7 @@ def check_signals(injections: Sequence[Injection]) -> list[Notice]:
     said = []
     for injection in injections:
         run, trace = injection.run, injection.trace
-        polarity = 1 if run.signal is trace.signal or (run.signal == trace.signal).all() else -1
+        polarity = 1 if run.signal @ trace.signal > 0 else -1
         for entry in usable_of(injection.entries):
             assert entry.peak is not None
             limits = entry.peak.apex - 2 * entry.peak.front, entry.peak.apex + 2 * entry.peak.back

@@ -64,8 +64,12 @@ class StandardState:
     def apex(self) -> float:
         """The measured top; for a standard without one, that of its fitted peak."""
         assert self.peak is not None
-        if self.peak.shoulder and self.fitted:
-            return float(self.fitted.elution[self.fitted.peak.argmax()])
+        if (self.peak.shoulder or self.peak.flat) and self.fitted:
+            curve = self.fitted.peak
+            top = int(np.clip(curve.argmax(), 1, curve.size - 2))
+            slopes = np.diff(curve[top - 1 : top + 2])
+            middles = self.fitted.elution[top - 1 : top + 2] @ [[0.5, 0], [0.5, 0.5], [0, 0.5]]
+            return float(np.interp(0, -slopes, middles))
         return self.peak.apex
 
     @property

@@ -15,7 +15,7 @@ from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration, require_falling
-from sec_fast.model.checks import Array, Limits
+from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.model.estimate import Estimate
 from sec_fast.model.narrow_shapes import poisson_parameter
@@ -25,9 +25,11 @@ from sec_fast.model.units import on_axis_of, with_known_unit
 from sec_fast.survey.baseline import Line, line_through
 from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks, find_narrow_peaks
 from sec_fast.survey.resample import on_even_axis
+from sec_fast.survey.signal_checks import check_between
 from sec_fast.survey.stretch import Stretch
 
 POOR_FIT = 0.02  # rms residual beyond the noise, over the peak's height
+_OFFSET = 0.01  # of the height; one so large makes tau several percent too long
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -109,9 +111,13 @@ def estimate_single(
     assumed = _Assumption(on_axis_of(trace, calibration), repeat_unit, dispersity or 1.0)
     line = _stated_line(trace, baseline)
     limits = None if limits is None else checks.interval(limits, "limits")
-    run, peak, sign = _locate(trace.elution, trace.signal, limits, assumed)
+    run, peak, sign = _locate(trace, limits, assumed)
     others = [p for p in run.up if p is not peak and not p.shoulder] + list(run.down)
     window = limits or run.window(peak, others, whole=method != "fit")
+    around = peak.apex - 2 * peak.front, peak.apex + 2 * peak.back
+    notices += check_between(trace, around, int(sign))
+    if baseline is None:
+        _require_no_offset(run, window, peak, sign)
     if method == "fit":
         stretch = _with_anchors(run, window, peak, line)
         return _by_fit(stretch, window, peak, assumed, baseline is not None, sign, notices)
@@ -142,6 +148,19 @@ def _stated_line(trace: Chromatogram, baseline: object) -> Line | None:
     return line_through(trace.elution, trace.signal, ends)
 
 
+def _require_no_offset(run: NarrowPeaks, window: Limits, peak: Candidate, sign: float) -> None:
+    """With no baseline to fit, the trace must rest on zero on at least one side of the peak."""
+    reach = peak.apex + peak.width * np.array([-2.0, 3.0])
+    levels = run.baseline_beside(min(window[0], reach[0]), max(window[1], reach[1]))
+    offset = float(levels[np.abs(levels).argmin()])
+    if abs(offset) > _OFFSET * peak.height + 3 * run.noise:
+        raise InputError(
+            f"no baseline is to be subtracted, but the trace has an offset of {sign * offset:.3g} "
+            f"beside the peak, {abs(offset) / peak.height:.0%} of its height; leave out "
+            "baseline=None (--no-baseline)"
+        )
+
+
 def _with_anchors(run: NarrowPeaks, window: Limits, peak: Candidate, line: Line | None) -> Stretch:
     """The points within the window, and those round the anchors of a stated baseline.
 
@@ -159,10 +178,10 @@ def _with_anchors(run: NarrowPeaks, window: Limits, peak: Candidate, line: Line 
 
 
 def _locate(
-    elution: Array, signal: Array, limits: Limits | None, assumed: _Assumption
+    trace: Chromatogram, limits: Limits | None, assumed: _Assumption
 ) -> tuple[NarrowPeaks, Candidate, float]:
     """The upright run, the standard's peak in it, and the sign that was applied."""
-    run = find_narrow_peaks(elution, signal)
+    run = find_narrow_peaks(trace)
     peaks = [p for p in run.up + run.down if not p.shoulder]
     if limits is not None:
         peaks = [p for p in peaks if limits[0] < p.apex < limits[1]]
