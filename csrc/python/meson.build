@@ -1,3 +1,4 @@
+subdir('points')
 subdir('solver')
 subdir('survey')
 subdir('text')

@@ -26,6 +26,7 @@ endforeach
 bindings = {
   '_kernels': '_core',
   '_objective': '_core',
+  '_points': '_core',
   '_solver': '_core',
   '_survey': '_core',
   '_text': '_core',

@@ -10,7 +10,6 @@ from numpy.testing import assert_allclose
 
 from sec_fast._core import _solver, _survey
 from sec_fast.survey.noise import point_noise
-from tests import dense
 
 SEEDS = st.integers(0, 2**32 - 1)
 X = np.linspace(0, 10, 401)
@@ -37,15 +36,6 @@ def test_moving_means_shorten_at_the_ends(size, reach):
     assert_allclose(_survey.moving_mean(y, reach), expected, atol=1e-13)
 
 
-@given(st.integers(2, 30))
-def test_refining_keeps_area_mean_and_variance(factor):
-    coarse = np.arange(60.0)
-    y, fine = dense.emg(coarse - 20, 2, 1.5), (np.arange(60 * factor) + 0.5) / factor - 0.5
-    refined = _survey.refine(y, factor)
-    assert refined.sum() == pytest.approx(factor * y.sum())
-    assert dense.moments(fine, refined)[:2] == pytest.approx(dense.moments(coarse, y)[:2], rel=1e-3)
-
-
 @given(st.floats(3, 7), st.floats(0.05, 1))
 def test_apex_and_width_fall_between_the_points(centre, width):
     y = np.exp(-0.5 * ((X - centre) / width) ** 2)
@@ -57,10 +47,3 @@ def test_apex_and_width_fall_between_the_points(centre, width):
 
 def test_turning_points_skip_swings_that_are_too_small():
     assert _survey.turning_points(np.array([0, 5, 4.5, 6, -2, -1.5, 3.0]), 1) == [0, 3, 4, 6]
-
-
-@given(st.lists(st.floats(-3, 3), min_size=1, max_size=6))
-def test_polynomials_hold_their_end_values(coefficients):
-    points = X[:400].reshape(20, 20).T
-    found = _solver.polynomial(np.array(coefficients), points, (2, 7))
-    assert_allclose(found, np.polyval(coefficients[::-1], points.clip(2, 7)), atol=1e-9)

@@ -1,18 +1,5 @@
 #include "python/solver/solver.h"
 
-size_t secf_highest(const double *y, size_t n) {
-    double tops[8], top = y[0];
-    size_t i = 0;
-    for (size_t lane = 0; lane < 8; lane++) tops[lane] = top;
-    for (; i + 8 <= n; i += 8)
-        for (size_t lane = 0; lane < 8; lane++)
-            tops[lane] = y[i + lane] > tops[lane] ? y[i + lane] : tops[lane];
-    for (; i < n; i++) top = y[i] > top ? y[i] : top;
-    for (size_t lane = 0; lane < 8; lane++) top = tops[lane] > top ? tops[lane] : top;
-    for (i = 0; i + 1 < n && y[i] != top;) i++;
-    return i;
-}
-
 /* The points round the top that stay above a share of it, and a polynomial through them. */
 typedef struct {
     const double *x, *y;

@@ -4,19 +4,10 @@
 #define SIGNIFICANT 4.0
 
 double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *means, size_t *top) {
-    *top = 0;
-    for (size_t i = 0; i < boxes; i++, signal += factor) {
-        double sums[4] = {0};
-        size_t k = 0;
-        for (; k + 4 <= factor; k += 4)
-            for (size_t lane = 0; lane < 4; lane++) sums[lane] += signal[k + lane];
-        for (; k < factor; k++) sums[0] += signal[k];
-        means[i] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-        if (means[i] > means[*top]) *top = i;
-    }
-    const double highest = means[*top];
+    secf_box_means(signal, boxes, factor, means);
+    const double highest = means[*top = secf_highest(means, boxes)];
     for (size_t i = 0; highest > 0 && i < boxes; i++) means[i] /= highest;
-    return highest / (double)factor;
+    return highest;
 }
 
 void secf_squared_to_sum(const double *roots, size_t n, const double *coarse, size_t boxes,

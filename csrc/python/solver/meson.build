@@ -4,7 +4,6 @@ sources += files(
   'distribution.c',
   'evidence.c',
   'gradients.c',
-  'polynomial.c',
   'response.c',
 )
 kernel_sources += files('response_kernels.c')

@@ -5,9 +5,8 @@
 #include <stddef.h>
 
 #include "kernels/cholesky.h"
+#include "python/points/passes.h"
 
-/* The index of the first highest point. */
-size_t secf_highest(const double *y, size_t n);
 double secf_apex(const double *x, const double *y, size_t n);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);
@@ -27,10 +26,6 @@ double secf_sharpness(const double *y, size_t n, double width);
  * sums has room for n + 1 entries. */
 void secf_support(const double *y, size_t n, double noise, double width, double *sums,
                   size_t *start, size_t *stop);
-
-/* An ascending polynomial at x clipped to [low, high]. */
-void secf_polynomial(const double *coefficients, size_t terms, double low, double high,
-                     const double *x, size_t n, double *out);
 
 /* Minimise |G x - y|^2 + weight x^T P x over x >= 0, and choose the weight and the penalty P. normal
  * is G^T G, rhs is G^T y, and kernel_width is in points. x holds a first guess. */

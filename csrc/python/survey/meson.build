@@ -4,5 +4,6 @@ sources += files(
   'foot.c',
   'masses.c',
   'noise.c',
+  'peak_noise.c',
   'resample.c',
 )

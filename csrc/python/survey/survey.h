@@ -16,8 +16,6 @@ double secf_effective_noise(const double *y, size_t n, double *scratch);
 double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
                    size_t bare, double noise, double *scratch);
 
-/* How far the axis strays from even steps, lowest to highest. */
-double secf_drift(const double *x, size_t n, double step);
 /* Means of n / factor runs of points, moved and scaled to span 0 to 1. summary gets their offset and
  * scale, and the largest change from one point to the next. */
 void secf_coarsen(const double *y, size_t n, size_t factor, double *means, double *summary);
@@ -25,8 +23,6 @@ void secf_coarsen(const double *y, size_t n, size_t factor, double *means, doubl
 void secf_subtract(const double *y, size_t n, const double *knots, const double *levels,
                    size_t count, double sign, double *out);
 void secf_moving_mean(const double *y, size_t n, size_t reach, double *sums, double *means);
-/* weights has room for 5 * factor entries, and fine for n * factor. */
-void secf_refine(const double *y, size_t n, size_t factor, double *weights, double *fine);
 
 /* Alternating maxima and minima at least `swing` apart, with both ends. Returns their number. */
 size_t secf_turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices);

@@ -11,11 +11,6 @@ def apex(elution: _Array, signal: _Array) -> float:
 def width_at_half_height(signal: _Array) -> float:
     """In points, between the outermost crossings, so that noise cannot make it narrower."""
 
-def polynomial(
-    coefficients: _Array, points: _Array, limits: tuple[float, float] | None = None
-) -> _Array:
-    """Of ascending coefficients, held at its end values outside the limits."""
-
 def minor_peaks(
     signal: _Array, start: int, stop: int, share: float
 ) -> tuple[list[int], _Array, list[float]]:

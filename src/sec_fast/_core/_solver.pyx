@@ -1,7 +1,7 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
 """The loops of one correction."""
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport sqrt
 from libc.string cimport memcpy
 
 from sec_fast._core._kernels cimport Matrix, check
@@ -15,7 +15,6 @@ include "doubles.pxi"
 cdef extern from "python/solver/solver.h" nogil:
     double secf_apex(const double *, const double *, size_t)
     double secf_width_at_half_height(const double *, size_t)
-    void secf_polynomial(const double *, size_t, double, double, const double *, size_t, double *)
     size_t secf_minor_peaks(const double *, size_t, double, size_t, size_t *, size_t *)
     double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
     void secf_squared_to_sum(const double *, size_t, const double *, size_t, double, double *)
@@ -56,16 +55,6 @@ def apex(elution, signal):
 def width_at_half_height(signal):
     cdef Doubles y = doubles(signal, 1)
     return secf_width_at_half_height(y.at, y.size)
-
-
-def polynomial(coefficients, points, limits=None):
-    cdef Doubles c = doubles(coefficients, 1), x = doubles(points)
-    cdef double low = -INFINITY, high = INFINITY
-    if limits is not None:
-        low, high = limits
-    values = empty(points.shape)
-    secf_polynomial(c.at, c.size, low, high, x.at, x.size, doubles(values).at)
-    return values
 
 
 def minor_peaks(signal, size_t start, size_t stop, double share):

@@ -10,9 +10,7 @@ include "doubles.pxi"
 
 cdef extern from "python/survey/survey.h" nogil:
     double secf_trimmed_rms(const double *, size_t, int, double *)
-    double secf_drift(const double *, size_t, double)
     void secf_moving_mean(const double *, size_t, size_t, double *, double *)
-    void secf_refine(const double *, size_t, size_t, double *, double *)
     size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
     void secf_coarsen(const double *, size_t, size_t, double *, double *)
     void secf_subtract(
@@ -52,23 +50,11 @@ def trimmed_rms(signal, unsigned char order):
     return rms
 
 
-def drift(elution, double step):
-    cdef Doubles x = doubles(elution, 1)
-    return secf_drift(x.at, x.size, step)
-
-
 def moving_mean(values, size_t reach):
     cdef Doubles y = doubles(values), sums = doubles(empty(y.size + 1))
     means = empty(y.size)
     secf_moving_mean(y.at, y.size, reach, sums.at, doubles(means).at)
     return means
-
-
-def refine(values, factor):
-    cdef Doubles y = doubles(values), weights = doubles(empty(5 * factor))
-    fine = empty(y.size * factor)
-    secf_refine(y.at, y.size, factor, weights.at, doubles(fine).at)
-    return fine
 
 
 def turning_points(signal, double swing):

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from sec_fast._core._survey import drift
+from sec_fast._core._points import even_axis as even_axis
+from sec_fast._core._points import even_step as even_step
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits, one_of, positive
 
@@ -29,21 +30,6 @@ def unit_factor(source: str, target: str, flow_rate: float | None) -> float:
 
 def within_limits(elution: Array, limits: Limits) -> NDArray[np.bool_]:
     return (elution >= limits[0]) & (elution <= limits[1])
-
-
-def even_axis(first: float, last: float, points: int) -> Array:
-    """numpy.linspace, at a fifth of its overhead."""
-    axis = np.arange(float(points))
-    axis *= (last - first) / (points - 1)
-    axis += first
-    axis[-1] = last
-    return axis
-
-
-def even_step(elution: Array) -> float | None:
-    """The step of an ascending axis, or None if it is uneven by more than rounded printing is."""
-    step = float(elution[-1] - elution[0]) / (elution.size - 1)
-    return step if step > 0 and drift(elution, step) <= 0.1 * step else None
 
 
 def required_step(elution: Array) -> float:

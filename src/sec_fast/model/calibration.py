@@ -94,10 +94,7 @@ class Calibration:
         """log10 M."""
         x = checks.finite_array(elution, "elution")
         ends = self.reach or self.limits
-        log_m = polynomial.evaluate(self.coefficients, x, ends)
-        if ends is not None:
-            log_m += self.slope(x) * (x - np.minimum(np.maximum(x, ends[0]), ends[1]))
-        return log_m[()]
+        return polynomial.evaluate(self.coefficients, x, ends, tangents=True)[()]
 
     def molar_mass(self, elution: ArrayLike) -> Array:
         """M in g/mol."""

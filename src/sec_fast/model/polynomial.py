@@ -4,20 +4,15 @@ import math
 
 import numpy as np
 
-from sec_fast._core import _solver
+from sec_fast._core import _points
 from sec_fast.model.checks import Array, Limits
 
 
-def evaluate(coefficients: Array, x: Array, limits: Limits | None = None) -> Array:
-    """Outside the limits it keeps its end values."""
-    return _solver.polynomial(coefficients, x, limits)
-
-
-def value_at(coefficients: Array, x: float) -> float:
-    value = 0.0
-    for coefficient in reversed(coefficients.tolist()):
-        value = value * x + coefficient
-    return value
+def evaluate(
+    coefficients: Array, x: Array, limits: Limits | None = None, *, tangents: bool = False
+) -> Array:
+    """Outside the limits it keeps its end values, or follows its end `tangents`."""
+    return _points.polynomial(coefficients, x, limits, tangents)
 
 
 def derivative(coefficients: Array) -> Array:

@@ -1,10 +1,8 @@
 """Moving signals between uneven, even, coarser and finer axes."""
 
-from functools import lru_cache
-
 import numpy as np
 
-from sec_fast._core import _survey
+from sec_fast._core import _points, _survey
 from sec_fast.model.axis import even_axis, even_step
 from sec_fast.model.checks import MAX_POINTS, Array
 from sec_fast.model.chromatogram import Chromatogram
@@ -13,7 +11,7 @@ from sec_fast.model.chromatogram import Chromatogram
 def on_even_axis(elution: Array, signal: Array) -> tuple[Array, Array]:
     """The trace at evenly spaced points. Values are kept where only rounding makes it uneven."""
     if even_step(elution) is not None:
-        return even_axis(elution[0], elution[-1], elution.size), signal
+        return even_axis(elution.item(0), elution.item(-1), elution.size), signal
     from scipy.interpolate import PchipInterpolator
 
     steps = np.diff(elution)
@@ -29,16 +27,7 @@ def on_even_axis(elution: Array, signal: Array) -> tuple[Array, Array]:
 
 def box_means(values: Array, factor: int) -> Array:
     """Means of whole runs of `factor` points; any left over at the end are dropped."""
-    if factor == 1:
-        return values
-    whole = values[: values.size // factor * factor].reshape(-1, factor)
-    means: Array = whole.dot(_box(factor))
-    return means
-
-
-@lru_cache(maxsize=64)
-def _box(factor: int) -> Array:
-    return np.full(factor, 1 / factor)
+    return values if factor == 1 else _points.box_means(values, factor)
 
 
 def box_variance(factor: int, step: float) -> float:
@@ -53,7 +42,7 @@ def moving_mean(values: Array, reach: int) -> Array:
 
 def refine(values: Array, factor: int) -> Array:
     """Cubic interpolation from the centres of boxes of `factor` points back to those points."""
-    return values if factor == 1 else _survey.refine(values, factor)
+    return values if factor == 1 else _points.refine(values, factor)
 
 
 def on_own_axis(chromatogram: Chromatogram, elution: Array, signal: Array) -> Array:

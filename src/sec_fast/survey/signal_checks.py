@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sec_fast._core._points import outline
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -15,6 +16,9 @@ from sec_fast.survey.steps import Survey
 _AEROSOL = re.compile(r"(?<![a-z])(elsd?|n?qad|cad)(?![a-z])|evapora|aerosol|corona", re.IGNORECASE)
 # Over half height. With fewer, the apex and the width of a peak are lost between the readings.
 _FEWEST_POINTS = 4
+_GAP = 2.5  # usual steps
+# A Gaussian has a sixth of its half-height width within 2% of its top.
+_NEAR_TOP, _FLAT_TOP = 0.02, 0.3
 
 
 def check_signal(
@@ -37,20 +41,15 @@ def check_between(
     x, y = chromatogram.elution[inside], chromatogram.signal[inside]
     if x.size < 3:
         return ()
-    if polarity < 0:
-        y = -y
-    top = int(y.argmax())
-    foot = float(min(y[0], y[-1]))
-    height = float(y[top]) - foot
-    across = int(np.count_nonzero(y > foot + height / 2))
+    top, foot, height, across, near_top, ties, longest = outline(x, y, polarity, _NEAR_TOP)
     notices = [_non_linear(chromatogram.name)]
     if height > 0:
-        notices += [
-            _undersampled(x, across),
-            _gap(x, y, foot, height, across, kernel_width),
-            _saturation(x, y, top, height, across),
-        ]
-    return tuple(notice for notice in notices if notice is not None)
+        notices.append(_undersampled(x, across))
+        if longest >= _GAP:
+            notices.append(_gap(x, polarity * y, foot, height, across, kernel_width))
+        if ties >= 3 or near_top > _FLAT_TOP * across:
+            notices.append(_saturation(x, polarity * y, top, height, across))
+    return tuple(filter(None, notices))
 
 
 def refuse_if_undersampled(chromatogram: Chromatogram) -> None:
@@ -103,12 +102,10 @@ def _gap(
 ) -> Notice | None:
     """Missing rows. The column smooths the signal, so a gap well under its width loses nothing."""
     steps = x[1:] - x[:-1]
-    if steps.max() < 2.5 * (x[-1] - x[0]) / steps.size:
-        return None
     usual = float(np.median(steps))
     detail = across * usual / 6 if kernel_width is None else float(kernel_width(x[y.argmax()]))
     under_signal = np.maximum(y[1:], y[:-1]) > foot + 0.01 * height
-    lost = steps * ((steps > max(2.5 * usual, detail)) & (under_signal | (steps > 6 * detail)))
+    lost = steps * ((steps > max(_GAP * usual, detail)) & (under_signal | (steps > 6 * detail)))
     if not lost.any():
         return None
     at = int(lost.argmax())
@@ -121,12 +118,11 @@ def _gap(
 
 
 def _saturation(x: Array, y: Array, top: int, height: float, across: int) -> Notice | None:
-    # A Gaussian has a sixth of its half-height width within 2% of its top.
-    near_top = np.flatnonzero(y >= y[top] - 0.02 * height)
+    near_top = np.flatnonzero(y >= y[top] - _NEAR_TOP * height)
     if near_top.size < 3:
         return None
     flat = _repeats_of_top(y, near_top, top, height)
-    if flat is None and near_top.size > 0.3 * across:
+    if flat is None and near_top.size > _FLAT_TOP * across:
         flat = _noisy_plateau(y, top, height)
     if flat is None:
         return None

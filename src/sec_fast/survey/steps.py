@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sec_fast._core._points import peak_noise
 from sec_fast._core._survey import Bins
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
@@ -20,8 +21,8 @@ from sec_fast.survey.doubt import Errors
 from sec_fast.survey.explanation import polymer_features
 from sec_fast.survey.findings import Curve, Feature, Reading
 from sec_fast.survey.glitches import without_glitches
-from sec_fast.survey.noise import noise_of_means, point_noise, until_upset
-from sec_fast.survey.resample import box_means, on_even_axis
+from sec_fast.survey.noise import point_noise
+from sec_fast.survey.resample import on_even_axis
 from sec_fast.survey.review import LEAST_MISS
 from sec_fast.survey.roles import LOWEST_LOG_M
 from sec_fast.survey.terrain import KernelWidth, bins_of, terrain_of
@@ -78,20 +79,12 @@ class Survey:
 
     def noise_of_means(self, factor: int) -> float:
         """The noise left in means of `factor` points."""
-        length = max(self.window.stop - self.window.start, 60 * factor)
-        near = self.signal[max(self.window.start - length, 0) : self.window.stop + length]
-        return point_noise(box_means(near, min(factor, max(near.size // 12, 1))))
+        return peak_noise(self.signal, self.window, factor, False)
 
     def slow_noise(self, factor: int) -> float | None:
         """The same from the baseline alone, so for long means too; None if there is little."""
-        start, stop = self.window.start, self.window.stop
-        length = max(stop - start, 30 * factor)
-        before = self.signal[max(start - length, 0) : start][::-1]
-        after = self.signal[stop : stop + length]
-        # Solvent peaks and injection upsets end a side, and are usually on one only.
-        upset = 0.1 * self.signal[self.window].max()
-        sides = [noise_of_means([until_upset(s, factor, upset)], factor) for s in (before, after)]
-        return min((side for side in sides if side is not None), default=None)
+        noise = peak_noise(self.signal, self.window, factor, True)
+        return noise if noise < np.inf else None
 
 
 def survey(

@@ -10,11 +10,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sec_fast._core._points import value_at
 from sec_fast._core._solver import box_peak
 from sec_fast.errors import InputError
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array, Limits, read_only
-from sec_fast.model.polynomial import value_at
 from sec_fast.survey.resample import box_means, box_variance
 from sec_fast.survey.steps import Survey
 
@@ -92,10 +92,8 @@ def grid_within_limits(
 
 def widths_at(broadening: Broadening, elution: float) -> tuple[float, float]:
     """Sigma and tau, unchecked, at a tenth of the cost of the Broadening's own methods."""
-    if (limits := broadening.limits) is not None:
-        elution = min(max(elution, limits[0]), limits[1])
-    sigma = value_at(broadening.sigma_coefficients, elution)
-    return sigma, value_at(broadening.tau_coefficients, elution)
+    sigma = value_at(broadening.sigma_coefficients, elution, broadening.limits)
+    return sigma, value_at(broadening.tau_coefficients, elution, broadening.limits)
 
 
 def noise_on_grid(trace: Survey, grid: BoxGrid, width: float) -> float:
