@@ -1,21 +1,22 @@
 """Narrow peaks in a standard's run, shoulders included, and the stretch each can be fitted on."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
-from scipy.ndimage import binary_opening, gaussian_filter1d
+from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import gaussian_filter1d
 from scipy.signal import find_peaks, peak_widths
 
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.survey.findings import Curve
 from sec_fast.survey.glitches import without_glitches
 from sec_fast.survey.signal_checks import check_between
+from sec_fast.survey.steps import survey
 from sec_fast.survey.stretch import Stretch
 
 _MAX_POINTS = 3000
@@ -43,7 +44,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class NarrowPeaks:
-    """A run as it is, its rough baseline, and the peaks that point up and down from that."""
+    """A run as it is, the survey's baseline, and the peaks that point up and down from that."""
 
     elution: Array
     signal: Array
@@ -58,12 +59,9 @@ class NarrowPeaks:
             self.elution, -self.signal, (places, -levels), self.noise, self.down, self.up
         )
 
-    def baseline_beside(self, low: float, high: float) -> Array:
-        """The baseline's level at both ends of a stretch, whatever seemed level inside it."""
-        places, levels = self.baseline
-        outside = (places <= low) | (places >= high)
-        outside[[0, -1]] = True
-        return np.interp([low, high], places[outside], levels[outside])
+    def level(self, elution: ArrayLike) -> Array:
+        """The baseline."""
+        return np.asarray(np.interp(elution, *self.baseline))
 
     def between(self, peaks: Sequence[Candidate], place: float) -> Candidate | None:
         """A peak with no top of its own at `place`, if there is signal there beside `peaks`."""
@@ -72,7 +70,7 @@ class NarrowPeaks:
         nearest = min(peaks, key=lambda peak: abs(peak.apex - place))
         half = min(nearest.front, nearest.back)  # the other side may hold the hidden peak
         near = np.abs(self.elution - place) <= max(half / 4, np.abs(self.elution - place).min())
-        height = float(self.signal[near].mean() - np.interp(place, *self.baseline))
+        height = float(self.signal[near].mean() - self.level(place))
         if height < 0.15 * nearest.height:
             return None
         return Candidate(place, height, half, half, True)
@@ -105,48 +103,41 @@ def find_narrow_peaks(chromatogram: Chromatogram) -> NarrowPeaks:
     elution = chromatogram.elution
     if elution.size < 12:
         raise InputError(f"too few points: a peak needs at least 12, not {elution.size}")
-    signal = without_glitches(chromatogram.signal)
+    signal, baseline = _surveyed(chromatogram)
     coarse = Stretch.cut(elution, signal, (-math.inf, math.inf), 0, most=_MAX_POINTS)
     axis = np.linspace(coarse.elution[0], coarse.elution[-1], coarse.elution.size)
     trace = np.interp(axis, coarse.elution, coarse.signal)
     if (span := float(np.ptp(trace))) == 0:
         raise InputError("no peak: the signal is constant")
-    anchors, levels, noise = _rough_baseline(trace / span)
-    places, levels = np.interp(anchors, np.arange(axis.size), axis), levels * span
-    net = trace - np.interp(axis, places, levels)
-    up, down = (
-        _with_flat_tops(chromatogram, sign, _candidates(axis, sign * net / span, noise, span))
-        for sign in (1, -1)
-    )
-    return NarrowPeaks(elution, signal, (places, levels), noise * span, up, down)
+    levels, noise = baseline(axis), _scatter(trace / span)
+
+    def peaks(sign: int) -> tuple[Candidate, ...]:
+        found = _candidates(axis, sign * (trace - levels) / span, noise, span)
+        # Where the detector steps, the baseline's ramp leaves what only looks like a peak.
+        sides = np.interp([(p.apex - p.front, p.apex + p.back) for p in found], axis, levels)
+        real = [p for p, ends in zip(found, sides, strict=True) if np.ptp(ends) < p.height / 2]
+        return _with_flat_tops(chromatogram, sign, real)
+
+    return NarrowPeaks(elution, signal, (axis, levels), noise * span, peaks(1), peaks(-1))
 
 
-def _rough_baseline(trace: Array) -> tuple[Array, Array, float]:
-    """Indices and levels of the stretches that are straight and level, and their noise."""
+def _surveyed(chromatogram: Chromatogram) -> tuple[Array, Curve]:
+    """The signal without spikes, and its baseline."""
+    signal = without_glitches(chromatogram.signal)
+    try:
+        return signal, survey(chromatogram).baseline
+    except InputError:  # no polymer, but a marker or an oligomer is a standard too
+        return signal, lambda elution: np.full(elution.size, np.median(signal))
+
+
+def _scatter(trace: Array) -> float:
+    """About a line, over the quieter stretches: noise of every length that a peak could have."""
     length = min(max(3 * trace.size // _BLOCKS, 7), trace.size // 2)
-    stride = max(length // 3, 1)
-    blocks = sliding_window_view(trace, length)[::stride]
+    blocks = sliding_window_view(trace, length)[:: max(length // 3, 1)]
     ramp = np.linspace(-0.5, 0.5, length)
-    levels, rises = blocks.mean(axis=1), blocks @ ramp / (ramp @ ramp)
-    scatter = (blocks - levels[:, None] - rises[:, None] * ramp).std(axis=1, ddof=2)
-    noise = max(float(np.quantile(scatter, 0.2)), 1e-6)
-    quiet = scatter <= max(2.5 * noise, 3e-4)
-    usual = np.median(rises[quiet])
-    quiet &= np.abs(rises - usual) <= max(3 * noise, 0.02)
-    quiet = binary_opening(quiet, np.ones(3, dtype=bool))
-    middles = np.arange(levels.size) * stride + (length - 1) / 2
-    ends = [float(np.median(trace[:stride])), float(np.median(trace[-stride:]))]
-    anchors = [(0.0, ends[0]), (trace.size - 1.0, ends[1])]
-    anchors += zip(middles[quiet], levels[quiet], strict=True)
-    for before, after in itertools.pairwise(np.flatnonzero(quiet | (middles == middles[-1]))):
-        # Solvent can leave the baseline at another level. Standards come before it, so the
-        # first part of such a gap continues the line that leads into it.
-        slope = np.median(rises[: before + 1][quiet[: before + 1]][-5:]) / length
-        gap = middles[after] - middles[before]
-        if abs((levels[after] - levels[before]) / gap - slope) * length > max(3 * noise, 0.01):
-            anchors.append((middles[before] + 0.6 * gap, levels[before] + 0.6 * gap * slope))
-    indices, heights = np.array(sorted(anchors)).T
-    return indices, heights, noise
+    rises = blocks @ ramp / (ramp @ ramp)
+    scatter = (blocks - rises[:, None] * ramp).std(axis=1, ddof=2)
+    return max(float(np.quantile(scatter, 0.2)), 1e-6)
 
 
 def _candidates(axis: Array, net: Array, noise: float, scale: float) -> tuple[Candidate, ...]:

@@ -132,7 +132,9 @@ def _belief(points: Points, aligned: bool) -> _Belief:
 
     scatter, flow = np.array(list(itertools.product(_SCATTERS, _FLOWS))).T
     noise = flow[:, None, None] ** 2 * shared + np.diag(points.error**2)
-    noise += scatter[:, None, None] ** 2 * np.eye(count)
+    # Repeated injections of a standard share the error of its listed mass.
+    listed = 0.98 * (points.mass[:, None] == points.mass) + 0.02 * np.eye(count)
+    noise += scatter[:, None, None] ** 2 * listed
     deviance = (np.log(scatter / _USUAL_SCATTER[0]) / _USUAL_SCATTER[1]) ** 2
     deviance += (np.log(flow / _USUAL_FLOW[aligned][0]) / _USUAL_FLOW[aligned][1]) ** 2
     parts = []

@@ -18,6 +18,7 @@ USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "le
 CUT_LEVEL = 0.6  # of the height; a peak cut off above it shows too little of its tail
 # What a corrected standard may show: its Đ, a second peak over the first, and the miss of its Mp.
 _NARROW, _FALSE_PEAK, _AT_MP = 1.35, 0.1, 0.15
+_OVER_CERTIFIED = 1.15  # for a standard that is sold as broader than that
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,9 @@ class StandardState:
             return f"is {miss:+.0%} off its Mp"
         if self.returned.second_peak > _FALSE_PEAK:
             return f"has a second peak of {self.returned.second_peak:.0%}"
-        return f"has Đ {self.returned.dispersity:.2f}" * (self.returned.dispersity > _NARROW)
+        mw, mn = self.standard.mw, self.standard.mn
+        most = max(_NARROW, _OVER_CERTIFIED * mw / mn if mw and mn else 0)
+        return f"has Đ {self.returned.dispersity:.2f}" * (self.returned.dispersity > most)
 
     def demote(self, status: str, code: str, reason: str) -> None:
         if self.status != LEFT_OUT and (self.status != CALIBRATION_ONLY or status == LEFT_OUT):

@@ -151,7 +151,7 @@ def _stated_line(trace: Chromatogram, baseline: object) -> Line | None:
 def _require_no_offset(run: NarrowPeaks, window: Limits, peak: Candidate, sign: float) -> None:
     """With no baseline to fit, the trace must rest on zero on at least one side of the peak."""
     reach = peak.apex + peak.width * np.array([-2.0, 3.0])
-    levels = run.baseline_beside(min(window[0], reach[0]), max(window[1], reach[1]))
+    levels = run.level([min(window[0], reach[0]), max(window[1], reach[1])])
     offset = float(levels[np.abs(levels).argmin()])
     if abs(offset) > _OFFSET * peak.height + 3 * run.noise:
         raise InputError(
@@ -265,7 +265,7 @@ def _levelled(stretch: Stretch, run: NarrowPeaks | None) -> Stretch:
     require_points(stretch.elution.size, 12)
     axis, signal = on_even_axis(stretch.elution, stretch.signal)
     if run is not None:
-        signal = signal - np.interp(axis, axis[[0, -1]], run.baseline_beside(axis[0], axis[-1]))
+        signal = signal - np.interp(axis, axis[[0, -1]], run.level(axis[[0, -1]]))
     if signal.sum() <= 0:
         raise InputError("no peak lies above the baseline")
     return Stretch(axis, signal, stretch.blur)

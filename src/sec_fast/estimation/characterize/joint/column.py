@@ -94,7 +94,7 @@ class _Parting:
 
     @property
     def terms(self) -> Array:
-        return self.fit.model.terms[self.rows]
+        return self.fit.terms(self.elution)
 
     @property
     def tau(self) -> Array:
@@ -104,10 +104,17 @@ class _Parting:
     def total(self) -> Array:
         return np.exp(self.fit.values[self.fit.at.variance][self.rows])
 
-    def steepness(self, ahead: float = 0.0) -> Array:
+    def steepness(self) -> Array:
         """The fall of ln M over one width."""
-        slope = self.calibration.slope(self.elution + ahead * self.fit.width)
+        slope = self.calibration.slope(self.elution)
         return -_LN10 * self.fit.width * slope
+
+    def bend(self) -> Array:
+        """The relative change of the steepness over one width, within the calibration's limits."""
+        low, high = self.calibration.limits or (-np.inf, np.inf)
+        ahead, behind = (np.clip(self.elution + k * self.fit.width, low, high) for k in (-1, 1))
+        change = np.log(self.calibration.slope(behind) / self.calibration.slope(ahead))
+        return np.asarray(change * self.fit.width / np.maximum(behind - ahead, 1e-9))
 
     def rough_sigma(self) -> Array:
         room = self.total - self.tau**2 - self.ideals[0, :, 0] / self.steepness() ** 2
@@ -116,16 +123,18 @@ class _Parting:
     def sigma(self) -> Sigma:
         fit = self.fit
         require_broadening(fit.entries)
-        used = np.array([entry.status == USED for entry in fit.entries])
-        error = self._gaussian_errors()[0]
+        # Repeated injections of one standard agree whatever its width, so they count once.
+        masses = np.array([entry.standard.mp * (entry.status == USED) for entry in fit.entries])
+        mean = np.unique(masses[masses > 0])[:, None] == masses
+        mean = mean / mean.sum(axis=1, keepdims=True)
         widths = Widths(
-            self.terms[used],
-            (self.total - self.tau**2)[used],
-            error[used],
-            self.steepness()[used] ** -2,
-            float(self.total[used].min()),
+            mean @ self.terms,
+            mean @ (self.total - self.tau**2),
+            mean @ self._gaussian_errors()[0],
+            mean @ self.steepness() ** -2,
+            float((mean @ self.total).min()),
         )
-        found = column_sigma(widths, [Ideal(*ideal[used].T) for ideal in self.ideals])
+        found = column_sigma(widths, [Ideal(*(mean @ ideal).T) for ideal in self.ideals])
         self.chosen = int(found.chances.argmax())
         return found
 
@@ -140,15 +149,20 @@ class _Parting:
         ideal = np.minimum(least / np.maximum(own, 1e-9), 1) ** 2
         certified = [bool(self.assumed.dispersity(entry.standard)) for entry in fit.entries]
         q = _WIDE_Q + ideal * (np.where(certified, 0, 2) - _WIDE_Q)
-        bend = (self.steepness(1) - self.steepness(-1)) / (2 * steepness)
-        slopes = np.outer(self.terms[:, 1], [0, 0, 2]) + np.array([0, 1, 0])
-        trend = sigmas * (slopes @ sigma) + self.tau * (slopes @ fit.values[at.tau])
+        slopes = (np.outer(self.terms[:, 1], [0, 0, 2]) + [0, 1, 0]) * fit.width / fit.half
+        # A tail is mostly that of the later chains, so a peak shows the tau of a later place. What
+        # that leaves of the kernel's change across the peak adds to its third cumulant.
+        tau = self.tau
+        later = own * tau / (tau**2 + 0.2 * own)
+        fit.model.terms[self.rows] = self.terms + later[:, None] * slopes
+        trend = own * sigmas * (slopes @ sigma)
+        trend += (own - later * tau) * tau * (slopes @ fit.values[at.tau])
         parts = np.zeros((4, at.count))
         parts[:, self.rows] = (
             own,
-            own**2 * (q * steepness - 3 * bend),
+            own**2 * (q * steepness - 3 * self.bend()),
             own**2 * steepness * (1 - 0.7 * ideal),
-            6 * own * trend * fit.width / fit.half,
+            6 * trend,
         )
         loose = np.zeros(at.count, dtype=bool)
         loose[self.rows] = [entry.code == "poor-fit" for entry in fit.entries]
@@ -162,6 +176,8 @@ class _Parting:
         """Each at the top of its own peak, once the kernel is taken out."""
         fit = self.fit
         tops = fit.skews.tops(fit.values[fit.at.skew], fit.scatter)[self.rows]
+        # Mp is the top over ln M, which a bent calibration moves from that over the elution.
+        tops -= fit.skews.own[self.rows] * self.bend()
         doubts = np.sqrt(self._given_kernel()[0][self.rows, self.rows] + (0.2 * tops) ** 2)
         gaussian = np.sqrt(np.maximum(self.total - self.tau**2, 0.01 * self.total))
         lags = -emg_mode(gaussian, self.tau) * fit.width
@@ -181,7 +197,8 @@ class _Parting:
         kernel[3, 3] += (_DEAD_CHAINS * share) ** 2
         kernel[5, 5] += _DEAD_CHAINS**2
         level = sigma.coefficients[0]
-        hidden = _HIDDEN_EXCESS / np.median(self.steepness()) ** 2 / (2 * level)
+        hidden = _HIDDEN_EXCESS / np.median(self.steepness()) ** 2
+        hidden = math.hypot(hidden, fit.unseen_variance) / (2 * level)
         own = sigma.covariance + np.diag([hidden**2, 0, 0])
         # A longer tail leaves less for sigma, by what it takes from every standard's Gaussian.
         taken = self._gaussian_errors()[1][[entry.status == USED for entry in fit.entries]]

@@ -64,6 +64,7 @@ class JointFit:
         )
         self.misfits = np.zeros(count)
         self.stretch: Array | None = None
+        self.unseen_variance = 0.0  # of a slow tail too faint to be kept
         self.weightings = []
         for region, (curves, _) in zip(
             regions, self.model.evaluate(self.guess, False), strict=True
@@ -163,6 +164,9 @@ class JointFit:
         size = share * (decay - self.values[at.tau.start]) ** 2
         simpler = self._refitted_without(slice(at.share, at.decay + 1))
         if size < _LEAST_SLOW or self._gain_over(simpler) < _SLOW_GAIN:
+            doubt = math.hypot(share, self.covariance()[at.share, at.share] ** 0.5)
+            # It would add twice this, but the plain EMG takes up about half.
+            self.unseen_variance = doubt * decay * (decay - self.values[at.tau.start])
             self.free[at.share : at.decay + 1], self.state = False, simpler
 
     def test_bend(self) -> None:

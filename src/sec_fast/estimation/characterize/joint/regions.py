@@ -109,7 +109,8 @@ def _region(injection: Injection, echoes: set[Candidate]) -> Region:
     elution, signal = on_even_axis(run.elution, run.signal)
     first, last = elution.searchsorted([low, high])
     step = (elution[-1] - elution[0]) / (elution.size - 1)
-    block = int(min(p.front for p in own) / _POINTS_PER_FRONT / step)
+    # A saturated peak is far narrower than it seems, and only its flanks can be fitted.
+    block = int(min(p.front / (3 if p.flat else 1) for p in own) / _POINTS_PER_FRONT / step)
     block = max(block, math.ceil((last - first) / _MOST_POINTS), 1)
     last = first + max((last - first) // block, 2) * block
     x = elution[0] + step * (np.arange(first, last, block) + (block - 1) / 2)
@@ -121,7 +122,7 @@ def _region(injection: Injection, echoes: set[Candidate]) -> Region:
     means = blocks.mean(axis=1)
     return Region(
         x,
-        (means - np.interp(x[0], *run.baseline)) / tallest,
+        (means - run.level(x[0])) / tallest,
         usable,
         tallest,
         (block**2 - 1) / 12 * step**2,

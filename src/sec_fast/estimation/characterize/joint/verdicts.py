@@ -15,7 +15,7 @@ from sec_fast.estimation.characterize.states import (
 from sec_fast.estimation.single.peak_fit import misfit_under
 
 _POOR_FIT = 0.03  # more than a lone fit is allowed, as this one weighs the tails above the top
-_FEWEST_POINTS = 4  # above half the height
+_FEWEST_POINTS = 3  # above half the height
 _DISTORTED, _LOST = 0.02, 0.1  # errors of ln M: a misshapen peak's least, and a hidden one's most
 
 
