@@ -16,10 +16,16 @@ AXIS_2006 = np.arange(10.10, 14.97, 0.02)
 EXPONENTS = {"DR": 0.0, "UV": 0.0, "LS": 1.0, "SV": 0.7, "OS": -1.0}
 
 
-def log_normal(mp, dispersity):
+def log_normal(mp, dispersity, reach=6, points=121):
     """Molar masses and their shares by weight."""
-    u = np.linspace(-6, 6, 121)
-    return mp * np.exp(np.sqrt(np.log(dispersity)) * u), np.exp(-(u**2) / 2) / np.sqrt(200 * np.pi)
+    u = np.linspace(-reach, reach, points)
+    shares = np.exp(-(u**2) / 2)
+    return mp * np.exp(np.sqrt(np.log(dispersity)) * u), shares / shares.sum()
+
+
+def blend(first, second, share):
+    """Two polymers, with that `share` of the second."""
+    return np.r_[first[0], second[0]], np.r_[(1 - share) * first[1], share * second[1]]
 
 
 def poisson_chains(length):
@@ -29,8 +35,7 @@ def poisson_chains(length):
 
 def with_shoulder(mp, dispersity=1.03, share=0.15):
     """A standard in which some chains have coupled, to twice their mass."""
-    main, double = log_normal(mp, dispersity), log_normal(2 * mp, dispersity)
-    return np.r_[main[0], double[0]], np.r_[(1 - share) * main[1], share * double[1]]
+    return blend(log_normal(mp, dispersity), log_normal(2 * mp, dispersity), share)
 
 
 def dispersity_of(polymer):

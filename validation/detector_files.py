@@ -13,6 +13,7 @@ from scipy.signal import fftconvolve
 from scipy.stats import exponnorm
 
 import sec_fast as sf
+from validation.detector_cases import blend, log_normal
 
 LS, RI = "WTreosProfile", "WNGOInstrumentProfile"
 FLOW, WAVELENGTH, CONSTANT = 0.5, 661.5, 2.5e-5
@@ -21,6 +22,9 @@ INDEX = 1.4037 + 0.0043 / 0.6615**2 - 0.00045 * 25
 LINE = (12.6, -3.0)  # log10 M against mL, on the light scattering's axis
 COLUMN = (0.03, 0.025)  # mL
 _FINE = np.arange(-1, 6.5, 0.002)  # mL
+NARROW, BROAD = log_normal(2e4, 1.05), log_normal(6e4, 1.8, 4.5, 601)
+TWO_MODES = blend(log_normal(1.2e4, 1.06), log_normal(7e4, 1.05), 0.55)
+TWO_PEAKS = (2.42, 2.71), (2.71, 3.05)
 
 
 def blob(values, kind="<f8"):
@@ -143,6 +147,9 @@ class Experiment:
         mass = 1 / np.polyfit(q, constant * c / ratios, 1)[1]
         c, mass = c[(c > 0) & (mass > 0)], mass[(c > 0) & (mass > 0)]
         return c.sum() / (c / mass).sum(), c @ mass / c.sum()
+
+    def read(self, folder):
+        return sf.read(write(folder / "run.afe8", self.tables()))
 
     def tables(self):
         (ri, ls), count = self.times, len(self.angles)

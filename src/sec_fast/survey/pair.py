@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -55,6 +56,15 @@ class Signals:
         both = self.first.window, self.second.window
         return max(low for low, _ in both), min(high for _, high in both)
 
+    def matched(self) -> Self:
+        """With the cell's broadening added to the other signal too, so that none lies between."""
+        reference = self.reference_first[0]
+        first, second = (
+            channel.through_cell(None if channel is reference else self.cell)
+            for channel in (self.first, self.second)
+        )
+        return replace(self, first=first, second=second, cell=None)
+
     def on_common_axis(
         self, max_points: int | None = None, span: Limits | None = None
     ) -> tuple[Array, Array, Array]:
@@ -67,15 +77,11 @@ class Signals:
         start, stop = np.ceil((low - origin) / step - 1e-6), (high - origin) / step + 1e-6
         elution = origin + step * np.arange(start, stop)
         merged = -(-elution.size // max_points) if max_points else 1
-        reference = self.reference_first[0]
-        first, second = (
-            channel.through_cell(None if channel is reference else self.cell)
-            for channel in (self.first, self.second)
-        )
+        matched = self.matched()
         return (
             box_means(elution, merged),
-            first.sampled(elution, merged),
-            second.sampled(elution, merged),
+            matched.first.sampled(elution, merged),
+            matched.second.sampled(elution, merged),
         )
 
 

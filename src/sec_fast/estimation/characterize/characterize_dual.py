@@ -4,7 +4,7 @@ One detector only bounds the broadening from above. With a second, the standards
 Poisson fix the inter-detector volume, and then every standard shows the broadening itself.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -19,6 +19,7 @@ from sec_fast.estimation.characterize.global_fit import fit_global, interpolate_
 from sec_fast.estimation.characterize.states import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.estimation.dual.anchor import Anchor, anchor
 from sec_fast.estimation.dual.fit import fit_any_peak, fit_notices, misfits, widths_of
+from sec_fast.estimation.dual.gain import pooled_gain
 from sec_fast.estimation.dual.model import (
     LN10,
     JointModel,
@@ -91,7 +92,22 @@ def characterize_dual(
     if refined is not instrument:
         rescued = tuple(f"{label(standards[index])} serves for the calibration" for index in fits)
         kept = [n for n in kept if n.code not in _SETTLED and not n.message.startswith(rescued)]
+        refined = _with_gain(refined, standards, chosen[0], fits)
     return replace(refined, warnings=tuple(dict.fromkeys([*kept, *notices, *remarks])))
+
+
+def _with_gain(
+    instrument: Instrument, standards: Sequence[Standard], detector: Detector, fits: Iterable[int]
+) -> Instrument:
+    """From the light scattering of the fitted standards that have a certified Mw."""
+    pairs = detector.pairs if detector.kind == "LS" else {}
+    known = [(pairs[i], mw) for i in fits if i in pairs and (mw := standards[i].mw)]
+    if not known:
+        return instrument
+    gain, error = pooled_gain(known)
+    optics = standards[next(iter(pairs))].run.optics
+    dndc = abs(optics.dndc) if optics and optics.dndc else None
+    return replace(instrument, gain=gain, gain_error=min(error, 0.99), dndc=dndc)
 
 
 def _refine(

@@ -1,6 +1,7 @@
 """The volume between two detectors, and the broadening that the downstream cell adds."""
 
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -109,22 +110,14 @@ def estimate_interdetector(
     def bounded(index: int) -> tuple[Pair, Limits]:
         pair = prepared(*given[index])
         assert isinstance(pair, Pair)
-        bounds = volume_limits(pair)
-        notices.extend((*pair.warnings, *breadth_notices(pair, index)))
-        return pair, bounds
+        notices.extend(pair.warnings)
+        return pair, volume_limits(pair)
 
     if repeat_unit is None and (cell or uniform or broadening or calibration is None):
         result = _from_peaks(_each(fitted, len(given), notices), len(given))
     else:
         found = _each(bounded, len(given), notices)
-        unit = _shared_unit(pair for pair, _ in found.values())
-        result = from_limits([found[i][1] if i in found else None for i in range(len(given))], unit)
-        if repeat_unit is not None:
-            anchored = anchor(
-                {i: pair for i, (pair, _) in found.items()}, repeat_unit, cell=bool(cell)
-            )
-            notices += result.warnings
-            result = replace(result, **vars(anchored), method="poisson")
+        result = _from_standards(found, len(given), repeat_unit, cell=bool(cell))
     return replace(result, warnings=tuple(dict.fromkeys([*notices, *result.warnings])))
 
 
@@ -162,6 +155,30 @@ def _each(work: Callable[[int], Found], count: int, notices: list[Notice]) -> di
                 raise
             notices.append(Notice("standard-left-out", f"Pair {index + 1} is left out: {error}."))
     return found
+
+
+def _from_standards(
+    found: dict[int, tuple[Pair, Limits]], count: int, repeat_unit: float | None, *, cell: bool
+) -> Interdetector:
+    pairs = {index: pair for index, (pair, _) in found.items()}
+    bounds = {index: limits for index, (_, limits) in found.items()}
+    unit = _shared_unit(pairs.values())
+    anchored = None if repeat_unit is None else anchor(pairs, repeat_unit, cell=cell)
+    if anchored is not None and anchored.cell is not None:
+        # The limits hold for two signals of one broadening.
+        pairs = {
+            index: replace(pair, cell=anchored.cell).matched() for index, pair in pairs.items()
+        }
+        for index, pair in pairs.items():
+            with suppress(SecFastError):
+                bounds[index] = volume_limits(pair)
+    result = from_limits([bounds.get(index) for index in range(count)], unit)
+    notices = [notice for index, pair in pairs.items() for notice in breadth_notices(pair, index)]
+    notices += result.warnings
+    if anchored is not None:
+        result = replace(result, **vars(anchored), method="poisson")
+        notices += anchored.warnings
+    return replace(result, warnings=tuple(notices))
 
 
 def _from_peaks(found: dict[int, tuple[Signals, PeakSpacing]], count: int) -> Interdetector:
