@@ -98,7 +98,13 @@ def test_the_detectors_error_is_that_of_the_volume_and_the_gain(run):
 
 
 def test_an_assumed_volume_is_flagged_with_its_effect(run):
-    pair = {"chromatogram": run["dRI"], "mass_sensitive": run["LS"], "gain": GAIN}
+    early = sf.Chromatogram(run["LS"].elution + 0.2, run["LS"].signal, "LS", "min")
+    pair = {
+        "chromatogram": run["dRI"],
+        "mass_sensitive": early,
+        "gain": GAIN,
+        "cell": (0.034, 0.066),
+    }
     assumed, given = (sf.distribution(**pair, interdetector=volume) for volume in (None, 0.01))
     (notice,) = (n for n in assumed.warnings if n.code == "interdetector-assumed")
     stated = float(notice.message.split("about ")[1].split("%")[0]) / 100
@@ -119,8 +125,8 @@ def test_an_mn_that_rests_on_unlit_slices_is_flagged(tmp_path):
     assert "mn-extrapolated" in codes(found)
     assert found.mw == pytest.approx(cases.averages_of(polymer)[1], rel=0.03)
     assert sf.distribution(run).needs_review
-    corrected = sf.correct(run, experiment.broadening, limits=(4.4, 7.0))
-    assert "calibration-extrapolated" in codes(corrected)
+    quiet = Experiment(polymer).read(tmp_path)
+    assert "calibration-extrapolated" in codes(sf.correct(quiet, experiment.broadening))
 
 
 @pytest.mark.parametrize(

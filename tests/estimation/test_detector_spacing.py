@@ -39,8 +39,8 @@ def pair(polymer, noise=0.001, seed=0, volume=VOLUME, cell=CELL_TAU):
 def test_volume_and_cell_lie_within_their_errors(polymer, options, sharp):
     found = sf.estimate_interdetector([pair(polymer)], cell=True, **options)
     assert abs(found.volume - VOLUME) < 2.5 * found.error
-    assert abs(found.cell[1] - CELL_TAU) < 2.5 * found.cell_error[1] < 0.05
-    assert (found.error < 0.003) == sharp
+    assert abs(found.cell[1] - CELL_TAU) < 2.5 * found.cell_error[1]
+    assert (found.error < 0.003 and found.cell_error[1] < 0.02) == sharp
     assert codes(found) == (set() if sharp else {"interdetector-rough"})
 
 

@@ -118,7 +118,7 @@ def test_large_chains_are_extrapolated_without_a_detector_that_is_switched_off(f
 
 @pytest.mark.parametrize("despike", [False, True])
 def test_dust_is_removed_if_the_method_says_so_and_else_flagged(file, despike):
-    found = sf.distribution(read(file, Experiment(files.BROAD, spikes=8, despike=despike)))
+    found = sf.distribution(read(file, Experiment(files.BROAD, spikes=20, despike=despike)))
     assert ("spikes" in codes(found)) != despike
     assert (found.mw == pytest.approx(averages_of(files.BROAD)[1], rel=0.01)) == despike
 

@@ -49,7 +49,9 @@ class Measured:
     def masses(self, limits: Limits) -> MeasuredMasses:
         window = points_within(self.pair.run.trace, limits)
         vendor = any(np.allclose(limits, each, rtol=1e-9) for each in self.stored)
-        return measured_masses(self.pair, self.gain, window, as_vendor=vendor)
+        return measured_masses(
+            self.pair, self.gain, window, vendors_limits=limits if vendor else None
+        )
 
     @cached_property
     def whole(self) -> MeasuredMasses:
@@ -59,7 +61,7 @@ class Measured:
     def readings(self) -> tuple[tuple[Reading, Array], ...]:
         """The survey's other readings, each with the logarithms of its averages."""
         trace, found = self.pair.run.trace, []
-        for reading in trace.readings:
+        for reading in self.pair.readings:
             signal = trace.polarity * (trace.raw - reading.baseline(trace.elution))
             window = points_within(trace, reading.limits)
             try:

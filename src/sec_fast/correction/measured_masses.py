@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sec_fast._core._solver import apex
 from sec_fast.correction.gain import Gain
 from sec_fast.errors import InputError
-from sec_fast.model.checks import Array
+from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.pair_run import SurveyedPair
 from sec_fast.survey.resample import moving_mean
 from sec_fast.survey.steps import Survey
@@ -70,13 +70,13 @@ def measured_masses(
     window: slice,
     *,
     signal: Array | None = None,
-    as_vendor: bool = False,
+    vendors_limits: Limits | None = None,
 ) -> MeasuredMasses:
     """Within a `window` of the survey. `signal` replaces the concentration, for another baseline.
 
     Where a signal is lost in its noise, ln M goes on along a line through the rest. All masses
-    are then scaled so that their mean agrees with the signals' areas. `as_vendor` takes each
-    slice's plain ratio instead and drops those that are not positive, as ASTRA does.
+    are then scaled so that their mean agrees with the signals' areas. Within `vendors_limits`
+    each slice has its plain ratio instead, and those that are not positive go, as in ASTRA.
     """
     trace, exponent = pair.run.trace, pair.channel.exponent
     x = trace.elution[window]
@@ -106,11 +106,15 @@ def measured_masses(
         )
     ratio = np.clip(ratio, ratio[seen].min() - 7, ratio[seen].max() + 7)
     amounts = np.where(filled, scales[0] * means[0], lit * levels[1] * np.exp(-ratio))
-    if as_vendor:
+    if vendors_limits is not None:
         response = both[1] if pair.zimm is None else scales[1] * pair.zimm[window]
         if not (kept := (both[0] > 0) & (response > 0)).any():
             raise InputError(f"from {x[0]:g} to {x[-1]:g} no slice has a positive molar mass")
         amounts, ratio[kept] = both[0] * kept, np.log(response[kept] / both[0, kept])
+        # Its slices are not ours, so the two at the ends reach exactly to the limits.
+        amounts[[0, -1]] *= (
+            0.5 + np.abs(x[[0, -1]] - vendors_limits).clip(max=trace.step) / trace.step
+        )
     else:
         ratio += math.log(both[1].sum() / both[0].sum() * amounts.sum() / (amounts @ np.exp(ratio)))
     if np.abs(ratio / exponent).max() > 69:

@@ -90,7 +90,7 @@ def correct_pair(
         limits=limits,
         baseline=baseline,
         blank=blank,
-        gain=known and known.value,
+        gain=known.value if known else None,
     ).covering(peaks or ())
     peaks = peaks or stored_peaks(source, limits, pair.run.trace)
     if known is None:

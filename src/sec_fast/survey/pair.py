@@ -31,12 +31,15 @@ from sec_fast.survey.steps import Baseline, Survey, survey
 Look = Callable[[Limits | None], tuple[Survey, tuple[Notice, ...]]]
 
 _PASSED_ON = ("baseline-contradicted",)
-_OF_LIMITS = ("peak-cut", "peak-left-out", "uncertain-limits")
+_OF_LIMITS = ("peak-cut", "peak-left-out")
 
 
 @dataclass(frozen=True)
 class Signals:
-    """Two channels in the caller's order. `limits` cover both peaks, and `unit` is their axis's."""
+    """Two channels in the caller's order. `limits` cover both peaks, and `unit` is their axis's.
+
+    `inner` is the survey that found the limits, if it saw only a part of the reference.
+    """
 
     first: Channel
     second: Channel
@@ -44,6 +47,7 @@ class Signals:
     unit: str
     cell: tuple[float, float] | None
     warnings: tuple[Notice, ...]
+    inner: Survey | None
 
     @property
     def reference_first(self) -> tuple[Channel, Channel]:
@@ -180,7 +184,8 @@ def survey_both(
     if cell is not None and (cell := checks.two_numbers(cell, "cell"))[0] < 0:
         raise InputError(f"the cell's sigma must not be negative, as {cell[0]:g} is")
     exponent = mass_exponent(other.detector, alpha)
-    (main, warnings), found, alone = look(limits), limits is None, None
+    (main, warnings), found = look(limits), limits is None
+    alone = inner = None
     if found:
         with suppress(InputError):  # With limits, a signal too weak to be found may still serve.
             alone = surveyed(other, calibration, None, baselines[1])
@@ -208,7 +213,7 @@ def survey_both(
     if beside.polarity < 0:
         message = f"The {other.detector} peak points down and was turned over. Check that channel."
         warnings += (Notice("negative-peak", message),)
-    return Signals(channels[0], channels[1], main.limits, other.unit or "mL", cell, warnings)
+    return Signals(channels[0], channels[1], main.limits, other.unit or "mL", cell, warnings, inner)
 
 
 def _part(whole: Chromatogram, span: Limits, calibration: Calibration | None) -> Survey | None:

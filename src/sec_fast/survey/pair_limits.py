@@ -132,5 +132,7 @@ def _is_dark(each: _Seen, top: _Seen, small: float) -> bool:
     if each.feature.apex < top.feature.apex:
         # Polymer that elutes sooner would respond more.
         return each.highest_ratio < 0.2 * top.ratio
-    opposed = each.feature.area * top.feature.area < 0
-    return opposed or each.highest_ratio < small or each.ratio < _SMALL_MOLECULES * top.ratio
+    if each.feature.area * top.feature.area < 0 or each.highest_ratio < small:
+        return True
+    measured = small and each.light - 2 * each.error > 4 * small * each.mass
+    return not measured and each.ratio < _SMALL_MOLECULES * top.ratio

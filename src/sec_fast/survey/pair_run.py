@@ -14,6 +14,7 @@ from sec_fast.model.detector_spacing import DetectorSpacing, spacing_for
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
+from sec_fast.survey.findings import Reading
 from sec_fast.survey.pair import baseline_beside, delayed, require_two_kinds, survey_both
 from sec_fast.survey.pair_channel import Channel
 from sec_fast.survey.pair_checks import without_dust
@@ -40,7 +41,14 @@ class SurveyedPair:
     channel: Channel
     second: Chromatogram
     spacing: DetectorSpacing
-    zimm: Array | None = None
+    zimm: Array | None
+    inner: Survey | None
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """The other ways to read the concentration, likeliest first."""
+        limits = (r for r in self.inner.readings if r.source == "limits") if self.inner else ()
+        return tuple(sorted([*self.run.trace.readings, *limits], key=lambda r: -r.weight))
 
     def covering(self, peaks: tuple[Limits, ...]) -> "SurveyedPair":
         """With limits that hold these peaks too."""
@@ -135,8 +143,9 @@ def survey_pair(
     if isinstance(source, Run) and optics and names and all(name in source for name in names):
         ratios = [_matched(channel, aligned(source[name]), spacing, trace) for name in names]
         zimm = zimm_intercept(np.array([optics.angles[n] for n in names]), np.array(ratios))
-    run = SurveyedRun(**vars(settled) | {"warnings": signals.warnings}, trace=trace)
-    return SurveyedPair(run, _beside(trace, channel, signals.cell), channel, second, spacing, zimm)
+    run = SurveyedRun(**vars(replace(settled, warnings=signals.warnings)), trace=trace)
+    other = _beside(trace, channel, signals.cell)
+    return SurveyedPair(run, other, channel, second, spacing, zimm, signals.inner)
 
 
 def _beside(trace: Survey, channel: Channel, cell: tuple[float, float] | None) -> Survey:

@@ -86,7 +86,7 @@ def zimm_intercept(angles: Array, ratios: Array) -> Array:
     q = np.sin(np.radians(angles) / 2) ** 2
     weights = 1 / q.size - q.mean() * (q - q.mean()) / (q.size * q.var())
     with np.errstate(all="ignore"):
-        return np.nan_to_num(1 / (weights @ (1 / ratios)), posinf=0, neginf=0)
+        return np.asarray(np.nan_to_num(1 / (weights @ (1 / ratios)), posinf=0, neginf=0))
 
 
 def roughly_levelled(elution: Array, signal: Array) -> Array:

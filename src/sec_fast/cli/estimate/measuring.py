@@ -45,7 +45,8 @@ class StandardRun:
         """A stored method's limits cut a peak's tails, which are what is measured here."""
         run = run._with_channels(run, given.warnings if given else (), limits=None, baseline=None)
         unit = run.concentration.unit or (known.unit if known else "mL")
-        return cls(file, run, settle(run, instrument=known, calibration=given and given.on(unit)))
+        calibration = given.on(unit) if given else None
+        return cls(file, run, settle(run, instrument=known, calibration=calibration))
 
     @property
     def calibration(self) -> Calibration:
@@ -119,7 +120,7 @@ class Findings:
     def spacing(self, standard: StandardRun) -> DetectorSpacing:
         """What was found or given, else what the instrument or the file has."""
         if self.volume is not None:
-            known = self.known and self._stated(standard).cell
+            known = self._stated(standard).cell if self.known else None
             return DetectorSpacing(self.volume.volume, self.volume.error, self.volume.cell or known)
         spacing, error = self._stated(standard), self.options["interdetector_error"]
         return spacing if error is None else replace(spacing, error=error)

@@ -12,6 +12,7 @@ from sec_fast.estimation.dual.interdetector import Interdetector
 from sec_fast.model.estimate import Estimate
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.instrument_file import broadening_record
+from sec_fast.model.optics import Optics
 from sec_fast.model.units import axis_factor
 from sec_fast.report.instrument_tables import with_error
 
@@ -92,7 +93,7 @@ def as_instrument(findings: Findings, two_detectors: bool) -> Instrument:
     )
     if findings.gain is None:
         return instrument
-    dndc = findings.options["dndc"] or (standard.run.optics and standard.run.optics.dndc)
+    dndc = findings.options["dndc"] or (standard.run.optics or Optics()).dndc
     gain, error = findings.gain
     return replace(instrument, gain=gain, gain_error=min(error, 0.99), dndc=dndc and abs(dndc))
 

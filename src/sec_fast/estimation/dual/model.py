@@ -143,7 +143,7 @@ class JointModel:
             return self.weighted(solution), solution
 
         def jacobian(solution: JointSolution) -> Array:
-            return self.jacobian(solution, free, tied=total_variance is not None) * scale
+            return np.asarray(self.jacobian(solution, free, total_variance is not None) * scale)
 
         if total_variance is not None and CELL[0] in free:
             high[free.index(CELL[0])] = max(total_variance / self.width**2, 2e-4)
