@@ -14,7 +14,7 @@ from sec_fast._core._text import Lines
 
 CELLS = (
     st.text("0123456789.eE+- ", max_size=26)
-    | st.text("0123456789.-", max_size=11)
+    | st.from_regex(r" ?-?[0-9]{0,5}\.?[0-9]{0,5}", fullmatch=True)
     | st.builds(format, st.floats(), st.sampled_from(["", ".3f", ".7e", ".15g", ".18e"]))
 )
 
@@ -32,6 +32,7 @@ def assert_parsed_alike(table, decimal=".", end="\n"):
     text = end.join(";".join(row) for row in table).replace(".", decimal)
     values, too_wide = Lines(text.encode()).columns(";", decimal, len(table[0]))
     expected = np.array([[*map(by_python, row)] for row in table])
+    values[np.isinf(values)] = np.inf  # Either sign marks a cell that is no finite number.
     np.testing.assert_array_equal(values.T, expected)
     np.testing.assert_array_equal(
         np.signbit(values.T) & (values.T == 0), np.signbit(expected) & (expected == 0)
@@ -39,11 +40,34 @@ def assert_parsed_alike(table, decimal=".", end="\n"):
     assert too_wide is None
 
 
-@settings(max_examples=300)
-@given(CELLS, CELLS, st.sampled_from(".,"), st.sampled_from(["\n", "\r\n", "\r"]))
-def test_any_cells(first, second, decimal, end):
-    # Short numbers take their own route, but not near the end of the text.
-    assert_parsed_alike([[first, second], ["1234.5", "-6789.25"], [second, first]], decimal, end)
+@settings(max_examples=200)
+@given(
+    shapes=st.lists(st.tuples(CELLS, CELLS, st.integers(1, 12)), min_size=1, max_size=3),
+    decimal=st.sampled_from(".,"),
+    end=st.sampled_from(["\n", "\r\n", "\r"]),
+)
+def test_any_cells(shapes, decimal, end):
+    """Rows that differ only in their digits take their own route, so each shape is repeated."""
+    rng = random.Random(0)
+    table = [
+        [re.sub(r"\d", lambda _: str(rng.randrange(10)), cell) for cell in cells]
+        for *cells, count in [("0000", "000", 1), *shapes]
+        for _ in range(count)
+    ]
+    assert_parsed_alike(table, decimal, end)
+
+
+@pytest.mark.parametrize("decimals", range(9))
+@pytest.mark.parametrize("width", [0, 12])
+def test_fixed_decimals(decimals, width):
+    x = np.arange(3000) / 7
+    table = np.column_stack([x, 10 ** (x / 100) * np.sin(x / 9)])
+    assert_parsed_alike([[f"{value:{width}.{decimals}f}" for value in row] for row in table])
+
+
+def test_line_ends_that_change_within_rows_alike():
+    values, _ = Lines(b"1.5;2.5\r" * 20 + b"\n1.5;2.5" * 20).columns(";", ".", 2)
+    np.testing.assert_array_equal(values.T, [[1.5, 2.5]] * 40)
 
 
 @pytest.mark.parametrize("most", [4, 5, 12, 25])

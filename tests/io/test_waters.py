@@ -29,8 +29,9 @@ def test_header_takes_no_row_of_data_and_leaves_none(header, sample):
     assert (run.concentration.unit, run.warnings) == ("min", ())
 
 
-def test_diode_array():
-    header = '"SampleName"\t"Channel"\n"PS 7"\t"2998"\nWavelength\t210.5\t254\nTime\n'
+@pytest.mark.parametrize("title", ["", "A remark\n"])
+def test_diode_array(title):
+    header = f'"SampleName"\t"Channel"\n"PS 7"\t"2998"\n{title}Wavelength\t210.5\t254\nTime\n'
     run = read((header + rows("{t}\t{i}.5\t{y}\n")).encode(), channel="254 nm")
     assert {name: trace.detector for name, trace in run.items()} == {
         "210.5 nm": "UV",

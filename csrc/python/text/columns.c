@@ -24,8 +24,6 @@ size_t secf_worded_lines(const char *text, const uint32_t *starts, size_t lines,
     return count;
 }
 
-INLINE bool is_line_end(char c) { return c == '\n' || c == '\r'; }
-
 INLINE const char *skip_blanks(const char *p, char delimiter) {
     while (*p == ' ' || (*p == '\t' && delimiter != '\t')) p++;
     return p;
@@ -101,32 +99,20 @@ INLINE bool any_row(const char *line, const char *end, const char *limit, const 
     return p < end && *line != '#' && holds_number(p, end, limit, table);
 }
 
-/* The rows from `row` on that hold short numbers and nothing else. Returns the first other. */
-NOT_INLINED size_t short_rows(const char *text, const uint32_t *starts, size_t row, size_t stop,
-                              const secf_table *table, char mark, double *values, size_t stride) {
-    const char delimiter = table->delimiter;
-    for (const size_t width = table->width; row < stop; row++) {
-        const char *p = text + starts[row];
-        double *value = values + row;
-        for (size_t left = width;; p++, value += stride) {
-            if (!(p = scan_short_number(p, mark, value))) return row;
-            if (--left == 0) break;
-            if (*p != delimiter) return row;
-        }
-        if (!is_line_end(*p)) return row;
-    }
-    return row;
-}
-
 size_t secf_parse_columns(const char *text, size_t size, const uint32_t *starts, size_t rows,
                           const secf_table *table, double *values) {
-    enum { ROWS_BEFORE_RETRY = 16 };
+    enum { WORTHWHILE = 4 };
     const char mark = table->decimal == table->delimiter ? '.' : table->decimal;
-    size_t too_wide = rows, safe = rows;
-    while (safe > 0 && size - starts[safe] < SHORT_REACH) safe--;
+    size_t too_wide = rows;
     for (size_t row = 0; row < rows;) {
-        row = short_rows(text, starts, row, safe, table, mark, values, rows);
-        for (int k = 0; k < ROWS_BEFORE_RETRY && row < rows; k++, row++) {
+        size_t alike = secf_rows_alike(text, starts + row, rows - row);
+        if (alike >= WORTHWHILE &&
+            secf_parse_alike(text, starts + row, alike, table, mark, values + row, rows)) {
+            row += alike;
+            continue;
+        }
+        /* Where the shape keeps changing, it is not worth a look at every row. */
+        for (size_t stop = row + alike + WORTHWHILE; row < stop && row < rows; row++) {
             const char *line = text + starts[row], *end = text + starts[row + 1];
             if (any_row(line, end, text + size, table, mark, values + row, rows) && row < too_wide) {
                 too_wide = row;

@@ -1,2 +1,2 @@
-sources += files('columns.c', 'decimal.c', 'worksheet.c')
+sources += files('alike.c', 'columns.c', 'decimal.c', 'worksheet.c')
 kernel_sources += files('lines.c')

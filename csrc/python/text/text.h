@@ -29,5 +29,11 @@ typedef struct {
 size_t secf_parse_columns(const char *text, size_t size, const uint32_t *starts, size_t rows,
                           const secf_table *table, double *values);
 
+/* How many rows, from the first on, differ only in their digits. */
+size_t secf_rows_alike(const char *text, const uint32_t *starts, size_t rows);
+/* Fill values[column * stride + row] for such rows, if each cell is a number of up to 8 digits. */
+bool secf_parse_alike(const char *text, const uint32_t *starts, size_t rows,
+                      const secf_table *table, char mark, double *values, size_t stride);
+
 /* The rows and columns that the cells with a value span, in a worksheet's XML. */
 void secf_worksheet_extent(const char *xml, size_t size, uint64_t *rows, uint64_t *columns);

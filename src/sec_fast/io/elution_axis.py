@@ -1,5 +1,7 @@
 """A file's elution values, checked for their order."""
 
+import math
+
 import numpy as np
 
 from sec_fast.errors import InputError, Notice
@@ -10,9 +12,10 @@ from sec_fast.model.checks import Array
 
 def ordered_axis(trace: Trace, notices: list[Notice]) -> Array:
     """The axis, which must rise or fall throughout."""
-    elution = checks.finite_array(trace.elution, "the elution axis")
-    if (elution[1:] > elution[:-1]).all():
+    elution = trace.elution
+    if (elution[1:] > elution[:-1]).all() and math.isfinite(elution[-1] - elution[0]):
         return elution
+    elution = checks.finite_array(elution, "the elution axis")
     steps = elution[1:] - elution[:-1]
     if 2 * np.count_nonzero(steps < 0) > np.count_nonzero(steps):
         steps = -steps

@@ -54,6 +54,8 @@ def apply_marker(export: Export, factor: float, belongs: float | None, unit: str
 
 def continued(calibration: Calibration, limits: Limits | None) -> Calibration:
     """The polynomial itself, not its tangents, carried on to the `limits` as far as it falls."""
+    if calibration.limits and not np.abs(calibration.log_molar_mass(calibration.limits)).max() < 30:
+        raise InputError("it gives no sensible masses over its own range")
     if limits is None or calibration.limits is None:
         return calibration
     reach = list(calibration.limits)

@@ -1,7 +1,9 @@
 """Waters Empower .arw: quoted keys, beside or above their values, then minutes and signal."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import dropwhile
 
 from sec_fast.errors import InputError
 from sec_fast.io.export import Export
@@ -11,7 +13,7 @@ from sec_fast.io.source import Source
 from sec_fast.io.table_export import table_export
 from sec_fast.io.tables.cells import TextCells
 from sec_fast.io.tables.extent import end_of_data
-from sec_fast.io.tables.numbers import cell_text, header_number, is_number
+from sec_fast.io.tables.numbers import Cell, cell_text, header_number, is_number
 from sec_fast.io.tables.table import Table, find_table, table_under
 
 # Empower exports whichever fields the user ticks, so any one of them marks the format.
@@ -109,14 +111,15 @@ def _stands_above(source: Source, rows: list[tuple[int, list[str]]], first: bool
     return not (is_number(row[1]) or key_below or (below and is_axis(below[0])))
 
 
-def _is_wavelengths(row: list[str]) -> bool:
-    return len(row) > 1 and words(row[0]) == "wavelength" and all(map(is_number, row[1:]))
+def _is_wavelengths(row: Sequence[Cell]) -> bool:
+    return len(row) > 1 and words(str(row[0])) == "wavelength" and all(map(is_number, row[1:]))
 
 
 def _diode_array(grid: TextCells, start: int, decimal: str | None) -> Table | None:
     """A row of wavelengths, a row that says only 'Time', then a spectrum in each row."""
-    rows = [(k, row) for k in range(start, min(start + 6, len(grid))) if (row := grid.row(k))]
-    if len(rows) < 3 or not _is_wavelengths([*map(cell_text, rows[0][1])]):
+    rows = [(k, row) for k in range(start, min(start + 8, len(grid))) if (row := grid.row(k))]
+    rows = list(dropwhile(lambda entry: not _is_wavelengths(entry[1]), rows))
+    if len(rows) < 3:
         return None
     if [words(cell_text(cell)) for cell in rows[1][1]] != ["time"]:
         return None

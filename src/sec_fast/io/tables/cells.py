@@ -62,8 +62,8 @@ def spread(start: int, stop: int) -> list[int]:
     if stop - start <= 4 * _SAMPLE_ROWS:
         return list(range(start, stop))
     # Pairs, so that an empty row after each row of data cannot hide them all.
-    step = (stop - start - 2) / (_SAMPLE_ROWS - 1)
-    return [start + round(k * step) + k % 2 for k in range(_SAMPLE_ROWS)]
+    span = stop - start - 2
+    return [start + k * span // (_SAMPLE_ROWS - 1) + k % 2 for k in range(_SAMPLE_ROWS)]
 
 
 def sniff_delimiter(lines: Lines, indices: Sequence[int] | None = None) -> str:

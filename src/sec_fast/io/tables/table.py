@@ -83,7 +83,9 @@ def _whole_table(grid: Cells, decimal: str | None) -> Table:
     start = start_of_data(grid, stop, numeric)
     above = [row for index in range(start) if (row := grid.row(index))]
     titles, header = split_header(above, numeric, grid.delimiter == " ")
-    sample = {grid.first_line + index: grid.row(index) for index in spread(start, stop)}
+    # Under a short header, the rows that are split already will serve.
+    indices = [start, *spread(0, stop)[1:]] if 50 * start < stop > 50 else spread(start, stop)
+    sample = {grid.first_line + index: grid.row(index) for index in indices}
     if 1 < len(header) == numeric[-1] and numeric[0] == 0 and is_numbered(grid, start, stop):
         header.insert(0, "")  # R writes no name over its row numbers.
     filled = {k for row in sample.values() for k, cell in enumerate(row) if is_number(cell)}
