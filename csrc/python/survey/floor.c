@@ -237,3 +237,12 @@ size_t secf_floor(const double *y, size_t n, struct secf_scale scale, double *fl
     }
     return count;
 }
+
+size_t secf_corners(const double *floor, ptrdiff_t start, ptrdiff_t stop, double *places,
+                    double *levels) {
+    size_t count = 0;
+    for (ptrdiff_t i = start; i < stop; i++)
+        if (i == start || i + 1 == stop || fabs(floor[i - 1] - 2 * floor[i] + floor[i + 1]) > 1e-12)
+            places[count] = (double)i, levels[count++] = floor[i];
+    return count;
+}

@@ -162,7 +162,7 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
     foot.mean = sign * (signal[start + count] - signal[start]) / (double)count + flank.slope * (double)way * middle;
     foot.above_floor = (above[start + count] - above[start]) / (double)count;
     foot.span = (double)count;
-    foot.tolerance = tolerance_of(&w, lag, 0);
+    foot.faintest = tolerance_of(&w, lag, 0);
     return foot;
 }
 

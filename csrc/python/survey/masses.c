@@ -1,5 +1,6 @@
 #include "python/survey/survey.h"
 
+#define LN_10 2.302585092994046
 #define LOWEST_LOG_M 2.0
 #define HIGHEST_LOG_M 7.5
 
@@ -23,12 +24,40 @@ double secf_tidy_masses(double *log_m, size_t n, size_t *ends) {
     return 1 / slope;
 }
 
-void secf_mass_sums(const double *y, const double *mass, size_t start, size_t stop,
+size_t secf_place_of_mass(const double *log_m, size_t n, double value) {
+    size_t low = 0;
+    while (low < n) {
+        const size_t middle = (low + n) / 2;
+        if (log_m[middle] > value)
+            low = middle + 1;
+        else
+            n = middle;
+    }
+    return low;
+}
+
+void secf_mass_sums(const double *y, const double *log_m, size_t start, size_t stop,
                     const double *baseline, double *sums) {
-    double number = 0, total = 0, weighted = 0;
+    for (int k = 0; k < SECF_ORDERS; k++) sums[k] = 0;
     for (int i = (int)start; i < (int)stop; i++) {
         const double w = y[i] - (baseline[0] + i * (baseline[1] + i * baseline[2]));
-        number += w / mass[i], total += w, weighted += w * mass[i];
+        const double mass = exp(LN_10 * log_m[i]);
+        sums[0] += w / mass, sums[1] += w, sums[2] += w * mass, sums[3] += w * mass * mass;
     }
-    sums[0] = number, sums[1] = total, sums[2] = weighted;
+}
+
+void secf_baseline_shapes(double u, double *shapes) {
+    shapes[0] = 1 - u, shapes[1] = u, shapes[2] = 4 * u * (1 - u), shapes[3] = 3 * u * (1 - u) * (1 - 2 * u);
+}
+
+void secf_shape_sums(const double *log_m, size_t start, size_t stop, double from, double to,
+                     double *sums) {
+    for (int k = 0; k < SECF_SHAPES * SECF_ORDERS; k++) sums[k] = 0;
+    for (int i = (int)start; i < (int)stop; i++) {
+        const double mass = exp(LN_10 * log_m[i]), powers[] = {1 / mass, 1, mass, mass * mass};
+        double shapes[SECF_SHAPES];
+        secf_baseline_shapes((i - from) / (to - from), shapes);
+        for (int s = 0; s < SECF_SHAPES; s++)
+            for (int k = 0; k < SECF_ORDERS; k++) sums[SECF_ORDERS * s + k] += shapes[s] * powers[k];
+    }
 }

@@ -44,17 +44,22 @@ struct secf_scale {
 size_t secf_floor(const double *y, size_t n, struct secf_scale scale, double *floor, double *relief,
                   double *rests);
 
+/* The corners of the floor from start up to stop, with both ends. Returns their number. */
+size_t secf_corners(const double *floor, ptrdiff_t start, ptrdiff_t stop, double *places,
+                    double *levels);
+
 /* One flank, from an apex to the last point before something is in the way. */
 struct secf_flank {
     ptrdiff_t apex, end;
     double half_width, ceiling, slope, wander;
 };
 /* Where it levels out, where its tail ends, and the baseline beside that: the middle, mean and length
- * of a stretch. `unfinished` is how much further a tail that is cut short would have fallen. */
+ * of a stretch. `unfinished` is how much further a tail that is cut short would have fallen,
+ * `faintest` the least fall that could be seen, and `lag` the distance over which it is judged. */
 struct secf_foot {
     ptrdiff_t level, limit;
     int cut_short;
-    double anchor, mean, span, above_floor, unfinished, tolerance, lag;
+    double anchor, mean, span, above_floor, unfinished, faintest, lag;
 };
 /* scratch holds 2 n + 2. */
 struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
@@ -70,6 +75,15 @@ double secf_bend(const double *y, size_t n, const double *rests, size_t count, d
 /* Keep the longest stretch over which log M falls through the masses of polymers, and continue it by
  * lines. ends gets its first and last point. Returns the points to a decade, or 0 if there is none. */
 double secf_tidy_masses(double *log_m, size_t n, size_t *ends);
-/* The sums of w / M, w and w M from start to stop, where w is y less a + b i + c i^2. */
-void secf_mass_sums(const double *y, const double *mass, size_t start, size_t stop,
+/* The first point at which a falling log M is no higher than `value`, or n. */
+size_t secf_place_of_mass(const double *log_m, size_t n, double value);
+/* The sums of w / M, w, w M and w M^2 from start to stop, where w is y less a + b i + c i^2. */
+#define SECF_ORDERS 4
+void secf_mass_sums(const double *y, const double *log_m, size_t start, size_t stop,
                     const double *baseline, double *sums);
+/* The ways in which a baseline from u = 0 to 1 may be off: at either end, by a bow, and by an S. */
+#define SECF_SHAPES 4
+void secf_baseline_shapes(double u, double *shapes);
+/* The same sums with each of those shapes for w, one shape a row. u is 0 at `from` and 1 at `to`. */
+void secf_shape_sums(const double *log_m, size_t start, size_t stop, double from, double to,
+                     double *sums);

@@ -16,6 +16,43 @@ def subtract(signal: _Array, knots: _Array, levels: _Array, sign: float) -> _Arr
 def tidy_masses(log_m: _Array) -> tuple[_Array, float, tuple[int, int]]:
     """log M made to fall throughout, the points to a decade (or 0), and where it fell by itself."""
 
+def place_of_mass(log_m: _Array, value: float) -> int: ...
+def shape_sums(
+    log_m: _Array, first: int, last: int, start: float, end: float
+) -> list[list[float]]: ...
+def baseline_shapes(
+    elution: _Array, start: float, end: float, sizes: tuple[float, float, float, float]
+) -> _Array: ...
+
+class Peak:
+    """`height` and `area` are signed. `front` and `back` are the parts of the half-height `width`.
+
+    `clearance` is how many times it is higher than the baseline's waves and noise, on its own scale.
+    """
+
+    index: int
+    start: int
+    apex: int
+    stop: int
+    height: float
+    area: float
+    front: float
+    back: float
+    width: float
+    clearance: float
+
+class Foot:
+    level: int
+    limit: int
+    cut_short: bool
+    anchor: float
+    mean: float
+    span: float
+    above_floor: float
+    unfinished: float
+    faintest: float
+    lag: float
+
 class Bins:
     """Means of runs of points: raw = `offset` + `scale` * `signal`, which spans 0 to 1.
 
@@ -36,9 +73,12 @@ class Bins:
     def lay_floor(self, height: float, decade: float, reach: int) -> None:
         """Set `floor`, `rests`, and the `relief` over the floor, averaged `reach` bins each way."""
 
-    def excursions(
-        self, swing: float, least: float
-    ) -> list[tuple[int, int, int, float, float, float, float]]: ...
+    def peaks(self, swing: float, wander: float, swell: float, decade: float) -> list[Peak]: ...
+    def joined_to_floor(
+        self, places: list[float], levels: list[float], gap: int, origin: float, step: float
+    ) -> tuple[_Array, _Array]:
+        """The raw elutions and levels of a broken line that is the floor from `gap` beyond these."""
+
     def wander(self, lag: int, quiet: float, bare: int) -> float | None: ...
     def first_below(self, start: int, end: int, sign: float, level: float) -> int: ...
     def lowest(self, start: int, end: int, sign: float) -> int: ...
@@ -52,7 +92,7 @@ class Bins:
         wander: float,
         height: float,
         decade: float,
-    ) -> tuple[int, int, float, float, float, float, float, float, float, bool]: ...
+    ) -> Foot: ...
     def rest_near(self, place: float, reach: float) -> bool: ...
     def crossing(
         self, start: int, end: int, reach: int, sign: float, a: float, b: float, c: float
@@ -60,5 +100,5 @@ class Bins:
     def bend(self, start: float, stop: float) -> float: ...
     def mean(self, middle: float, reach: float) -> float: ...
     def mass_sums(
-        self, mass: _Array, first: int, last: int, a: float, b: float, c: float
-    ) -> tuple[float, float, float]: ...
+        self, log_m: _Array, first: int, last: int, a: float, b: float, c: float
+    ) -> list[float]: ...

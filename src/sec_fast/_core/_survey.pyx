@@ -1,6 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
 """The survey's loops."""
 
+cimport cython
+from libc.math cimport fabs, sqrt
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
 from numpy import empty, intp
@@ -20,6 +22,10 @@ cdef extern from "python/survey/survey.h" nogil:
         const double *, const double *, size_t, size_t, double, size_t, double, double *)
     size_t secf_excursions(const double *, size_t, double, double, Py_ssize_t *, double *)
     double secf_tidy_masses(double *, size_t, size_t *)
+    size_t secf_place_of_mass(const double *, size_t, double)
+    size_t secf_corners(const double *, Py_ssize_t, Py_ssize_t, double *, double *)
+    void secf_baseline_shapes(double, double *)
+    void secf_shape_sums(const double *, size_t, size_t, double, double, double *)
     void secf_mass_sums(const double *, const double *, size_t, size_t, const double *, double *)
     Py_ssize_t secf_crossing(
         const double *, size_t, Py_ssize_t, Py_ssize_t, Py_ssize_t, const double *, double)
@@ -29,17 +35,19 @@ cdef extern from "python/survey/survey.h" nogil:
     enum:
         SECF_EXCURSION
         SECF_FLOOR_CELLS
+        SECF_ORDERS
+        SECF_SHAPES
     struct secf_scale:
         double height, decade, noise
     struct secf_flank:
         Py_ssize_t apex, end
         double half_width, ceiling, slope, wander
-    struct Foot "secf_foot":
+    struct CFoot "secf_foot":
         Py_ssize_t level, limit
         bint cut_short
-        double anchor, mean, span, above_floor, unfinished, tolerance, lag
+        double anchor, mean, span, above_floor, unfinished, faintest, lag
     size_t secf_floor(const double *, size_t, secf_scale, double *, double *, double *)
-    Foot secf_foot(const double *, const double *, secf_flank, secf_scale, double *)
+    CFoot secf_foot(const double *, const double *, secf_flank, secf_scale, double *)
 
 
 def trimmed_rms(signal, unsigned char order):
@@ -79,6 +87,42 @@ def tidy_masses(log_m):
     cdef Doubles m = doubles(tidy, 2)
     cdef size_t[2] ends = [0, 0]
     return tidy, secf_tidy_masses(m.at, m.size, ends), (ends[0], ends[1])
+
+
+def place_of_mass(log_m, double value):
+    cdef Doubles m = doubles(log_m)
+    return secf_place_of_mass(m.at, m.size, value)
+
+
+def shape_sums(log_m, size_t first, size_t last, double start, double end):
+    cdef double[SECF_SHAPES][SECF_ORDERS] sums
+    secf_shape_sums(doubles(log_m, last + 1).at, first, last + 1, start, end, &sums[0][0])
+    return sums
+
+
+def baseline_shapes(elution, double start, double end, sizes):
+    cdef Doubles x = doubles(elution)
+    cdef double[SECF_SHAPES] shapes, size = sizes
+    rows = empty((SECF_SHAPES, x.size))
+    cdef double *out = doubles(rows).at
+    cdef size_t i, k
+    for i in range(x.size):
+        secf_baseline_shapes((x.at[i] - start) / (end - start), shapes)
+        for k in range(SECF_SHAPES):
+            out[k * x.size + i] = size[k] * shapes[k]
+    return rows
+
+
+@cython.auto_pickle(True)
+cdef class Peak:
+    cdef readonly Py_ssize_t index, start, apex, stop
+    cdef readonly double height, area, front, back, width, clearance
+
+
+cdef class Foot:
+    cdef readonly Py_ssize_t level, limit
+    cdef readonly bint cut_short
+    cdef readonly double anchor, mean, span, above_floor, unfinished, faintest, lag
 
 
 cdef class Bins:
@@ -148,16 +192,45 @@ cdef class Bins:
                 return True
         return False
 
-    def excursions(self, double swing, double least):
+    def peaks(self, double swing, double wander, double swell, double decade):
         self.require(0, 0)
         cdef double *row = self.scratch + self.size + 1
-        cdef size_t count = secf_excursions(
-            self.above, self.size, swing, least, <Py_ssize_t *>self.scratch, row)
+        cdef size_t k, count = secf_excursions(
+            self.above, self.size, swing, 0.8 * swing, <Py_ssize_t *>self.scratch, row)
+        cdef Peak peak
         found = []
-        for _ in range(count):
-            found.append((<int>row[0], <int>row[1], <int>row[2], row[3], row[4], row[5], row[6]))
+        for k in range(count):
+            peak = Peak.__new__(Peak)
+            peak.index, peak.start, peak.apex, peak.stop = k, <int>row[0], <int>row[1], <int>row[2]
+            peak.height, peak.area, peak.front, peak.back = row[3], row[4], row[5], row[6]
+            peak.width = peak.front + peak.back
+            peak.clearance = fabs(peak.height) / max(
+                wander, swell * min(peak.width / decade, 1),
+                self.noise / sqrt(max(peak.width / 2, 1)))
+            found.append(peak)
             row += SECF_EXCURSION
         return found
+
+    def joined_to_floor(self, list places, list levels, Py_ssize_t gap, double origin, double step):
+        self.require(0, 0)
+        cdef double *floor = doubles(self.floor).at
+        cdef double *x = self.scratch
+        cdef double *y = self.scratch + self.size + len(places)
+        cdef Py_ssize_t before = int(places[0]) - gap
+        cdef Py_ssize_t after = int(places[len(places) - 1]) + gap
+        if len(places) > SECF_FLOOR_CELLS or before > after:
+            raise ValueError("a baseline has a few ascending places")
+        cdef size_t i, count = secf_corners(floor, 0, min(before, self.size), x, y)
+        for place, level in zip(places, levels, strict=True):
+            x[count], y[count] = place, level
+            count += 1
+        count += secf_corners(floor, max(after, 0), self.size, x + count, y + count)
+        knots, heights = empty(count), empty(count)
+        cdef double *knot = doubles(knots).at
+        cdef double *height = doubles(heights).at
+        for i in range(count):
+            knot[i], height[i] = origin + step * x[i], self.offset + self.scale * y[i]
+        return knots, heights
 
     def wander(self, size_t lag, double quiet, size_t bare):
         self.require(0, 0)
@@ -185,12 +258,14 @@ cdef class Bins:
         double wander, double height, double decade,
     ):
         self.require(apex, end)
-        cdef Foot f = secf_foot(
+        cdef CFoot f = secf_foot(
             self.y, self.above, secf_flank(apex, end, max(half_width, 0), ceiling, slope, wander),
             secf_scale(height, decade, self.noise), self.scratch)
-        return (
-            f.level, f.limit, f.anchor, f.mean, f.span, f.above_floor, f.unfinished, f.tolerance,
-            f.lag, f.cut_short)
+        cdef Foot foot = Foot.__new__(Foot)
+        foot.level, foot.limit, foot.cut_short = f.level, f.limit, f.cut_short
+        foot.anchor, foot.mean, foot.span, foot.lag = f.anchor, f.mean, f.span, f.lag
+        foot.above_floor, foot.unfinished, foot.faintest = f.above_floor, f.unfinished, f.faintest
+        return foot
 
     def crossing(
         self, Py_ssize_t start, Py_ssize_t end, Py_ssize_t reach, double sign, double a, double b,
@@ -212,9 +287,9 @@ cdef class Bins:
             total += self.y[i]
         return total / (last - first + 1)
 
-    def mass_sums(self, mass, Py_ssize_t first, Py_ssize_t last, double a, double b, double c):
+    def mass_sums(self, log_m, Py_ssize_t first, Py_ssize_t last, double a, double b, double c):
         self.require(first, last)
         cdef double[3] baseline = [a, b, c]
-        cdef double[3] sums
-        secf_mass_sums(self.y, doubles(mass, self.size).at, first, last + 1, baseline, sums)
-        return sums[0], sums[1], sums[2]
+        cdef double[SECF_ORDERS] sums
+        secf_mass_sums(self.y, doubles(log_m, self.size).at, first, last + 1, baseline, sums)
+        return sums

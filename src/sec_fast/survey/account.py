@@ -90,8 +90,8 @@ class Account:
         return BrokenLine(places, terrain.bins.offset + terrain.bins.scale * terrain.bins.floor)
 
     @cached_property
-    def masses(self) -> Array:
-        return self.terrain.masses((self.used.first + self.used.last) // 2)
+    def log_m(self) -> Array:
+        return self.terrain.log_masses()
 
     @cached_property
     def others(self) -> list[Alternative]:
@@ -99,7 +99,7 @@ class Account:
         if self.found is None or not (free_limits or free_line):
             return []
         return alternatives(
-            self.found, self.masses, self.used, vary_limits=free_limits, vary_baseline=free_line
+            self.found, self.log_m, self.used, vary_limits=free_limits, vary_baseline=free_line
         )
 
     @cached_property
@@ -114,7 +114,7 @@ class Account:
         if self.found is None or not (limits or line):
             return None
         return review.objections(
-            self.found, self.masses, self.used, limits_given=limits, baseline_given=line
+            self.found, self.log_m, self.used, limits_given=limits, baseline_given=line
         )
 
     def notices(self) -> list[Notice]:
@@ -125,7 +125,7 @@ class Account:
         if self.limits is None:
             notices += review.cut_notices(found) + review.main_peak_notices(found)
         if self.line is None:
-            notices += review.wander_notices(found, self.masses, self.used, self.doubt)
+            notices += review.wander_notices(found, self.log_m, self.used, self.doubt)
         if self.objection is not None:
             code, reason, other = self.objection
             notices.append(review.objection_notice(code, reason, self.describe(other)))
@@ -171,9 +171,7 @@ class Account:
         return Reading(other.source, limits, line, other.chance, flags, mn, mw)
 
     def baseline_variations(self, elution: Array) -> Array:
-        terrain = self.terrain
-        rows = self.doubt.variations((elution - terrain.origin) / terrain.step)
-        return rows * terrain.bins.scale
+        return self.doubt.variations(self.terrain, elution)
 
     def errors(self, calibration: Calibration) -> Errors:
         terrain, used = self.terrain, self.used
@@ -181,8 +179,7 @@ class Account:
             log_m = terrain.log_m
         else:
             centres = terrain.origin + terrain.step * np.arange(terrain.bins.size)
-            log_m = calibration.log_molar_mass(centres)
-        ln_m = math.log(10) * np.clip(log_m - log_m.item((used.first + used.last) // 2), -30, 30)
+            log_m = np.clip(calibration.log_molar_mass(centres), -30, 30)
         others = self.others if self.objection is None else [self.objection[2], *self.others]
         tails = unseen_tails(self.found) if self.found and self.limits is None else []
-        return average_errors(terrain, ln_m, used, self.doubt, others, tails)
+        return average_errors(terrain, log_m, used, self.doubt, others, tails)

@@ -37,21 +37,24 @@ class Alternative(NamedTuple):
         return max(abs(self.changes[0]), abs(self.changes[1]))
 
 
-def log_averages(terrain: Terrain, masses: Array, cut: Cut) -> tuple[float, float] | None:
+def mass_sums(terrain: Terrain, log_m: Array, cut: Cut) -> list[float]:
+    """Of w / M, w, w M and w M^2."""
+    return terrain.bins.mass_sums(log_m, cut.first, cut.last, *cut.coefficients())
+
+
+def log_averages(terrain: Terrain, log_m: Array, cut: Cut) -> tuple[float, float] | None:
     """ln Mn and ln Mw, or None where signal under the baseline makes nonsense of them."""
-    number, total, weighted = terrain.bins.mass_sums(
-        masses, cut.first, cut.last, *cut.coefficients()
-    )
+    number, total, weighted, _ = mass_sums(terrain, log_m, cut)
     if number * total <= 0 or weighted * total <= 0:
         return None
     return math.log(total / number), math.log(weighted / total)
 
 
 def alternatives(
-    found: Explanation, masses: Array, used: Cut, *, vary_limits: bool, vary_baseline: bool
+    found: Explanation, log_m: Array, used: Cut, *, vary_limits: bool, vary_baseline: bool
 ) -> list[Alternative]:
     """Those that differ from the cut that is `used` only in what may vary, likeliest first."""
-    terrain, reference = found.terrain, log_averages(found.terrain, masses, used)
+    terrain, reference = found.terrain, log_averages(found.terrain, log_m, used)
     others = []
     for way in (1, -1):
         for other in (*_other_groups(found, way), *_other_tails(found, way)):
@@ -62,7 +65,7 @@ def alternatives(
                 cut = cut._replace(first=used.first, last=used.last)
             if not vary_baseline:
                 cut = used._replace(first=cut.first, last=cut.last)
-            logs = log_averages(terrain, masses, cut) if cut.last - cut.first > 2 else None
+            logs = log_averages(terrain, log_m, cut) if cut.last - cut.first > 2 else None
             if logs and reference:
                 changes = logs[0] - reference[0], logs[1] - reference[1]
                 chance = other.chance
@@ -79,7 +82,7 @@ def alternatives(
 def _other_groups(found: Explanation, way: int) -> Iterator[Alternative]:
     """With a doubtful peak more, or without one that was kept."""
     terrain, peaks, verdicts = found.terrain, found.terrain.peaks, found.verdicts
-    outer, centre = found.group[way > 0], peaks.index(found.main)
+    outer, centre = found.group[way > 0], found.main.index
 
     def ending_at(index: int, kind: Kind, chance: float, peak: Peak, large: bool) -> Alternative:
         edge = find_edge(terrain, index, way, found.height, found.slope)
@@ -141,7 +144,7 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
 def _first_levelling(found: Explanation, edge: Edge, way: int) -> int:
     """Where an operator would end the outermost mode, who takes a hump on its tail for no mode."""
     terrain, outer = found.terrain, found.group[way > 0]
-    relief, index, centre = terrain.bins.relief, outer, terrain.peaks.index(found.main)
+    relief, index, centre = terrain.bins.relief, outer, found.main.index
     while index != centre:
         peak = terrain.peaks[index]
         valley = relief.item(peak.start if way > 0 else peak.stop)

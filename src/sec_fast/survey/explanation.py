@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -61,16 +60,13 @@ class Explanation:
     def baseline(self) -> BrokenLine:
         """The polymer's own baseline, which joins the floor beyond its anchors."""
         terrain, cut = self.terrain, self.cut
-        floor, gap = terrain.bins.floor, int(terrain.decade / 2) + 1
         low = min(cut.front.place - cut.front.span / 2, cut.first - 1)
         high = max(cut.back.place + cut.back.span / 2, cut.last + 1)
-        own = np.linspace(low, high, 17).tolist() if cut.bend else [low, high]
-        before, after = slice(0, max(int(low) - gap, 0), 4), slice(int(high) + gap, floor.size, 4)
-        places = np.arange(floor.size)
-        knots = np.concatenate((places[before], own, places[after]))
-        levels = np.concatenate((floor[before], [cut.level(at) for at in own], floor[after]))
-        bins = terrain.bins
-        return BrokenLine(terrain.origin + terrain.step * knots, bins.offset + bins.scale * levels)
+        places = [low + (high - low) * k / 16 for k in range(17)] if cut.bend else [low, high]
+        a, b, c = cut.coefficients()
+        levels, gap = [a + at * (b + at * c) for at in places], int(terrain.decade / 2) + 1
+        joined = terrain.bins.joined_to_floor(places, levels, gap, terrain.origin, terrain.step)
+        return BrokenLine(*joined)
 
     def foreign(self) -> Iterator[tuple[Peak, Role]]:
         """The sizeable peaks that are plainly solvent or marker."""
@@ -80,53 +76,53 @@ class Explanation:
 
     def features(self, elution: Array, signal: Array, limits: Limits) -> tuple[Feature, ...]:
         """Every peak with its role. Polymer fills the `limits`, parted at its deep valleys."""
-        terrain, relief = self.terrain, self.terrain.bins.relief
-        sign, scale = math.copysign(1, self.height), terrain.bins.scale
-        features, borders = [], [limits[0]]
+        terrain, (low, high) = self.terrain, limits
+        origin, step = terrain.origin, terrain.step
         # Given limits may take in the solvent, which keeps its role.
         for peak, _ in self.foreign():
-            if limits[0] < terrain.elution(self.main.apex) < terrain.elution(peak.apex) < limits[1]:
-                limits = limits[0], terrain.elution(max(peak.start, self.main.stop))
-        tallest: Peak | None = None
+            if low < origin + step * self.main.apex < origin + step * peak.apex < high:
+                high = origin + step * max(peak.start, self.main.stop)
+        scale = math.copysign(terrain.bins.scale, self.height)
+        before, inside, after = [], [], []
         for peak, verdict in zip(terrain.peaks, self.verdicts, strict=True):
-            start, apex, stop = (terrain.elution(place) for place in peak[:3])
-            if not limits[0] <= apex <= limits[1]:
-                if terrain.clearance(peak) > 4 and abs(peak.height / self.height) > 0.005:
-                    span = (
-                        (start, min(stop, limits[0]))
-                        if apex < limits[0]
-                        else (max(start, limits[1]), stop)
-                    )
-                    height, area = (
-                        sign * scale * peak.height,
-                        sign * scale * terrain.step * peak.area,
-                    )
-                    features.append(Feature(verdict.otherwise, span, apex, height, area))
-            elif peak.height / self.height > 0.01:
-                if tallest is not None:
-                    valley = terrain.bins.lowest(tallest.apex, peak.apex, sign)
-                    if sign * relief.item(valley) < 0.5 * min(
-                        abs(peak.height), abs(tallest.height)
-                    ):
-                        borders.append(terrain.elution(valley))
-                        tallest = peak
-                if tallest is None or peak.height / tallest.height > 1:
+            apex, share = origin + step * peak.apex, peak.height / self.height
+            if low <= apex <= high:
+                if share > 0.01:
+                    inside.append(peak)
+            elif peak.clearance > 4 and abs(share) > 0.005:
+                start, stop = origin + step * peak.start, origin + step * peak.stop
+                size = apex, scale * peak.height, scale * step * peak.area
+                if apex < low:
+                    before.append(Feature(verdict.otherwise, (start, min(stop, low)), *size))
+                else:
+                    after.append(Feature(verdict.otherwise, (max(start, high), stop), *size))
+        borders = [low, *self._valleys(inside), high]
+        return (*before, *polymer_features(elution, signal, borders), *after)
+
+    def _valleys(self, peaks: list[Peak]) -> Iterator[float]:
+        """Where the signal falls below half of the tallest peaks on both sides."""
+        bins, tallest = self.terrain.bins, None
+        for peak in peaks:
+            if tallest is not None:
+                valley = bins.lowest(tallest.apex, peak.apex, self.height)
+                if bins.relief.item(valley) / min(peak.height, tallest.height, key=abs) < 0.5:
+                    yield self.terrain.elution(valley)
                     tallest = peak
-        features += polymer_features(elution, signal, [*borders, limits[1]])
-        return tuple(sorted(features, key=lambda feature: feature.apex))
+            if tallest is None or peak.height / tallest.height > 1:
+                tallest = peak
 
 
 def polymer_features(elution: Array, signal: Array, borders: list[float]) -> list[Feature]:
-    """One between each two `borders`."""
-    step = (elution.item(-1) - elution.item(0)) / (elution.size - 1)
-    starts = elution.searchsorted(np.array(borders) - 1e-6 * step).tolist()
-    starts[-1] = int(elution.searchsorted(borders[-1] + 1e-6 * step))
+    """One between each two `borders`, on an even axis."""
+    first = elution.item(0)
+    step = (elution.item(-1) - first) / (elution.size - 1)
+    starts = [max(math.ceil((at - first) / step - 1e-6), 0) for at in borders[:-1]]
+    starts.append(math.floor((borders[-1] - first) / step + 1e-6) + 1)
     features = []
-    for k in range(len(borders) - 1):
-        part = signal[starts[k] : starts[k + 1]]
-        top = starts[k] + int(part.argmax())
-        apex, height, area = elution.item(top), signal.item(top), step * float(part.sum())
-        features.append(Feature("polymer", (borders[k], borders[k + 1]), apex, height, area))
+    for limits, (start, stop) in zip(pairwise(borders), pairwise(starts), strict=True):
+        part = signal[start:stop]
+        top, area = start + int(part.argmax()), step * float(np.add.reduce(part))
+        features.append(Feature("polymer", limits, elution.item(top), signal.item(top), area))
     return features
 
 
@@ -137,7 +133,6 @@ def explain(
     within = limits and (terrain.place(limits[0]), terrain.place(limits[1]))
     main = _settle(terrain, within)
 
-    @cache
     def kernel() -> float | None:
         if kernel_width is None:
             return None
@@ -154,7 +149,7 @@ def explain(
             if within[0] <= peak.apex <= within[1]
             and peak.height * main.height > 0
             and verdicts[k].otherwise == "system"
-            and terrain.clearance(peak) > 4
+            and peak.clearance > 4
         ]
         members = _joined(peaks, sorted(set(members)), within)
     first, last = min(members), max(members)

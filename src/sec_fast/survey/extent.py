@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from sec_fast._core._survey import Foot
 from sec_fast.survey.terrain import Peak, Terrain
 
 # A flank may level out below the first share of the height. Up to the second, the level is a shelf
@@ -42,46 +43,51 @@ class Edge(NamedTuple):
 def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: float) -> Edge:
     """Walk out from the peak at `index`. `height` is the polymer's and `slope` the floor's."""
     bins, peak, sign = terrain.bins, terrain.peaks[index], math.copysign(1, height)
-    tall, own = abs(height), abs(peak.height)
-    free = _free_end(terrain, index, way, height)
-    half, scale = peak.back if way > 0 else peak.front, sign * max(own, tall / 4)
-    ceiling = min(HIGHEST_LEVEL * tall, own / 2)
-    levels = []
-    for _ in range(4):
-        level, limit, place, mean, span, above, unfinished, faintest, lag, cut_short = bins.foot(
-            peak.apex, free, half, ceiling, slope, terrain.wander, scale, terrain.decade
-        )
-        if above < -max(0.02 * tall, 4 * terrain.wander) and abs(free - limit) < lag:
-            # The flank has run on into a dip.
-            free = bins.first_below(peak.apex, limit, sign, 0.0)
-            continue
-        levels.append(level)
-        if cut_short or not _is_tail(terrain, peak, level, free, above, height):
-            break
-        ceiling = above / 3
-    drop = 0.0
-    if above > HIGHEST_SHELF * tall and (
-        cut_short or (way > 0 and free - limit < terrain.decade / 2)
-    ):
-        unfinished = math.inf
-    if cut_short:
-        free = limit
-        if above > HIGHEST_SHELF * tall:
+    foot, level, free = _walk(terrain, peak, way, height, slope)
+    tall, limit = abs(height), foot.limit
+    place, mean, above, fall = foot.anchor, foot.mean, foot.above_floor, foot.unfinished
+    if above > HIGHEST_SHELF * tall:
+        if foot.cut_short:
             above = sign * bins.relief.item(limit)
             place, mean = limit, bins.floor.item(limit) + sign * above
-    if unfinished:
-        # A tail that is cut short would have fallen further, but not through the floor. Nor through
-        # the baseline ahead, continued: solvent can leave the floor low.
-        drop = min(unfinished, above)
-        if way > 0 and above < 0.25 * tall:
-            drop = min(drop, sign * (mean - _continued(terrain, peak.start, place)))
-        drop = max(drop, 0.0)
+        if foot.cut_short or (way > 0 and free - limit < terrain.decade / 2):
+            fall = math.inf
+    if fall and way > 0 and above < 0.25 * tall:
+        # Solvent can leave the floor low; the baseline ahead, continued, knows nothing of that.
+        fall = min(fall, sign * (mean - _continued(terrain, peak.start, place)))
     # Solvent leaves shelves behind the polymer, but nothing does ahead of it.
     if way < 0 and above > 4 * terrain.wander and bins.rest_near(limit, -terrain.decade):
-        drop = above
-    error = math.hypot(bins.noise / math.sqrt(span), min(drop / 4, 0.002 * tall + terrain.wander))
-    anchor = Anchor(place, mean - sign * drop, error, span)
-    return Edge(limit, anchor, (levels or [level])[0], free, above - drop, drop, faintest, lag)
+        fall = math.inf
+    # A tail that is cut short would have fallen further, but not through the floor.
+    drop = max(min(fall, above), 0.0)
+    noise = bins.noise / math.sqrt(foot.span)
+    error = math.hypot(noise, min(drop / 4, 0.002 * tall + terrain.wander))
+    anchor = Anchor(place, mean - sign * drop, error, foot.span)
+    return Edge(limit, anchor, level, free, above - drop, drop, foot.faintest, foot.lag)
+
+
+def _walk(
+    terrain: Terrain, peak: Peak, way: int, height: float, slope: float
+) -> tuple[Foot, int, int]:
+    """The foot beyond any level stretches of polymer, the first of those, and the free end."""
+    bins, sign, tall, own = terrain.bins, math.copysign(1, height), abs(height), abs(peak.height)
+    free, level = _free_end(terrain, peak.index, way, height), None
+    half, scale = peak.back if way > 0 else peak.front, sign * max(own, tall / 4)
+    ceiling = min(HIGHEST_LEVEL * tall, own / 2)
+    for _ in range(4):
+        foot = bins.foot(
+            peak.apex, free, half, ceiling, slope, terrain.wander, scale, terrain.decade
+        )
+        sunk = foot.above_floor < -max(0.02 * tall, 4 * terrain.wander)
+        if sunk and abs(free - foot.limit) < foot.lag:
+            # The flank has run on into a dip.
+            free = bins.first_below(peak.apex, foot.limit, sign, 0.0)
+            continue
+        level = foot.level if level is None else level
+        if foot.cut_short or not _is_tail(terrain, peak, foot, free, height):
+            break
+        ceiling = foot.above_floor / 3
+    return foot, foot.level if level is None else level, foot.limit if foot.cut_short else free
 
 
 def _continued(terrain: Terrain, start: int, place: float) -> float:
@@ -95,10 +101,9 @@ def _continued(terrain: Terrain, start: int, place: float) -> float:
     return level + (level - bins.floor.item(first)) * (place - last) / (last - first)
 
 
-def _is_tail(
-    terrain: Terrain, peak: Peak, level: int, free: int, above: float, height: float
-) -> bool:
-    """Whether a level stretch, `above` the floor, is polymer and not a shelf or a wave."""
+def _is_tail(terrain: Terrain, peak: Peak, foot: Foot, free: int, height: float) -> bool:
+    """Whether a level stretch above the floor is polymer, and not a shelf or a wave."""
+    level, above = foot.level, foot.above_floor
     sign, tall, way = math.copysign(1, height), abs(height), free - level
     least = 0.01 * tall if way > 0 else 0.003 * tall
     if above < max(least, 4 * terrain.wander) or above < 2.5 * terrain.sag(
@@ -143,4 +148,4 @@ def _free_end(terrain: Terrain, index: int, way: int, height: float) -> int:
 def _is_bend(terrain: Terrain, dip: Peak, peak: Peak, height: float) -> bool:
     """A low, broad dip is only the baseline, bending away from the floor."""
     broad = dip.width > max(peak.width, 0.4 * terrain.decade) and dip.height / height > -0.1
-    return broad or terrain.clearance(dip) < 3
+    return broad or dip.clearance < 3

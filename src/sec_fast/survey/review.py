@@ -86,7 +86,7 @@ def cut_notices(found: Explanation) -> list[Notice]:
 def main_peak_notices(found: Explanation) -> list[Notice]:
     """The polymer may be no polymer."""
     terrain, main = found.terrain, found.main
-    if terrain.clearance(main) < 10:
+    if main.clearance < 10:
         reason = "hardly stands out of the baseline's waves and noise"
     elif found.group[0] == found.group[1] and roles.may_be_system_peak(terrain, main):
         reason = "has the mass and width of a system peak"
@@ -100,17 +100,17 @@ def main_peak_notices(found: Explanation) -> list[Notice]:
 
 
 def wander_notices(
-    found: Explanation, masses: Array, used: Cut, doubt: BaselineDoubt
+    found: Explanation, log_m: Array, used: Cut, doubt: BaselineDoubt
 ) -> list[Notice]:
     """The baseline's waves and noise alone make an average uncertain."""
-    (a, b), reference = doubt.anchors, log_averages(found.terrain, masses, used)
+    (a, b), reference = doubt.anchors, log_averages(found.terrain, log_m, used)
     sign = math.copysign(1, found.height)
     lowered = used._replace(
         front=used.front._replace(level=used.front.level - sign * doubt.errors[0]),
         back=used.back._replace(level=used.back.level - sign * doubt.errors[1]),
         bend=used.bend + sign * 4 * doubt.sag / max((b - a) ** 2, 1),
     )
-    logs = log_averages(found.terrain, masses, lowered)
+    logs = log_averages(found.terrain, log_m, lowered)
     error = (
         max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1])) if logs and reference else 1
     )
@@ -124,14 +124,14 @@ def wander_notices(
 
 
 def objections(
-    found: Explanation, masses: Array, used: Cut, *, limits_given: bool, baseline_given: bool
+    found: Explanation, log_m: Array, used: Cut, *, limits_given: bool, baseline_given: bool
 ) -> tuple[str, str, Alternative] | None:
     """A code, a reason and the automatic reading, if the trace contradicts what was given."""
     terrain, auto = found.terrain, found.cut
-    reference = log_averages(terrain, masses, used)
+    reference = log_averages(terrain, log_m, used)
 
     def effect_of(cut: Cut) -> float:
-        logs = log_averages(terrain, masses, cut)
+        logs = log_averages(terrain, log_m, cut)
         if not (logs and reference):
             return math.inf
         return max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1]))

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
+from sec_fast._core._survey import place_of_mass
 from sec_fast.survey.findings import Role
 from sec_fast.survey.terrain import Peak, Terrain
 
@@ -35,35 +36,46 @@ def main_peak(terrain: Terrain, within: tuple[float, float] | None) -> Peak | No
     peaks = [p for p in terrain.peaks if p.front and p.back]
     if within is not None:
         peaks = [p for p in peaks if within[0] <= p.apex <= within[1]]
+    elif terrain.log_m is not None:
+        lowest = place_of_mass(terrain.log_m, LOWEST_LOG_M - 0.2)
+        peaks = [p for p in peaks if p.apex < lowest] or peaks
     if len(peaks) < 2:
         return peaks[0] if peaks else None
-    scores = [abs(p.area) * _plausibility(terrain, p) for p in peaks]
     if terrain.log_m is not None:
-        return peaks[scores.index(max(scores))]
+        main, best = peaks[0], -1.0
+        for peak in sorted(peaks, key=lambda peak: -abs(peak.area)):
+            if abs(peak.area) <= best:
+                break
+            if (score := abs(peak.area) * _plausibility(terrain, peak)) > best:
+                main, best = peak, score
+        return main
+    scores = [abs(p.area) * _plausibility(terrain, p) for p in peaks]
     # With no masses to go by: polymer elutes before all else, and is broader.
     least = 0.004 * max(scores)
     sizeable = [(p, score) for p, score in zip(peaks, scores, strict=True) if score >= least]
     main, best = sizeable[0]
     for peak, score in sizeable[1:]:
-        if _paired(terrain, peak, 0.25) and terrain.clearance(main) > 4 * _CLEAR:
+        if _paired(terrain, peak, 0.25) and main.clearance > 4 * _CLEAR:
             break
         alike = peak.height * main.height > 0
         joined = alike and peak.start <= main.stop
-        doubted = terrain.clearance(main) < 4 * _CLEAR
+        doubted = main.clearance < 4 * _CLEAR
         if score > best and (joined or doubted or (peak.width > main.width and score > 3 * best)):
             main, best = peak, score
     return main
 
 
 def _plausibility(terrain: Terrain, peak: Peak) -> float:
-    factor = min(terrain.clearance(peak) / (2 * _CLEAR), 1) ** 3
+    factor = min(peak.clearance / (2 * _CLEAR), 1) ** 3
     if peak.start < terrain.void:
         factor *= max(terrain.elution(peak.start) / terrain.elution(terrain.void), 0.2) ** 8
     if terrain.log_m is None:
         return factor
     log_m = terrain.log_m.item(peak.apex)
-    factor *= _chance(10 * (7.7 - log_m)) * _chance(15 * (log_m - LOWEST_LOG_M - 0.1))
-    if log_m < SYSTEM_LOG_M + 0.1:
+    if log_m > 7:
+        factor *= _chance(10 * (7.7 - log_m))
+    elif log_m < SYSTEM_LOG_M + 0.1:
+        factor *= _chance(15 * (log_m - LOWEST_LOG_M - 0.1))
         narrow = peak.width < 2 * _USUAL_WIDTH * terrain.decade and _valley(terrain, peak) < 0.1
         factor *= 10 ** ((3 if narrow else 1.5) * (log_m - SYSTEM_LOG_M - 0.1))
         if narrow and _paired(terrain, peak, 0.25):
@@ -73,8 +85,10 @@ def _plausibility(terrain: Terrain, peak: Peak) -> float:
 
 def is_blank(terrain: Terrain, main: Peak) -> bool:
     """Nothing but waves of the baseline: peaks of both signs, none far out of their scatter."""
+    if main.clearance > _CLEAR + 1:
+        return False
     rivals = [p for p in terrain.peaks if 0.4 < abs(p.height / main.height) < 2.5]
-    return terrain.clearance(main) < (_CLEAR + 1 if len(rivals) > 2 else _CLEAR - 1)
+    return len(rivals) > 2 or main.clearance < _CLEAR - 1
 
 
 def is_solvent(terrain: Terrain, peak: Peak) -> bool:
@@ -104,7 +118,7 @@ def judge(
     terrain: Terrain, main: Peak, kernel: Callable[[], float | None], marker: float | None
 ) -> list[Verdict]:
     """A verdict on each of the terrain's peaks. `kernel` gives its width at half height."""
-    peaks, centre = terrain.peaks, terrain.peaks.index(main)
+    peaks, centre = terrain.peaks, main.index
     verdicts = [Verdict(1.0, "system")] * len(peaks)
     for way in (1, -1):
         kept, area, hindrance, past_solvent = [main], abs(main.area), 0.0, False
@@ -121,13 +135,13 @@ def judge(
             if _beyond_step(terrain, peak, kept[-1], main):
                 verdicts[k] = Verdict(0.0, "system")
                 continue
-            clear = terrain.clearance(peak) > _CLEAR
+            clear = peak.clearance > _CLEAR
             solvent = way > 0 and (past_solvent or _looks_like_solvent(terrain, peak, main, log_m))
             odds = -math.inf
             if alike:
                 # However much it looks like polymer, it must not look like a wave of the baseline.
                 odds = _odds(terrain, peak, kept, share, kernel, way) - hindrance
-                odds = min(odds, _ramp(terrain.clearance(peak) / 7, 4, -8, 20))
+                odds = min(odds, _ramp(peak.clearance / 7, 4, -8, 20))
             if odds > 0:
                 kept.append(peak)
                 area, solvent = area + abs(peak.area), False
@@ -135,7 +149,7 @@ def judge(
                 # Polymer does not come after solvent, and seldom after a system peak.
                 hindrance = max(hindrance, 5.0 if solvent else 1.0)
                 past_solvent = solvent
-            clear = clear or (alike and share > 2 * LARGE_SHARE and terrain.clearance(peak) > 2)
+            clear = clear or (alike and share > 2 * LARGE_SHARE and peak.clearance > 2)
             large = share > LARGE_SHARE and clear and _could_be_polymer(terrain, peak, main, share)
             large = large and not (hindrance > 1 and verdicts[k - way].otherwise == "solvent")
             verdicts[k] = Verdict(_chance(odds), "solvent" if solvent else "system", large)
@@ -262,7 +276,7 @@ def _series_odds(terrain: Terrain, peak: Peak, kept: list[Peak]) -> float:
 
 def _starts_series(terrain: Terrain, peak: Peak) -> bool:
     """System peaks come in twos and threes; five in even steps are oligomers."""
-    start = terrain.peaks.index(peak)
+    start = peak.index
     run = terrain.peaks[start : start + 5]
     if len(run) < 5 or any(not 0.3 < b.height / a.height < 3 for a, b in pairwise(run)):
         return False

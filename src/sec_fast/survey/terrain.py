@@ -6,35 +6,18 @@ Places are in bins and heights in the bins' own scale, so no rule depends on a g
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
-from sec_fast._core._survey import Bins, tidy_masses
+from sec_fast._core._survey import Bins, place_of_mass, tidy_masses
+from sec_fast._core._survey import Peak as Peak
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 
 KernelWidth = Callable[[Array], Array]
 _BINS = 700
-_LN10 = math.log(10)
-_VOID_AND_SOLVENT = np.array([6.5, 2.0])
+# More peaks than this are the ripple of a pump.
 _MOST_PEAKS = 40
-
-
-class Peak(NamedTuple):
-    """`height` and `area` are signed. `front` and `back` are half widths at half height."""
-
-    start: int
-    apex: int
-    stop: int
-    height: float
-    area: float
-    front: float
-    back: float
-
-    @property
-    def width(self) -> float:
-        return self.front + self.back
 
 
 def bins_of(raw: Array) -> Bins:
@@ -50,8 +33,9 @@ class Terrain:
     """`decade` is the bins to a tenfold mass: the scale on which a column separates.
 
     `log_m` is None without a calibration that reaches the masses of polymers. That calibration
-    has standards within `calibrated`, and falls within `falling`. `wander` is how far the
-    baseline strays from a straight line within a decade.
+    has standards within `calibrated`, and falls within `falling`. Nothing can elute before `void`,
+    and little does before `bare`. The baseline strays from a chord by `wander` within a decade,
+    and by `swell` within two, where it is within `quiet` of the floor.
     """
 
     bins: Bins
@@ -61,13 +45,13 @@ class Terrain:
     falling: tuple[int, int]
     log_m: Array | None = None
     calibrated: tuple[float, float] | None = None
+    void: float = -math.inf
+    bare: int = 0
     peaks: list[Peak] = field(default_factory=list)
     noise: float = 0.0
     wander: float = 0.0
-    quiet: float = math.inf
-    bare: int = 0
     swell: float = 0.0
-    void: float = -math.inf
+    quiet: float = math.inf
 
     def elution(self, place: float) -> float:
         return self.origin + self.step * place
@@ -75,49 +59,49 @@ class Terrain:
     def place(self, elution: float) -> float:
         return (elution - self.origin) / self.step
 
-    def level(self, height: float) -> float:
-        """The raw signal at a height of the bins."""
-        return self.bins.offset + self.bins.scale * height
+    def log_masses(self) -> Array:
+        """With no calibration, as on a usual column: a decade in each tenth of the run."""
+        if self.log_m is not None:
+            return self.log_m
+        size = self.bins.size
+        return np.arange(size) / -max(self.decade, self.elution(size) / self.step / 10)
 
-    def masses(self, apex: int) -> Array:
-        """M over its value at `apex`; with no calibration, as on a usual column."""
-        if self.log_m is None:
-            decade = max(self.decade, self.elution(self.bins.size) / self.step / 10)
-            return np.exp((apex - np.arange(self.bins.size)) * (_LN10 / decade))
-        return np.exp(_LN10 * (self.log_m - self.log_m.item(apex)))
-
-    def lay_floor(self, main: Peak | None) -> None:
-        """Draw the floor and list what stands on it, on the scale of the `main` peak if known."""
+    def lay_first_floor(self) -> None:
+        """A stiff floor that favours neither sign, and the peaks that could be the main one."""
         bins = self.bins
-        if main is None:
-            signed, height, reach = 0.0, 0.05, bins.size // 150
-        else:
-            signed, height, reach = main.height, abs(main.height), int(main.width / 8)
-            # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
-            self.quiet = (0.08 if main.start > 1.5 * self.decade else 0.01) * height
-            self.bare = max(int(main.start - self.decade), 0)
-            if self.log_m is not None:
-                self.bare = min(main.start, bins.size - int(self.log_m[::-1].searchsorted(6.2)))
-        reach = min(reach, int(0.5 * (bins.noise / (1e-3 * height)) ** 2))
-        # Beside a narrow peak, a low and broad one can hold as much.
-        signed *= min(max(main.width / (0.6 * self.decade), 0.25), 1) if main else 1
-        bins.lay_floor(signed, self.decade, reach)
+        reach = self._smooth(0.0, 0.05, bins.size // 150)
         self.noise = bins.noise / math.sqrt(2 * reach + 1)
-        self.wander = bins.wander(int(self.decade / 2), self.quiet, self.bare) or 0.0
-        self.swell = self.sag(self.decade, self.bare) if main else 0.0
-        swing = max(6 * self.noise, 0.002 * height if main else 5e-4, self.wander if main else 0)
-        self.peaks = list(map(Peak._make, bins.excursions(swing, 0.8 * swing)))
-        if main is not None and len(self.peaks) > _MOST_PEAKS:
-            # So many are the ripple of a pump, which is noise.
-            ripple = sorted(abs(peak.height) for peak in self.peaks)[len(self.peaks) // 2]
-            self.noise, bins.noise = max(self.noise, ripple / 2), max(bins.noise, ripple)
-            self.peaks = list(map(Peak._make, bins.excursions(3 * ripple, 2.4 * ripple)))
+        self.wander = bins.wander(int(self.decade / 2), math.inf, 0) or 0.0
+        self.peaks = bins.peaks(max(6 * self.noise, 5e-4), self.wander, 0.0, self.decade)
 
-    def clearance(self, peak: Peak) -> float:
-        """How many times a peak is higher than the baseline's waves and noise on its own scale."""
-        noise = self.bins.noise / math.sqrt(max(peak.width / 2, 1))
-        swell = self.swell * min(peak.width / self.decade, 1)
-        return abs(peak.height) / max(self.wander, swell, noise)
+    def lay_floor(self, main: Peak) -> None:
+        """Draw the floor and list what stands on it, on the scale of the `main` peak."""
+        bins, decade, height = self.bins, self.decade, abs(main.height)
+        # Beside a narrow peak, a low and broad one can hold as much.
+        scale = main.height * min(max(main.width / (0.6 * decade), 0.25), 1)
+        reach = self._smooth(scale, height, int(main.width / 8))
+        self.noise = bins.noise / math.sqrt(2 * reach + 1)
+        # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
+        self.quiet = (0.08 if main.start > 1.5 * decade else 0.01) * height
+        if self.log_m is None:
+            self.bare = max(int(main.start - decade), 0)
+        else:
+            self.bare = min(main.start, place_of_mass(self.log_m, 6.2))
+        self.wander = bins.wander(int(decade / 2), self.quiet, self.bare) or 0.0
+        self.swell = self.sag(decade, self.bare)
+        swing = max(6 * self.noise, 0.002 * height, self.wander)
+        self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
+        if len(self.peaks) > _MOST_PEAKS:
+            ripple = sorted(abs(peak.height) for peak in self.peaks)[len(self.peaks) // 2]
+            swing = min(3 * ripple, height / 2)
+            self.noise, bins.noise = max(self.noise, swing / 6), max(bins.noise, swing / 3)
+            self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
+
+    def _smooth(self, scale: float, height: float, most: int) -> int:
+        """Lay the floor, and average the relief until its noise is a thousandth of `height`."""
+        reach = min(most, int(0.5 * (self.bins.noise / (1e-3 * height)) ** 2))
+        self.bins.lay_floor(scale, self.decade, reach)
+        return reach
 
     def sag(self, reach: float, bare: int = 0) -> float:
         """How far the baseline may stray from a chord that runs `reach` bins each way."""
@@ -128,19 +112,11 @@ class Terrain:
         return min(seen, max(self.wander, self.noise / 4) * ratio**2)
 
 
-def _void(terrain: Terrain) -> float:
-    """A column's pores hold less than three quarters of its solvent."""
-    size, log_m = terrain.bins.size, terrain.log_m
-    if log_m is None:
-        return terrain.place(0.2 * terrain.elution(size))
-    largest, solvent = (size - log_m[::-1].searchsorted(_VOID_AND_SOLVENT)).tolist()
-    return min(terrain.place(0.3 * terrain.elution(solvent)), largest)
-
-
 def terrain_of(elution: Array, bins: Bins, calibration: Calibration | None) -> Terrain:
-    size, point = bin_size(elution.size), (elution.item(-1) - elution.item(0)) / (elution.size - 1)
-    origin, step = elution.item(0) + point * (size - 1) / 2, point * size
-    usual = min(max(elution.item(-1) / step, bins.size) / 10, bins.size / 4)
+    first, last, size = elution.item(0), elution.item(-1), bin_size(elution.size)
+    point = (last - first) / (elution.size - 1)
+    origin, step = first + point * (size - 1) / 2, point * size
+    usual = min(max(last / step, bins.size) / 10, bins.size / 4)
     terrain = Terrain(bins, origin, step, usual, (0, bins.size - 1))
     if calibration is not None:
         centres = elution[size // 2 :: size][: bins.size]
@@ -151,7 +127,16 @@ def terrain_of(elution: Array, bins: Bins, calibration: Calibration | None) -> T
             if calibration.limits is not None:
                 low, high = calibration.limits
                 terrain.calibrated = terrain.place(low), terrain.place(high)
-    if origin > -0.02 * elution.item(-1):
+    if first > -0.02 * last:
         terrain.void = _void(terrain)
-    terrain.lay_floor(None)
+    terrain.lay_first_floor()
     return terrain
+
+
+def _void(terrain: Terrain) -> float:
+    """A column's pores hold less than 70% of its solvent, counted from the injection."""
+    log_m = terrain.log_m
+    if log_m is None:
+        return terrain.place(0.2 * terrain.elution(terrain.bins.size))
+    solvent = terrain.elution(place_of_mass(log_m, 2.0))
+    return min(terrain.place(0.3 * solvent), place_of_mass(log_m, 6.5))
