@@ -37,7 +37,7 @@ class Read(_InFolder):
 
 
 class Batch(_InFolder):
-    params = ((300, 3000), (1, 2))
+    params = ((200, 2000), (1, 2))
     param_names = ("files", "workers")
     number, repeat, rounds, warmup_time, timeout = 1, 1, 1, 0, 600
 

@@ -5,6 +5,9 @@ from benchmarks.kernel_peers import BROADENING, CALIBRATION, sample
 from benchmarks.measures import Unavailable
 from benchmarks.rows_correction import tosoh_calls
 
+# For asv: two to five samples, within about a second.
+rounds, repeat = 1, (2, 5, 1.0)
+
 
 class Correction:
     params = (["smooth", "svd"], [1000, 100_000])

@@ -5,6 +5,9 @@ import numpy as np
 import sec_fast as sf
 from validation import detector_cases as cases
 
+# For asv: two to five samples, within about a second.
+rounds, repeat = 1, (2, 5, 1.0)
+
 
 def _pair(rate):
     axis = np.arange(10.1, 15, 0.02 / rate)

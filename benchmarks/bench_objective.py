@@ -9,6 +9,9 @@ from validation.examples_2006 import CALIBRATION
 # From half to twice the paper's sigma and tau.
 LOW, HIGH = 0.07, 0.28
 
+# For asv: two to five samples, within about a second.
+rounds, repeat = 1, (2, 5, 1.0)
+
 
 def noisy_pairs(count):
     """The paper's example, each time with other noise, and its band."""

@@ -15,6 +15,9 @@ from validation.examples_single import (
     spoiled,
 )
 
+# For asv: two to five samples, within about a second.
+rounds, repeat = 1, (2, 5, 1.0)
+
 
 class EstimateSingle:
     """1,000 points times the rate."""
