@@ -33,25 +33,22 @@ def figures_of(result: Result, below: Sequence[float]) -> Row:
         corrected, uncorrected = None, result
     assert uncorrected is not None
     row["outside_calibration"] = (corrected or uncorrected).share_outside_calibration
-    row |= (averages := _averages(corrected, uncorrected))
+    row |= _averages(corrected, uncorrected)
     for suffix, distribution in (("", corrected), (UNCORRECTED, uncorrected)):
         if distribution is not None:
             for mass in below:
                 share = distribution.share_below(mass)
                 row[share_column(mass) + suffix] = NOT_MEASURED if share is None else share
+    polymer = [peak for peak in result.peaks if peak.role == "polymer"]
+    # A lone peak that fills the limits has the run's own averages, so they are kept only once.
+    is_whole = [peak.limits for peak in polymer] == [result.limits]
     row["peaks"] = [
-        {"limit_low": peak.limits[0], "limit_high": peak.limits[1]}
-        | {"share": peak.share, f"share{UNCORRECTED}": peak.uncorrected_share}
-        # A peak that fills the limits is the whole result, and need not be summed again.
-        | (
-            averages
-            if peak.limits == result.limits
-            else _averages(peak.corrected, peak.uncorrected)
-        )
-        for peak in result.peaks
-        if peak.role == "polymer"
+        {"share": peak.share, f"share{UNCORRECTED}": peak.uncorrected_share}
+        | {"limit_low": peak.limits[0], "limit_high": peak.limits[1]}
+        | ({} if is_whole else _averages(peak.corrected, peak.uncorrected))
+        for peak in polymer
     ]
-    row["polymer_peaks"] = len(row["peaks"])
+    row["polymer_peaks"] = len(polymer)
     return row
 
 
@@ -66,8 +63,7 @@ def intervals_of(result: Result) -> Row:
 
 def _averages(corrected: Distribution | None, uncorrected: Distribution | None) -> Row:
     return {
-        name + suffix: getattr(distribution, name)
+        name + suffix: distribution and getattr(distribution, name)
         for suffix, distribution in (("", corrected), (UNCORRECTED, uncorrected))
-        if distribution is not None
         for name in AVERAGES
     }

@@ -50,9 +50,9 @@ def columns_of(job: Job) -> Columns:
 
 
 def peak_rows(row: Row) -> Iterator[Row]:
+    """What a peak does not state is as for its run."""
     for number, peak in enumerate(row.get("peaks", ()), 1):
-        run = {name: row.get(name) for name in ("file", "sample", "needs_review", "unit")}
-        yield run | peak | {"peak": number, FORMAT_NAME: row[FORMAT_NAME]}
+        yield {**row, **peak, "peak": number}
 
 
 @contextmanager

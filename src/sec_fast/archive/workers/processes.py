@@ -17,10 +17,12 @@ from typing import Any
 from sec_fast.errors import SecFastError
 
 _READY = b"sec-fast worker ready\n"
-# Ctrl-C reaches the whole process group, and only the parent should answer it.
+# Ctrl-C reaches the whole process group, and only the parent should answer it. What is imported
+# is never garbage, so the collector is kept from going through it.
 _PROGRAM = (
     "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "import gc, pickle, sys; gc.disable(); sys.path[:] = pickle.load(sys.stdin.buffer); "
+    "import sec_fast.archive.job; gc.freeze(); gc.enable(); "
     f"from {__name__} import serve; serve()"
 )
 _ONE_THREAD = dict.fromkeys(
