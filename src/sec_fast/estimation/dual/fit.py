@@ -54,7 +54,7 @@ def estimate_fit(pair: Pair, interdetector_error: float, trend: Broadening | Non
             unit=pair.unit,
             covariance=covariance,
             slow=trend.slow if trend else None,
-            remainder=trend.remainder if trend else None_at(model.middle),
+            remainder=trend.remainder_at(model.middle) if trend else None,
         ),
         dispersity=max(true_dispersity(solution, pair.calibration), 1.0),
         method="fit",
