@@ -124,7 +124,7 @@ def estimate_single(
     stretch = Stretch.cut(run.elution, run.signal, window, peak.width)
     if line is not None:
         stretch = replace(stretch, signal=stretch.signal - sign * line(stretch.elution))
-    stretch = _levelled(stretch, run if line is None else None)
+    stretch = _levelled(stretch, run if line is None else None, peak)
     return _by_paper(method, stretch, peak, assumed, smoothing, notices)
 
 
@@ -260,15 +260,27 @@ def _by_fit(
     )
 
 
-def _levelled(stretch: Stretch, run: NarrowPeaks | None) -> Stretch:
+def _levelled(stretch: Stretch, run: NarrowPeaks | None, peak: Candidate) -> Stretch:
     """The stretch on an even axis, less the baseline of `run` if there is one."""
     require_points(stretch.elution.size, 12)
     axis, signal = on_even_axis(stretch.elution, stretch.signal)
     if run is not None:
-        signal = signal - np.interp(axis, axis[[0, -1]], run.level(axis[[0, -1]]))
+        sides = (axis[0] - 2 * peak.width, axis[0]), (axis[-1], axis[-1] + 2 * peak.width)
+        (start, first), (stop, last) = (_rest(run, side, peak.height) for side in sides)
+        signal = signal - first - (last - first) / (stop - start) * (axis - start)
     if signal.sum() <= 0:
         raise InputError("no peak lies above the baseline")
     return Stretch(axis, signal, stretch.blur)
+
+
+def _rest(run: NarrowPeaks, side: Limits, height: float) -> tuple[float, float]:
+    """A point of the baseline. A variance needs a truer one than the survey's, where it is bare."""
+    part = slice(*run.elution.searchsorted(side))
+    elution, signal = run.elution[part], run.signal[part]
+    if elution.size and (signal - run.level(elution)).std() < 2 * run.noise + 1e-3 * height:
+        return float(elution.mean()), float(signal.mean())
+    place = float(np.clip(np.mean(side), run.elution[0], run.elution[-1]))
+    return place, float(run.level(place))
 
 
 def _by_paper(

@@ -27,6 +27,7 @@ _HIDDEN_EXCESS = 0.0005  # of ln Đ: so much, common to all standards, would nev
 _DEAD_CHAINS = 0.07  # the share of a tail that may be the standards' own, and not the column's
 _WIDE_Q = 0.8  # between log-normal and Schulz-Zimm; see expectations.py
 _WIDE = 0.12  # an excess over this share of the kernel's variance is worth the name
+_SLOPES = np.array([[0, 1, 0], [0, 0, 2], [0, 0, 0]])  # of the fit's terms in x, in those terms
 _POWERS = np.array([[1, 0, -1 / 3], [0, 1, 0], [0, 0, 1]])  # of x, from the fit's terms
 
 
@@ -149,7 +150,7 @@ class _Parting:
         ideal = np.minimum(least / np.maximum(own, 1e-9), 1) ** 2
         certified = [bool(self.assumed.dispersity(entry.standard)) for entry in fit.entries]
         q = _WIDE_Q + ideal * (np.where(certified, 0, 2) - _WIDE_Q)
-        slopes = (np.outer(self.terms[:, 1], [0, 0, 2]) + [0, 1, 0]) * fit.width / fit.half
+        slopes = self.terms @ _SLOPES * fit.width / fit.half
         # A tail is mostly that of the later chains, so a peak shows the tau of a later place. What
         # that leaves of the kernel's change across the peak adds to its third cumulant.
         tau = self.tau
