@@ -5,12 +5,14 @@
 /* Lagrange's weights for a point at `fraction` past node 0. They keep the copy's first eleven
  * moments at any step, and its shape to (step / sigma)^12. */
 static void interpolate(double fraction, double weight, double *node) {
-    for (int a = 1 - INTERPOLATION_REACH; a <= INTERPOLATION_REACH; a++) {
-        double numerator = weight, denominator = 1;
-        for (int b = 1 - INTERPOLATION_REACH; b <= INTERPOLATION_REACH; b++)
-            if (b != a) numerator *= fraction - b, denominator *= a - b;
-        node[a] += numerator / denominator;
-    }
+    enum { NODES = 2 * INTERPOLATION_REACH, FIRST = 1 - INTERPOLATION_REACH };
+    /* Each is the product of the factors (fraction - b) / (a - b) below node a and above it. */
+    double below[NODES], product = weight;
+    UNROLLED for (int i = 0; i < NODES; i++)
+        below[i] = product, product *= (fraction - (FIRST + i)) * (1.0 / (i + 1));
+    product = 1;
+    UNROLLED for (int i = NODES - 1; i >= 0; i--)
+        node[FIRST + i] += below[i] * product, product *= (FIRST + i - fraction) * (1.0 / (NODES - i));
 }
 
 static double offset_at(struct remainder remainder, size_t k, size_t column) {

@@ -93,6 +93,16 @@ def test_the_remainder_matches_mpmath_between_the_points(which):
         assert_allclose(found, expected, atol=1e-10 * abs(expected).max())
 
 
+def test_a_stretch_moves_each_columns_remainder():
+    parameters, step, band = (0.12, 0.15, 0.08, 0.6), 0.015, (70, 200)
+    stretch, ones = np.linspace(0.5, 1.4, 11), np.ones(11)
+    settings = step, *band, 0, False, False, 0, parameters[2:], ECHO, stretch
+    found = Matrix.of_emg(0.12 * ones, 0.15 * ones, 11, *settings).entries()
+    for j in (0, 10):
+        expected = exact(parameters, 0, step, band, False, (stretch[j] * ECHO[0], ECHO[1]))
+        assert_allclose(found[j], expected, atol=1e-11 * expected.max())
+
+
 @pytest.mark.parametrize("ratio", [1e-3, 0.029, 0.031, 0.4, 1.2533, 1.26, -3, 50, 1e6])
 def test_the_mode_matches_mpmath(ratio):
     with mpmath.workdps(50):
