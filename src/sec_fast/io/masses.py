@@ -4,7 +4,6 @@ import re
 import unicodedata
 
 from sec_fast.io.names import words
-from sec_fast.io.tables.numbers import Cell
 
 LIGHTEST = 50.0
 """No standard is lighter, in g/mol."""
@@ -47,7 +46,7 @@ def mass_scale(name: str) -> float:
     return scale * 10 ** int(power[2]) if power else scale
 
 
-def with_scale(cell: Cell, scale: float) -> tuple[Cell, float]:
+def with_scale(cell: str | float, scale: float) -> tuple[str | float, float]:
     """A mass and its factor to g/mol: that of its own unit, as in '21.7 kDa', or the column's."""
     if isinstance(cell, str) and (typed := _WITH_UNIT.fullmatch(cell)):
         return typed[1], {"k": 1e3, "m": 1e6}.get(typed[2][0].lower(), 1.0)

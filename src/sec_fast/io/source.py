@@ -106,7 +106,8 @@ def stream_bytes(stream: object, name: str) -> bytes:
             f"path must name a file or be an open one, not a {type(stream).__name__}; "
             "wrap bytes in io.BytesIO"
         )
-    pieces, size = [], 0
+    pieces: list[bytes] = []
+    size = 0
     try:
         while piece := read(1 << 20):
             if isinstance(piece, str):

@@ -67,9 +67,9 @@ def read_columns(
     lines: Sequence[int] = range(body.first_line, body.first_line + len(body))
     clocks = body.positions if isinstance(body, ClockCells) else []
     faults: list[tuple[int, str] | None] = [None] * width
-    complete = np.isfinite(values).all(axis=1).tolist()
+    complete = _complete(values)
     if not all(complete):
-        skipped = np.isnan(values).all(axis=0)
+        skipped = np.asarray(np.isnan(values).all(axis=0))
         for k in range(width):
             if complete[k]:
                 continue
@@ -83,12 +83,16 @@ def read_columns(
                 values, lines = values[:, kept[0] : kept[-1] + 1], lines[kept[0] : kept[-1] + 1]
             else:
                 values, lines = values[:, kept], (kept + body.first_line).tolist()
-        complete = (np.isfinite(values).all(axis=1) & (len(lines) > 0)).tolist()
+        complete = _complete(values) if lines else [False] * width
     columns = [
         Column(k, name, values[k], faults[k], complete[k], k in clocks)
         for k, name in enumerate(header)
     ]
     return columns, lines, mark
+
+
+def _complete(values: Array) -> list[bool]:
+    return list(np.asarray(np.isfinite(values).all(axis=1)).tolist())
 
 
 def _finish(

@@ -5,6 +5,7 @@ import posixpath
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 from xml.etree import ElementTree
 
 from sec_fast._core._text import worksheet_extent
@@ -66,7 +67,7 @@ class Workbook:
                 sheet = self._book.get_sheet_by_name(name)
                 if sheet.height:
                     _check_extent(sheet.end[0] + 1, sheet.end[1] + 1)  # type: ignore[index]
-                rows = sheet.to_python(skip_empty_area=False) if sheet.height else []
+                rows: list[Any] = sheet.to_python(skip_empty_area=False) if sheet.height else []
             self._grids[name] = SheetCells(rows)
         return self._grids[name]
 

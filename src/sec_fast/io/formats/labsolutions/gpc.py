@@ -160,7 +160,7 @@ def _is_polymer(peak: Record, standards: Calibration | None) -> bool:
 
 def _stored(peak: Record, averages: list[Record], trace: Trace) -> StoredPeak:
     own = next((record for record in averages if record["peak"] == peak.get("peak")), {})
-    results = {key: own[key] for key in ("mn", "mw", "mz") if key in own}
+    results: Record = {key: own[key] for key in ("mn", "mw", "mz") if key in own}
     results |= {"mp": peak["topmw"]} if results else {}
     # The times are printed to 0.001 min, which may put a limit just past its own point.
     low, high = peak["starttime"], peak["endtime"]

@@ -35,7 +35,7 @@ class Section:
 
 def sections_of(source: Source) -> list[Section]:
     lines = source.lines
-    titles = [(k, title[1]) for k in lines.worded() if (title := _TITLE.match(lines[k]))]
+    titles = [(k, found[1]) for k in lines.worded() if (found := _TITLE.match(lines[k]))]
     stops = [index for index, _ in titles[1:]] + [len(lines)]
     sections = []
     for (index, title), stop in zip(titles, stops, strict=False):
