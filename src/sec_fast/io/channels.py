@@ -112,4 +112,4 @@ def _box_means(trace: Trace, ends: Array) -> Array:
     order = np.argsort(trace.elution)
     x, y = trace.elution[order], trace.signal[order] - np.median(trace.signal)
     area = np.append(0, np.cumsum(np.diff(x) * (y[1:] + y[:-1])))
-    return np.diff(np.interp(ends, x, area)) / (float(np.abs(area).max()) or 1.0)
+    return np.asarray(np.diff(np.interp(ends, x, area)) / (np.abs(area).max() or 1))
