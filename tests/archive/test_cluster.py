@@ -68,7 +68,7 @@ def test_results_that_could_not_be_fetched_are_asked_for_again(folder, cluster, 
 def test_so_they_are_from_a_client_of_the_users_own(folder, cluster, monkeypatch):
     with Client(cluster.address, set_as_default=False) as client:
         failed = fail_fetches(monkeypatch, 7)
-        batch(folder, "own", executor=client.get_executor(pure=False), workers=2)
+        batch(folder, "own", executor=client.get_executor(), workers=2)
     assert failed == [7]
     assert is_as_unbroken(folder, "own")
 
