@@ -25,7 +25,7 @@ from sec_fast.model.polynomial import from_reduced
 _LN10 = math.log(10)
 _HIDDEN_EXCESS = 0.0005  # of ln Đ: so much, common to all standards, would never be seen
 _DEAD_CHAINS = 0.07  # the share of a tail that may be the standards' own, and not the column's
-_WIDE_Q = 0.8  # between log-normal and Schulz-Zimm; see expectations.py
+_WIDE_Q = 1.0  # a wide standard is expected to be Schulz-Zimm; see expectations.py
 _WIDE = 0.12  # an excess over this share of the kernel's variance is worth the name
 _SLOPES = np.array([[0, 1, 0], [0, 0, 2], [0, 0, 0]])  # of the fit's terms in x, in those terms
 _POWERS = np.array([[1, 0, -1 / 3], [0, 1, 0], [0, 0, 1]])  # of x, from the fit's terms

@@ -11,12 +11,12 @@ from sec_fast.model.checks import Array
 
 _TAU_TERMS = (1.0, 0.25, 0.05)  # usual size of each, in widths
 _SLOW_SHARE, _MOST_SLOW = 0.15, 0.5
-USUAL_DECAY, _DECAY_DOUBT = 2.7, 0.5  # in the fast kernel's standard deviations; of its log
+USUAL_DECAY, _DECAY_DOUBT = 2.7, 0.35  # in the fast kernel's standard deviations; of its log
 _LONGEST_DECAY = 8.0  # widths
 _REMAINDER_WEIGHT = 0.02
 # A polymer's third cumulant in ln M is -q ln²Đ: q is 0 if log-normal, 1 if Schulz-Zimm and 2 if
 # Poisson. A kit's standards may share an error of q, and each has its own.
-_COMMON_Q, _OWN_Q = 0.45, 0.6
+_COMMON_Q, _OWN_Q = 0.8, 0.6
 _SKEW_SCATTERS = (0.003, 0.01, 0.03, 0.1, 0.3)  # of real peaks' third cumulants, in widths cubed
 
 

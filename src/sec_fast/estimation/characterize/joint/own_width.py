@@ -16,13 +16,16 @@ import numpy as np
 from sec_fast.model.checks import Array
 
 # Each is (value, prior chance). The excess is in ln Đ.
-_SCATTERS = ((0.004, 0.5), (0.02, 0.35), (0.07, 0.15))  # of the column's variance about its curve
+_SCATTERS = ((0.004, 0.55), (0.02, 0.37), (0.07, 0.08))  # of the column's variance about its curve
 _IDEAL_SHARES = ((0.0, 0.75), (0.4, 0.04), (0.75, 0.09), (0.97, 0.12))
 _SPREADS = ((0.45, 0.35), (0.7, 0.4), (1.05, 0.25))  # of ln(excess)
 _MEDIANS = np.geomspace(0.004, 0.16, 9)
+_USUAL_MEDIAN = 0.02, 1.0  # and the standard deviation of its log
 _EXCESSES = np.geomspace(4e-4, 0.8, 28)
-_TRENDS = np.array([0.09, 0.025])  # usual slope and bend of sigma over half the range, relative
-_MEAN_SQUARES = np.array([1, 1 / 3, 4 / 45])  # of sigma's terms over the range
+_TRENDS = np.array([0.08, 0.02])  # usual slope and bend of sigma over half the range, relative
+# Too large a sigma makes false peaks, and too small a one only leaves some broadening. So the
+# estimate lies a little below the median. A mean would follow any slight chance of wide standards.
+_SHARES = 0.2, 0.55
 _TABLE = np.linspace(-6, 9, 256)  # asinh of a variance over _FINE
 _FINE = 0.01
 _BROAD, _NEAR, _AGAIN = 700, 150, 700  # numbers of samples
@@ -61,7 +64,7 @@ class Sigma:
 
 
 def column_sigma(widths: Widths, ideals: Sequence[Ideal]) -> Sigma:
-    """The posterior median of sigma(V), which a slight chance of wide standards does not move."""
+    """Sigma(V), and the posterior's spread about it."""
     top = 1.3 * float(np.sqrt(np.median(widths.variance)))
     posteriors = [_Posterior(widths, ideal, top) for ideal in ideals]
     samples, logs = zip(*(posterior.sampled() for posterior in posteriors), strict=True)
@@ -70,9 +73,14 @@ def column_sigma(widths: Widths, ideals: Sequence[Ideal]) -> Sigma:
     chances = np.array([weight.sum() for weight in weights])
     every, weight = np.vstack(samples), np.concatenate(weights)
     weight /= weight.sum()
-    middle = _median(every, weight)
+    middle = _cautious(every, weight)
     # Averages of molar mass follow the variance, so the error is that of sigma squared.
     off = (every * every[:, :1] / middle[0] - middle) * [0.5, 1, 1]
+    # A long, thin tail of the posterior should not widen a 95% interval.
+    sizes = np.abs(off[:, 0])
+    order = np.argsort(sizes)
+    most = np.interp(0.95, np.cumsum(weight[order]), sizes[order])
+    off *= np.minimum(most / np.maximum(sizes, 1e-300), 1)[:, None]
     covariance = (off.T * weight) @ off
     return Sigma(middle, covariance, chances / chances.sum())
 
@@ -168,15 +176,16 @@ def _log_likelihoods(blurs: Array, per_excess: Array) -> Array:
 def _populations() -> tuple[Array, Array]:
     """The chance of no excess and of each one, a column a population; each hypothesis's prior."""
     columns, priors = [], []
-    for (ideal, first), (spread, second), median in itertools.product(
-        _IDEAL_SHARES, _SPREADS, _MEDIANS
+    odds = np.exp(-0.5 * (np.log(_MEDIANS / _USUAL_MEDIAN[0]) / _USUAL_MEDIAN[1]) ** 2)
+    for (ideal, first), (spread, second), (median, third) in itertools.product(
+        _IDEAL_SHARES, _SPREADS, zip(_MEDIANS, odds / odds.sum(), strict=True)
     ):
         if ideal and spread != _SPREADS[1][0]:
             continue  # beside ideal standards, the others' spread does not bear on sigma
         chances = np.exp(-0.5 * (np.log(_EXCESSES / median) / spread) ** 2)
         chances = 0.98 * chances / chances.sum() + 0.02 * (_EXCESSES > 0.01) / 16
         columns.append(np.append(ideal, (1 - ideal) * chances))
-        priors.append(first * (1 if ideal else second) / _MEDIANS.size)
+        priors.append(first * (1 if ideal else second) * third)
     logs = np.log(np.outer([chance for _, chance in _SCATTERS], priors)).ravel()
     return np.array(columns, dtype=np.float32).T, logs.astype(np.float32)
 
@@ -190,13 +199,11 @@ def _draws() -> tuple[Array, Array, Array]:
     return np.linspace(0.0507, 0.9993, _BROAD), generator.standard_t(3, (_BROAD, 2)), mirrored
 
 
-def _median(samples: Array, weights: Array) -> Array:
-    """The curve of least mean distance from the others, by Weiszfeld's iteration."""
-    middle = weights @ samples
-    for _ in range(12):
-        pulls = weights / np.sqrt((samples - middle) ** 2 @ _MEAN_SQUARES + (1e-3 * middle[0]) ** 2)
-        middle = pulls @ samples / pulls.sum()
-    return np.asarray(middle)
+def _cautious(samples: Array, weights: Array) -> Array:
+    """The mean of the curves whose level lies within `_SHARES` of the posterior."""
+    order = np.argsort(samples[:, 0])
+    kept = np.diff(np.append(0, np.cumsum(weights[order])).clip(*_SHARES))
+    return np.asarray(kept @ samples[order] / kept.sum())
 
 
 def _moments(samples: Array, weights: Array) -> tuple[Array, Array]:
