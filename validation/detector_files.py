@@ -73,7 +73,6 @@ class Experiment:
     volume: float = 0.11
     cell: tuple = (0.017, 0.033)
     angles: tuple = (46.6, 90.0, 133.4)
-    line: tuple = LINE
     noise: tuple = (0.001, 0.002)
     drift: tuple = (0.02, 0.02)
     wave: tuple = (0.0, 0.0)
@@ -90,6 +89,12 @@ class Experiment:
         return sf.Broadening(np.sqrt(variance - tau**2) / FLOW, tau / FLOW, unit="min")
 
     @property
+    def calibration(self):
+        """On the refractometer's axis, in minutes."""
+        later = self.volume + self.cell[1] * (1 - np.log(2))
+        return sf.Calibration([LINE[0] - LINE[1] * later, LINE[1] * FLOW], unit="min")
+
+    @property
     def optical_constant(self):
         return (2 * np.pi * INDEX * self.dndc) ** 2 / (6.02214076e23 * (1e-7 * WAVELENGTH) ** 4)
 
@@ -104,7 +109,7 @@ class Experiment:
     def signals(self):
         """RIU, then each angle's Rayleigh ratio, without their baselines but with all faults."""
         mass, share = self.polymer
-        at = (np.log10(mass) - self.line[0]) / self.line[1]
+        at = (np.log10(mass) - LINE[0]) / LINE[1]
         place = (at - _FINE[0]) / 0.002
         below, part = place.astype(int), place % 1
 

@@ -1,12 +1,10 @@
 """The joint fit, the inter-detector volume and the correction with a molar mass detector."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 
 import sec_fast as sf
 from validation import detector_cases as cases
+from validation import detector_exports
 from validation import example_2001 as paper
 from validation.markdown import table
 
@@ -101,28 +99,6 @@ def _narrow_rows():
         )
 
 
-def _real_rows():
-    folder = Path(os.environ["SEC_FAST_DATA"])
-    for file, channel, limits in (
-        ("viscotek/p3ht.txt", "RALS", None),
-        ("viscotek/p3ht.txt", "LALS", None),
-        ("viscotek/stuck_viscometer.txt", "RALS", None),
-        ("viscotek/stuck_viscometer.txt", "IV - DP", None),
-        ("astra/protein.csv", "Rayleigh ratio", None),
-        ("astra/protein.csv", "Rayleigh ratio", (21.5, 25)),
-    ):
-        run = sf.read(folder / file)
-        broadening = sf.Broadening(0.1, 0.1, unit=run.concentration.unit)
-        options = {"mass_sensitive": run[channel], "gain": 1e-5, "alpha": 0.7, "limits": limits}
-        try:
-            found = sf.correct(run.concentration, broadening, **options)
-            codes = ", ".join(dict.fromkeys(f"`{notice.code}`" for notice in found.warnings))
-            outcome = codes or f"Đ {found.corrected.dispersity:.3f}, no warning"
-        except sf.SecFastError as error:
-            outcome = f"Refused: {str(error).split('. ')[0].split(';')[0]}"
-        yield f"`{file}`", channel, "{} to {}".format(*limits) if limits else "found", outcome
-
-
 def section() -> str:
     fit = ["Standard", "Noise", "Seeds", "Median e_g", "σ covered", "τ covered"]
     column = ["Listed masses", "Volume (mL)", "The 2012 midpoint (mL)", "σ(V)", "τ(V)"]
@@ -157,11 +133,4 @@ Log-normal samples on the same column, which the paper's method cannot correct b
 
 {table(["True Đ", "Uncorrected", '"smooth", rms error', "Covered"], _narrow_rows())}
 
-### Real exports
-
-None of these is a narrow standard, and none states its gain or broadening. `correct` is given
-σ = τ = 0.1, to show what it says. The limits 21.5 to 25 hold the protein's monomer, which is
-uniform.
-
-{table(["File", "Channel", "Limits", "Outcome"], _real_rows())}
-"""
+{detector_exports.sections()}"""

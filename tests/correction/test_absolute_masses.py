@@ -125,8 +125,16 @@ def test_an_mn_that_rests_on_unlit_slices_is_flagged(tmp_path):
     assert "mn-extrapolated" in codes(found)
     assert found.mw == pytest.approx(cases.averages_of(polymer)[1], rel=0.03)
     assert sf.distribution(run).needs_review
-    quiet = Experiment(polymer).read(tmp_path)
-    assert "calibration-extrapolated" in codes(sf.correct(quiet, experiment.broadening))
+    quiet = sf.correct(Experiment(polymer).read(tmp_path), experiment.broadening, limits=(4.4, 7))
+    assert "calibration-extrapolated" in codes(quiet)
+
+
+@pytest.mark.parametrize("mass", [350, 1500])
+def test_a_faint_low_mode_is_counted(tmp_path, mass):
+    polymer = cases.blend(cases.log_normal(1e4, 1.05), cases.log_normal(mass, 1.05), 0.3)
+    experiment = Experiment(polymer)
+    result = sf.correct(experiment.read(tmp_path), experiment.broadening)
+    assert result.corrected.mn == pytest.approx(cases.averages_of(polymer)[0], rel=0.1)
 
 
 @pytest.mark.parametrize(
@@ -143,7 +151,8 @@ def test_an_mn_that_rests_on_unlit_slices_is_flagged(tmp_path):
 def test_the_polymer_is_where_both_detectors_respond(run, at, width, heights):
     result = sf.correct(with_peak(run, at, width, **heights), SAMPLE.broadening)
     assert (result.corrected.mn, result.corrected.mw) == pytest.approx((MN, MW), rel=0.01)
-    assert codes(result) <= {"dark-peak"}
+    assert codes(result) <= {"dark-peak", "peak-ahead"}
+    assert ("peak-ahead" in codes(result)) == ("dRI" not in heights)
     assert not result.needs_review
 
 
@@ -183,8 +192,7 @@ def test_an_instrument_keeps_gain_volume_and_cell(cli, cli_json, tmp_path):
         return tmp_path / name
 
     known, saved = tmp_path / "known.json", tmp_path / "saved.json"
-    line = sf.Calibration([12.6 + 3 * 0.12, -3 * files.FLOW], unit="min")
-    sf.Instrument(line, SAMPLE.broadening).save(known)
+    sf.Instrument(SAMPLE.calibration, SAMPLE.broadening).save(known)
     options = "--find-interdetector", "--fit-cell", "--mw", MW, "--dndc", 0.18, "-o", saved
     assert cli("estimate", export("ps.csv", SAMPLE), "--instrument", known, *options).exit_code == 0
     instrument = sf.Instrument.load(saved)

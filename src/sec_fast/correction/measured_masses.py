@@ -55,7 +55,8 @@ class MeasuredMasses:
     @property
     def massless_response(self) -> float:
         """The share of the second signal in slices that show no concentration."""
-        return float(self.response[~self.filled].sum() / self.response.sum())
+        empty = ~self.filled & (self.concentration < 0.01 * self.concentration.max())
+        return float(self.response[empty].sum() / self.response.sum())
 
     @property
     def unlit_chains(self) -> float:

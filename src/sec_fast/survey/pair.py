@@ -23,7 +23,7 @@ from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.model.units import on_axis_of, with_known_unit
 from sec_fast.survey.pair_channel import Channel, quiet_window
 from sec_fast.survey.pair_checks import spike_notices, without_needless_baseline
-from sec_fast.survey.pair_limits import polymer_range, widened
+from sec_fast.survey.pair_limits import polymer_range, scattering_ahead, widened
 from sec_fast.survey.resample import box_means
 from sec_fast.survey.signal_checks import check_signal
 from sec_fast.survey.steps import Baseline, Survey, survey
@@ -196,6 +196,7 @@ def survey_both(
                 main, warnings = look(inner.limits)
                 warnings += (*notices, *(n for n in inner.warnings if n.code in _OF_LIMITS))
         main = widened(main, alone)
+        warnings += () if keep_unseen else scattering_ahead(main.limits, alone)
     beside = surveyed(other, calibration, main.limits, baselines[1])
     channels = []
     for trace, kind, baseline in zip(

@@ -6,7 +6,6 @@ import numpy as np
 
 from sec_fast.errors import Notice
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.survey.baseline import Line
 from sec_fast.survey.noise import point_noise
 from sec_fast.survey.steps import Survey
 
@@ -48,4 +47,4 @@ def without_needless_baseline(trace: Survey) -> Survey:
     errors = np.linalg.norm(trace.baseline_variations(across), axis=0)
     if (np.abs(trace.baseline(across)) >= _ZERO_BASELINE * errors).any():
         return trace
-    return replace(trace, signal=trace.polarity * trace.raw, baseline=Line())
+    return replace(trace, signal=trace.polarity * trace.raw, baseline=np.zeros_like)

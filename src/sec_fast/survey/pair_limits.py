@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sec_fast.errors import Notice
+from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Limits
 from sec_fast.survey.findings import Feature
 from sec_fast.survey.resample import moving_mean
@@ -57,6 +58,21 @@ def _before_rise(trace: Survey, start: float, end: float) -> float:
     lowest = np.minimum.accumulate(signal)
     rises = np.flatnonzero((signal - lowest > least) & (lowest < 2 * least))
     return float(places[signal[: rises[0]].argmin()]) if rises.size else end
+
+
+def scattering_ahead(limits: Limits, other: Survey) -> tuple[Notice, ...]:
+    """Names a large peak of the molar mass detector's before the limits."""
+    ahead = [feature for feature in other.features if feature.apex < limits[0]]
+    own = float(other.signal[within_limits(other.elution, limits)].sum()) * other.step
+    peak = max(ahead, key=lambda feature: feature.area, default=None)
+    if peak is None or not 0 < 0.1 * own < peak.area:
+        return ()
+    message = (
+        f"The molar mass detector has a peak at {peak.apex:.4g}, ahead of the limits, with "
+        f"{peak.area / own:.0%} of the polymer's area. It is left out as dust from the column. If "
+        "it is the sample's aggregates, give limits that hold it."
+    )
+    return (Notice("peak-ahead", message),)
 
 
 class _Seen(NamedTuple):
@@ -122,10 +138,15 @@ def polymer_range(
 
 
 def _seen(feature: Feature, other: Survey) -> _Seen:
-    signal = other.signal[slice(*other.elution.searchsorted(feature.limits).tolist())]
+    part = slice(*other.elution.searchsorted(feature.limits).tolist())
+    signal, raw = other.signal[part], other.polarity * other.raw[part]
+    light, ends = float(signal.sum()), signal.size // 6
+    if ends:
+        # The other survey may have taken so faint a peak for a wave of its baseline.
+        light = max(light, float(raw.sum() - raw.size * (raw[:ends] + raw[-ends:]).mean() / 2))
     wander = _FLATNESS * float(other.signal[other.window].max()) * signal.size
     error = math.hypot(other.noise * math.sqrt(signal.size), wander)
-    return _Seen(feature, float(signal.sum()) * other.step, error * other.step)
+    return _Seen(feature, light * other.step, error * other.step)
 
 
 def _is_dark(each: _Seen, top: _Seen, small: float) -> bool:

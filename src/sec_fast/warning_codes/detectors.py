@@ -42,6 +42,8 @@ REMARKS: dict[str, str] = {
     "negative-tau": "Tau comes out below zero, often from an unknown cell. Measure the cell.",
     "one-anchor": "The inter-detector volume rests on one standard, and is too large if that is "
     "wider than Poisson. Add a second.",
+    "peak-ahead": "The molar mass detector has a large peak before the limits, left out as "
+    "dust from the column. If it is the sample's aggregates, give limits that hold it.",
     "template-ignored": "An ASTRA run was saved unprocessed, so its baselines and peaks are not "
     "used. Check that its dn/dc is the sample's.",
 }

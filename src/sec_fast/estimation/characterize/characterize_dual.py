@@ -21,15 +21,14 @@ from sec_fast.estimation.dual.anchor import Anchor, anchor
 from sec_fast.estimation.dual.fit import fit_any_peak, fit_notices, misfits, widths_of
 from sec_fast.estimation.dual.gain import pooled_gain
 from sec_fast.estimation.dual.model import (
-    LN10,
     JointModel,
     JointSolution,
-    Shape,
     cell_values,
     true_dispersity,
     true_mean,
     true_mode,
 )
+from sec_fast.estimation.dual.peak_basis import LN10, Shape
 from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model.broadening import Broadening

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sec_fast.errors import InputError, Notice, SecFastError
-from sec_fast.estimation.dual.interdetector import from_limits, volume_limits
+from sec_fast.estimation.dual.interdetector import from_limits
 from sec_fast.estimation.dual.model import centre_and_width
+from sec_fast.estimation.dual.volume_limits import volume_limits
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram, mass_exponent

@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.polynomial import Polynomial
 
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
+from sec_fast.model.polynomial import from_reduced
 
 
 @dataclass(frozen=True)
@@ -36,9 +36,8 @@ class Basis:
             rows[1] = change / (self.width * min(float(guide.slope(self.centre)), -1e-12))
         return rows
 
-    def in_elution(self, coefficients: Array) -> Polynomial:
-        domain = self.centre - self.width, self.centre + self.width
-        return Polynomial(coefficients, domain).convert()
+    def in_elution(self, coefficients: Array) -> Array:
+        return np.asarray(from_reduced(coefficients.size, self.centre, self.width) @ coefficients)
 
 
 @dataclass(frozen=True, kw_only=True)

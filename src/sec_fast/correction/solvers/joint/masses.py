@@ -49,7 +49,7 @@ class Masses:
                 "give K of signal = K M^a concentration (gain=, --gain)"
             )
         limits = basis.limits if ln_m.size > 2 else None
-        return Calibration(basis.in_elution(ln_m / _LN10).coef, limits, self.unit)
+        return Calibration(basis.in_elution(ln_m / _LN10), limits, self.unit)
 
     def require_credible(self) -> None:
         if self._spread < -_FLAT and (self._spread < -3 * self._spread_error or self._misfit):
@@ -91,7 +91,7 @@ class Masses:
                 "broadening, and look for aggregates or spikes."
             )
             notices.append(Notice("poor-fit", message))
-        elif self._spread < max(4 * self._spread_error, _FLAT):
+        elif self._spread < max(4 * self._spread_error, _FLAT) and corrected.dispersity < 1.5:
             message = (
                 "The signals show no clear change of molar mass across the peak, as for a uniform "
                 "sample or too large an inter-detector volume. Do not rely on the calibration's "
