@@ -4,8 +4,10 @@
 
 /* An operator stops where the signal falls by less than this share of the height over a lag. */
 #define LEVEL 0.004
-/* A tail is followed further while each lag's fall is under this share of the one before. */
+/* A tail is followed further while each lag's fall is under this share of the one before. Among
+ * the system peaks it must die faster. */
 #define DYING 0.8
+#define DYING_FAST 0.2
 #define FURTHEST 2.6
 #define STEP 0.15
 
@@ -49,7 +51,7 @@ static ptrdiff_t levels_out(const struct walk *w, struct secf_flank flank, doubl
     return smaller(d, w->points - 1);
 }
 
-static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level) {
+static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level, ptrdiff_t murky) {
     const ptrdiff_t last = smaller(w->points - 1, (ptrdiff_t)(FURTHEST * (double)level));
     ptrdiff_t d = level;
     while (d < last) {
@@ -58,7 +60,7 @@ static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level) {
         const double fall = mean_at(w, w->signal, d, count) - next;
         const double then = next - mean_at(w, w->signal, d + 2 * lag, count);
         const double tolerance = tolerance_of(w, count, lag);
-        if (fall < tolerance || then > DYING * fall + tolerance / 2) break;
+        if (fall < tolerance || then > (d < murky ? DYING : DYING_FAST) * fall + tolerance / 2) break;
         d = smaller(d + larger(lag / 4, 1), last);
     }
     return d;
@@ -135,7 +137,8 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
     };
     w.points = short_of_step(&w, STEP * height);
     w.points = short_of_dip(&w, flank.ceiling / 6);
-    const ptrdiff_t level = levels_out(&w, flank, height), end = dies_away(&w, level);
+    const ptrdiff_t level = levels_out(&w, flank, height);
+    const ptrdiff_t end = dies_away(&w, level, way > 0 ? flank.murky - flank.apex : points);
     const ptrdiff_t lag = lag_at(&w, end), shortest = (lag + 1) / 2;
     struct secf_foot foot = {.level = flank.apex + way * level, .lag = (double)lag};
     /* A tail goes on below the noise for a while, though waves would soon outweigh it. */
@@ -162,7 +165,8 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
     foot.mean = sign * (signal[start + count] - signal[start]) / (double)count + flank.slope * (double)way * middle;
     foot.above_floor = (above[start + count] - above[start]) / (double)count;
     foot.span = (double)count;
-    foot.faintest = tolerance_of(&w, lag, 0);
+    const double beyond = mean_at(&w, signal, limit, shortest) - mean_at(&w, signal, limit + lag, shortest);
+    foot.faintest = fmax(tolerance_of(&w, lag, 0) / 3, 2 * beyond - 3 * tolerance_of(&w, shortest, 0));
     return foot;
 }
 

@@ -48,14 +48,15 @@ size_t secf_floor(const double *y, size_t n, struct secf_scale scale, double *fl
 size_t secf_corners(const double *floor, ptrdiff_t start, ptrdiff_t stop, double *places,
                     double *levels);
 
-/* One flank, from an apex to the last point before something is in the way. */
+/* One flank, from an apex to the last point before something is in the way. From `murky` on,
+ * system peaks elute, and a faint tail is not to be trusted. */
 struct secf_flank {
-    ptrdiff_t apex, end;
+    ptrdiff_t apex, end, murky;
     double half_width, ceiling, slope, wander;
 };
 /* Where it levels out, where its tail ends, and the baseline beside that: the middle, mean and length
  * of a stretch. `unfinished` is how much further a tail that is cut short would have fallen,
- * `faintest` the least fall that could be seen, and `lag` the distance over which it is judged. */
+ * `faintest` the height of a tail that may go on beyond the limit, and `lag` the distance over which it is judged. */
 struct secf_foot {
     ptrdiff_t level, limit;
     int cut_short;

@@ -86,6 +86,7 @@ class Bins:
         self,
         apex: int,
         end: int,
+        murky: int,
         half_width: float,
         ceiling: float,
         slope: float,

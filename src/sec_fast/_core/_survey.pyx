@@ -40,7 +40,7 @@ cdef extern from "python/survey/survey.h" nogil:
     struct secf_scale:
         double height, decade, noise
     struct secf_flank:
-        Py_ssize_t apex, end
+        Py_ssize_t apex, end, murky
         double half_width, ceiling, slope, wander
     struct CFoot "secf_foot":
         Py_ssize_t level, limit
@@ -254,12 +254,13 @@ cdef class Bins:
         return found
 
     def foot(
-        self, Py_ssize_t apex, Py_ssize_t end, double half_width, double ceiling, double slope,
-        double wander, double height, double decade,
+        self, Py_ssize_t apex, Py_ssize_t end, Py_ssize_t murky, double half_width, double ceiling,
+        double slope, double wander, double height, double decade,
     ):
         self.require(apex, end)
         cdef CFoot f = secf_foot(
-            self.y, self.above, secf_flank(apex, end, max(half_width, 0), ceiling, slope, wander),
+            self.y, self.above,
+            secf_flank(apex, end, murky, max(half_width, 0), ceiling, slope, wander),
             secf_scale(height, decade, self.noise), self.scratch)
         cdef Foot foot = Foot.__new__(Foot)
         foot.level, foot.limit, foot.cut_short = f.level, f.limit, f.cut_short

@@ -27,7 +27,7 @@ from sec_fast.survey.explanation import Cut, Explanation, explain
 from sec_fast.survey.extent import Anchor
 from sec_fast.survey.findings import Reading
 from sec_fast.survey.terrain import KernelWidth, Terrain, bins_of, terrain_of
-from sec_fast.survey.window import limits_of, window_of
+from sec_fast.survey.window import limits_of, points_between
 
 
 @dataclass
@@ -141,12 +141,11 @@ class Account:
         digits = max(-math.floor(math.log10(terrain.step)), 0)
 
         def rounded(*elutions: float) -> tuple[Limits, str]:
-            low, high = sorted(round(at, digits) for at in elutions)
-            inward = 10.0**-digits
-            low += inward * (low < elution.item(0))
-            high -= inward * (high > elution.item(-1))
-            text = f"{low:.{digits}f}", f"{high:.{digits}f}"
-            return (float(text[0]), float(text[1])), " ".join(text)
+            """Outward, as far as the trace allows."""
+            low, high, unit = min(elutions), max(elutions), 10**digits
+            low = max(math.floor(low * unit), math.ceil(elution.item(0) * unit - 1e-6)) / unit
+            high = min(math.ceil(high * unit), math.floor(elution.item(-1) * unit + 1e-6)) / unit
+            return (low, high), f"{low:.{digits}f} {high:.{digits}f}"
 
         line, keeps_line = self.line, other.kind != "automatic"
         if self.limits and other.source == "baseline":
@@ -162,7 +161,7 @@ class Account:
             line, flags = line_through(elution, self.raw, anchors), f"{flags} --baseline {text}"
         mn = mw = None
         if self.calibration is not None:
-            window = window_of(elution, limits)
+            window = points_between(elution, limits)
             signal = self.raw[window] - line(elution[window])
             upright = signal if signal.sum() >= 0 else -signal
             sums = averages(upright, self.calibration.log_molar_mass(elution[window]))

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from sec_fast.model.checks import Array
 from sec_fast.survey.explanation import Cut, Explanation
-from sec_fast.survey.extent import HIGHEST_LEVEL, Anchor, Edge, find_edge
+from sec_fast.survey.extent import HIGHEST_LEVEL, Anchor, Edge, continued, find_edge
 from sec_fast.survey.terrain import Peak, Terrain
 
 _LEAST_CHANCE = 0.04
@@ -14,6 +14,8 @@ _LEAST_CHANCE = 0.04
 _LARGE_CHANCE = 0.15
 # A tail is this much in doubt on a rough baseline, or if an average hangs on it.
 _TAIL_CHANCE = 0.15
+# Some operators end a tail at this share of the height.
+_SKIMMED = 0.015
 
 Kind = Literal["add", "omit", "opposite", "follow", "shorten", "floor", "skim", "automatic"]
 
@@ -70,7 +72,7 @@ def alternatives(
                 changes = logs[0] - reference[0], logs[1] - reference[1]
                 chance = other.chance
                 if other.kind == "shorten":
-                    hangs = (max(map(abs, changes)) - 0.12) / 0.06
+                    hangs = (max(map(abs, changes)) - 0.18) / 0.06
                     chance = max(chance, _TAIL_CHANCE * min(hangs, 1))
                 if chance >= _LEAST_CHANCE:
                     others.append(
@@ -121,12 +123,14 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
     terrain, bins, tall = found.terrain, found.terrain.bins, abs(found.height)
     edge, sign = found.back if way > 0 else found.front, math.copysign(1, found.height)
     unsure = max(2 * terrain.wander, 3 * edge.anchor.error, 0.003 * tall)
-    if edge.shelf + edge.cut > unsure:
-        height = edge.shelf + edge.cut
-        end = bins.first_below(edge.limit, _solvent_front(found, edge, way), sign, height / 10)
-        chance = min(0.06 * height / (0.01 * tall), 0.35) * min(height / (2 * unsure), 1)
-        cut = _moved(found, way, end, _rest_beyond(found, end, way))
-        yield Alternative("follow", "limits", cut, chance, edge.limit)
+    shelf = max(edge.shelf, _raised(found) if way > 0 else 0.0)
+    if (height := shelf + edge.cut) > unsure:
+        end = _solvent_front(found, edge, way)
+        if shelf == edge.shelf:
+            end = bins.first_below(edge.limit, end, sign, height / 10)
+        chance = min(0.125 * height / (0.01 * tall), 0.35) * min(height / (2 * unsure), 1)
+        beyond = _rest_beyond(found, end if shelf == edge.shelf else bins.rests[-1], way)
+        yield Alternative("follow", "limits", _moved(found, way, end, beyond), chance, edge.limit)
     if edge.shelf > unsure:
         cut = _moved(found, way, edge.limit, _rest_beyond(found, edge.limit, way))
         yield Alternative("floor", "baseline", cut, 0.2, edge.limit)
@@ -134,11 +138,27 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
         cut = _moved(found, way, edge.limit, _through(terrain, edge.limit, found.cut))
         yield Alternative("skim", "baseline", cut, 0.2, edge.limit)
     level = _first_levelling(found, edge, way)
+    if way > 0:
+        outer = terrain.peaks[found.group[1]]
+        low = edge.shelf + _SKIMMED * abs(outer.height)
+        level = min(level, bins.first_below(outer.apex, edge.limit, sign, low))
     if abs(level - edge.limit) > edge.lag / 2:
         # A tail that dies away onto a long, calm floor leaves little doubt.
         doubt = (abs(edge.shelf) + edge.cut + terrain.wander) / (0.002 * tall)
         cut = _moved(found, way, level, _through(terrain, level, found.cut))
         yield Alternative("shorten", "limits", cut, _TAIL_CHANCE * min(doubt, 1), level)
+
+
+def _raised(found: Explanation) -> float:
+    """How far the back anchor stands above the baseline ahead, continued or joined to the end."""
+    terrain, front, back = found.terrain, found.cut.front, found.cut.back
+    last = terrain.bins.rests[-1:]
+    if not last or last[0] < back.place + terrain.decade:
+        return 0.0
+    joined = Cut(0, 0, front, _through(terrain, last[0], found.cut)).level(back.place)
+    ahead = continued(terrain, found.cut.first, back.place)
+    sign = math.copysign(1, found.height)
+    return min(sign * (back.level - joined), sign * (back.level - ahead))
 
 
 def _first_levelling(found: Explanation, edge: Edge, way: int) -> int:

@@ -40,7 +40,7 @@ def unseen_tails(found: Explanation) -> list[tuple[float, float]]:
     """The place and likely area of what lies beyond each limit, under noise or another peak."""
     tails = []
     for edge, way in ((found.front, -1), (found.back, 1)):
-        height = math.hypot(edge.cut, edge.faintest / 3, found.terrain.wander / 2)
+        height = math.hypot(edge.cut, edge.faintest, found.terrain.wander / 2)
         tails.append((edge.limit + way * edge.lag / 2, height * edge.lag))
     return tails
 

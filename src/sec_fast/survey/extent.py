@@ -26,8 +26,8 @@ class Edge(NamedTuple):
     """One end of the polymer. Heights are upright.
 
     The flank first levels out at `level` and may run as far as `free`. The anchor stands `shelf`
-    above the floor, and the signal at `limit` stands `cut` above the anchor. A tail lower than
-    `faintest` cannot be seen, and `lag` is the distance over which one dies away.
+    above the floor, and the signal at `limit` stands `cut` above the anchor. A tail as high as
+    `faintest` may go on beyond, and `lag` is the distance over which one dies away.
     """
 
     limit: int
@@ -54,7 +54,7 @@ def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: floa
             fall = math.inf
     if fall and way > 0 and above < 0.25 * tall:
         # Solvent can leave the floor low; the baseline ahead, continued, knows nothing of that.
-        fall = min(fall, sign * (mean - _continued(terrain, peak.start, place)))
+        fall = min(fall, sign * (mean - continued(terrain, peak.start, place)))
     # Solvent leaves shelves behind the polymer, but nothing does ahead of it.
     if way < 0 and above > 4 * terrain.wander and bins.rest_near(limit, -terrain.decade):
         fall = math.inf
@@ -76,7 +76,15 @@ def _walk(
     ceiling = min(HIGHEST_LEVEL * tall, own / 2)
     for _ in range(4):
         foot = bins.foot(
-            peak.apex, free, half, ceiling, slope, terrain.wander, scale, terrain.decade
+            peak.apex,
+            free,
+            terrain.murky,
+            half,
+            ceiling,
+            slope,
+            terrain.wander,
+            scale,
+            terrain.decade,
         )
         sunk = foot.above_floor < -max(0.02 * tall, 4 * terrain.wander)
         if sunk and abs(free - foot.limit) < foot.lag:
@@ -90,7 +98,7 @@ def _walk(
     return foot, foot.level if level is None else level, foot.limit if foot.cut_short else free
 
 
-def _continued(terrain: Terrain, start: int, place: float) -> float:
+def continued(terrain: Terrain, start: int, place: float) -> float:
     """The floor ahead of `start`, continued as a line to `place`."""
     bins = terrain.bins
     last = max((int(rest) for rest in bins.rests if rest <= start), default=0)

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable
 
+from sec_fast._core._survey import shape_sums
 from sec_fast.errors import Notice
 from sec_fast.model.checks import Array
 from sec_fast.survey import roles
-from sec_fast.survey.alternatives import Alternative, as_given, log_averages
+from sec_fast.survey.alternatives import Alternative, as_given, log_averages, mass_sums
 from sec_fast.survey.doubt import BaselineDoubt
 from sec_fast.survey.explanation import Cut, Explanation
 from sec_fast.survey.findings import Reading
@@ -85,11 +86,13 @@ def cut_notices(found: Explanation) -> list[Notice]:
 
 def main_peak_notices(found: Explanation) -> list[Notice]:
     """The polymer may be no polymer."""
-    terrain, main = found.terrain, found.main
+    terrain, main, (first, last) = found.terrain, found.main, found.group
     if main.clearance < 10:
         reason = "hardly stands out of the baseline's waves and noise"
-    elif found.group[0] == found.group[1] and roles.may_be_system_peak(terrain, main):
-        reason = "has the mass and width of a system peak"
+    elif last - first < 3 and all(
+        roles.may_be_system_peak(terrain, peak) for peak in terrain.peaks[first : last + 1]
+    ):
+        reason = "has the place and width of a system peak"
     else:
         return []
     message = (
@@ -103,17 +106,17 @@ def wander_notices(
     found: Explanation, log_m: Array, used: Cut, doubt: BaselineDoubt
 ) -> list[Notice]:
     """The baseline's waves and noise alone make an average uncertain."""
-    (a, b), reference = doubt.anchors, log_averages(found.terrain, log_m, used)
-    sign = math.copysign(1, found.height)
-    lowered = used._replace(
-        front=used.front._replace(level=used.front.level - sign * doubt.errors[0]),
-        back=used.back._replace(level=used.back.level - sign * doubt.errors[1]),
-        bend=used.bend + sign * 4 * doubt.sag / max((b - a) ** 2, 1),
-    )
-    logs = log_averages(found.terrain, log_m, lowered)
-    error = (
-        max(abs(logs[0] - reference[0]), abs(logs[1] - reference[1])) if logs and reference else 1
-    )
+    number, total, weighted, _ = mass_sums(found.terrain, log_m, used)
+    shapes = shape_sums(log_m, used.first, used.last, *doubt.anchors)
+    error = 1.0
+    if number * total > 0 and weighted * total > 0:
+        # With the baseline lower at both ends and between them.
+        (front, back), sag = doubt.errors, doubt.sag
+        low, middle, high = (
+            math.log1p(abs((front * a + back * b + sag * c) / whole))
+            for a, b, c, whole in zip(*shapes[:3], (number, total, weighted), strict=False)
+        )
+        error = max(abs(low - middle), abs(high - middle))
     if error < _BASELINE_ERROR:
         return []
     message = (

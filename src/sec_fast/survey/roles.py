@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 from sec_fast._core._survey import place_of_mass
 from sec_fast.survey.findings import Role
-from sec_fast.survey.terrain import Peak, Terrain
+from sec_fast.survey.terrain import SYSTEM_LOG_M, Peak, Terrain
 
 SOLVENT_LOG_M = math.log10(400)
-# System peaks and additives appear up to about this mass.
-SYSTEM_LOG_M = math.log10(2000)
 LOWEST_LOG_M = math.log10(200)
 LARGE_SHARE = 0.1
 # The width at half height of a single species on a usual column, in decades of mass.
 _USUAL_WIDTH = 0.17
 _CLEAR = 5.0
+# Log odds at which a peak is counted, but the run is flagged if that matters.
+_DOUBTFUL = 1.6
 
 
 class Verdict(NamedTuple):
@@ -104,10 +104,17 @@ def is_solvent(terrain: Terrain, peak: Peak) -> bool:
 
 
 def may_be_system_peak(terrain: Terrain, peak: Peak) -> bool:
+    """For the peaks taken for polymer: a blank could have this one."""
     if terrain.log_m is None:
         return _paired(terrain, peak, 0.25)
     log_m = terrain.log_m.item(peak.apex)
-    return log_m < SOLVENT_LOG_M or (_is_single(terrain, peak) and log_m < SYSTEM_LOG_M)
+    if log_m < SOLVENT_LOG_M or peak.start < terrain.void:
+        return True
+    if peak.width > 2 * _USUAL_WIDTH * terrain.decade:
+        return False
+    if any(abs(other.height / peak.height) > 5 for other in terrain.peaks[peak.index :]):
+        return peak.height < 0 or not SYSTEM_LOG_M < log_m < 6.3
+    return log_m < SYSTEM_LOG_M and _is_single(terrain, peak)
 
 
 def _is_single(terrain: Terrain, peak: Peak) -> bool:
@@ -233,6 +240,11 @@ def _odds(
             odds -= 1.5 * _paired(terrain, peak, 0.1) + 2 * (share > 1.5)
     if log_m < SOLVENT_LOG_M and peak.height / main.height > 1:
         odds -= tied
+    # A single species, or a small mode apart, may be an additive whatever else speaks for it.
+    if log_m < SYSTEM_LOG_M and breadth < 1.5:
+        odds = min(odds, _DOUBTFUL)
+    elif not tied:
+        odds = min(odds, _DOUBTFUL + _ramp(share / LARGE_SHARE, 5, 0, 20))
     return max(odds, _series_odds(terrain, peak, kept))
 
 

@@ -16,6 +16,8 @@ from sec_fast.model.checks import Array
 
 KernelWidth = Callable[[Array], Array]
 _BINS = 700
+# System peaks and additives appear up to about this mass.
+SYSTEM_LOG_M = math.log10(2000)
 # More peaks than this are the ripple of a pump.
 _MOST_PEAKS = 40
 
@@ -34,8 +36,9 @@ class Terrain:
 
     `log_m` is None without a calibration that reaches the masses of polymers. That calibration
     has standards within `calibrated`, and falls within `falling`. Nothing can elute before `void`,
-    and little does before `bare`. The baseline strays from a chord by `wander` within a decade,
-    and by `swell` within two, where it is within `quiet` of the floor.
+    and little does before `bare`; system peaks do from `murky` on. The baseline strays from a
+    chord by `wander` within a decade, and by `swell` within two, where it is within `quiet` of
+    the floor.
     """
 
     bins: Bins
@@ -47,6 +50,7 @@ class Terrain:
     calibrated: tuple[float, float] | None = None
     void: float = -math.inf
     bare: int = 0
+    murky: int = 2**30
     peaks: list[Peak] = field(default_factory=list)
     noise: float = 0.0
     wander: float = 0.0
@@ -123,6 +127,7 @@ def terrain_of(elution: Array, bins: Bins, calibration: Calibration | None) -> T
         log_m, decade, falling = tidy_masses(calibration.log_molar_mass(centres))
         if decade:
             terrain.log_m, terrain.falling = log_m, falling
+            terrain.murky = place_of_mass(log_m, SYSTEM_LOG_M)
             terrain.decade = min(max(decade, bins.size / 25), bins.size / 4)
             if calibration.limits is not None:
                 low, high = calibration.limits

@@ -7,15 +7,20 @@ from sec_fast.survey.terrain import bin_size
 MIN_POINTS = 10
 
 
-def window_of(elution: Array, limits: Limits) -> slice:
+def points_between(elution: Array, limits: Limits) -> slice:
     slack = 1e-6 * (elution.item(1) - elution.item(0))
-    start, stop = elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist()
-    if stop - start < MIN_POINTS:
+    return slice(*elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist())
+
+
+def window_of(elution: Array, limits: Limits) -> slice:
+    """The same, if they are enough."""
+    window = points_between(elution, limits)
+    if (count := window.stop - window.start) < MIN_POINTS:
         raise InputError(
-            f"too few points: {stop - start} between the limits {limits[0]:g} and {limits[1]:g}, "
+            f"too few points: {count} between the limits {limits[0]:g} and {limits[1]:g}, "
             f"where {MIN_POINTS} are needed; the trace runs from {elution[0]:g} to {elution[-1]:g}"
         )
-    return slice(start, stop)
+    return window
 
 
 def limits_of(elution: Array, first: int, last: int) -> Limits:
