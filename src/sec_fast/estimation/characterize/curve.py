@@ -23,8 +23,17 @@ _SCATTERS = np.geomspace(0.002, 0.5, 11)  # of ln M
 _USUAL_SCATTER = 0.02, 1.2  # median, and the standard deviation of its log
 _FLOWS = np.geomspace(5e-5, 1.2e-2, 9)
 _USUAL_FLOW = {False: (1.2e-3, 0.9), True: (1.5e-4, 0.8)}  # without a marker, and with one
-_RIPPLES = {0.0: 0.3, 0.012: 0.25, 0.03: 0.25, 0.08: 0.15, 0.25: 0.05}  # of ln M: prior chance
-_RIPPLE_LENGTH = 0.42  # of half the range: the pore sizes of a mixed bed
+# A ripple's size in ln M, its length in half ranges of three in ln M, and its prior chance. The
+# short ones are those of a mixed bed with few pore sizes.
+_RIPPLES = (
+    (0.0, 0.42, 0.3),
+    (0.012, 0.42, 0.22),
+    (0.03, 0.42, 0.2),
+    (0.08, 0.42, 0.1),
+    (0.25, 0.42, 0.05),
+    (0.025, 0.24, 0.07),
+    (0.06, 0.24, 0.06),
+)
 _BENDS = 0.15  # the usual quadratic and cubic term, over half the range of ln M
 _HIGHEST_DEGREE = 9
 _PLACES = np.concatenate([[-1.4, -1.2], np.linspace(-1, 1, 33), [1.2, 1.4]])
@@ -57,7 +66,9 @@ def fit_curve(points: Points, unit: str, degree: int | None, *, aligned: bool) -
     if distinct < 2 or np.ptp(points.elution) == 0:
         return None
     belief = _belief(points, aligned)
-    most = min(_HIGHEST_DEGREE if degree is None else degree, distinct - 1)
+    most = min(degree or _HIGHEST_DEGREE, distinct - 1)
+    if degree is None and distinct > 5:
+        most = _HIGHEST_DEGREE  # it is fitted to the smooth mean, so cannot swing between standards
     for trial in range(belief.degree_needed(most) if degree is None else most, 0, -1):
         with suppress(InputError):
             calibration = belief.polynomial(trial, unit, exact=degree is not None)
@@ -125,8 +136,7 @@ def _belief(points: Points, aligned: bool) -> _Belief:
     reach = abs(line[0])
     bend = _BENDS * reach * min(reach / 3, 1)
     powers = np.vander(every, 4) * [bend * min(reach / 3, 1), bend, 2, 2]
-    length = _RIPPLE_LENGTH * max(3 / max(reach, 0.1), 1)
-    smooth, wavy = powers @ powers.T, np.exp(-0.5 * ((every[:, None] - every) / length) ** 2)
+    smooth, apart = powers @ powers.T, (every[:, None] - every) * min(reach / 3, 1)
     by_flow = elution * line[0] / half
     shared = np.outer(by_flow, by_flow) * (points.run[:, None] == points.run)
 
@@ -138,8 +148,8 @@ def _belief(points: Points, aligned: bool) -> _Belief:
     deviance = (np.log(scatter / _USUAL_SCATTER[0]) / _USUAL_SCATTER[1]) ** 2
     deviance += (np.log(flow / _USUAL_FLOW[aligned][0]) / _USUAL_FLOW[aligned][1]) ** 2
     parts = []
-    for ripple, chance in _RIPPLES.items():
-        prior = smooth + ripple**2 * wavy
+    for ripple, length, chance in _RIPPLES:
+        prior = smooth + ripple**2 * np.exp(-0.5 * (apart / length) ** 2)
         inverse = np.linalg.inv(prior[:count, :count] + noise)
         pulls = inverse @ off
         log = (np.linalg.slogdet(inverse)[1] - pulls @ off - deviance) / 2 + math.log(chance)

@@ -79,7 +79,7 @@ def column_sigma(widths: Widths, ideals: Sequence[Ideal]) -> Sigma:
     # A long, thin tail of the posterior should not widen a 95% interval.
     sizes = np.abs(off[:, 0])
     order = np.argsort(sizes)
-    most = np.interp(0.95, np.cumsum(weight[order]), sizes[order])
+    most = np.interp(0.9, np.cumsum(weight[order]), sizes[order])
     off *= np.minimum(most / np.maximum(sizes, 1e-300), 1)[:, None]
     covariance = (off.T * weight) @ off
     return Sigma(middle, covariance, chances / chances.sum())
