@@ -65,11 +65,11 @@ module sec_fast
       type(c_ptr), intent(out) :: matrix
     end function
 
+    ! For a remainder that does not stretch, pass n ones.
     integer(c_int) function sec_fast_matrix_band_tailed(sigma, tau, n, share, decay, offsets, &
         weights, copies, stretch, step, tail, flags, before, after) bind(c)
       import
-      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
-      type(c_ptr), value :: stretch
+      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*), stretch(*)
       integer(c_size_t), value :: n, copies
       real(c_double), value :: share, decay, step, tail
       integer(c_int), value :: flags
@@ -79,8 +79,7 @@ module sec_fast
     integer(c_int) function sec_fast_matrix_create_tailed(sigma, tau, n, share, decay, offsets, &
         weights, copies, stretch, points, step, before, after, cutoff, flags, matrix) bind(c)
       import
-      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*)
-      type(c_ptr), value :: stretch
+      real(c_double), intent(in) :: sigma(*), tau(*), offsets(*), weights(*), stretch(*)
       integer(c_size_t), value :: n, copies, points, before, after
       real(c_double), value :: share, decay, step, cutoff
       integer(c_int), value :: flags
