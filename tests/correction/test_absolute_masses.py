@@ -156,6 +156,18 @@ def test_the_polymer_is_where_both_detectors_respond(run, at, width, heights):
     assert not result.needs_review
 
 
+def test_waves_of_the_baseline_bend_no_calibration_across_a_narrow_peak(tmp_path):
+    for seed in range(3, 7):
+        experiment = replace(SAMPLE, wave=(0.003, 0.005), solvent=3.0, seed=seed)
+        result = sf.correct(experiment.read(tmp_path), experiment.broadening)
+        assert result.corrected.dispersity == pytest.approx(DISPERSITY, abs=0.04)
+
+
+def test_a_system_peak_stays_out_when_the_solvent_behind_it_is_cut_off(run):
+    upset = with_peak(with_peak(run, 7.4, 0.06, dRI=0.06), 8.6, 0.4, dRI=30)
+    assert sf.distribution(upset).limits[1] < 7.3
+
+
 def test_a_dark_peak_is_named_and_flagged_if_it_could_be_oligomer(run):
     assert codes(sf.distribution(with_peak(run, 7.3, 0.2, dRI=3))) == {"dark-peak"}
     heavy = sf.distribution(with_peak(run, 7.3, 0.2, dRI=3), gain=GAIN / 100)

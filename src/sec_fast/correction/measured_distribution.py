@@ -62,14 +62,18 @@ class Measured:
         """The survey's other readings, each with the logarithms of its averages."""
         trace, found = self.pair.run.trace, []
         for reading in self.pair.readings:
+            if reading.source == "limits" and _omits_lit(self.whole, reading.limits):
+                continue
             signal = trace.polarity * (trace.raw - reading.baseline(trace.elution))
             window = points_within(trace, reading.limits)
             try:
                 other = measured_masses(self.pair, self.gain, window, signal=signal)
             except InputError:
                 continue  # The second detector sees no polymer there.
-            if _adds_only_dark(other, trace.limits) and reading.weight < LIKELY:
-                continue
+            low, high = reading.limits
+            adds_peak = any(f.role != "polymer" and low < f.apex < high for f in trace.features)
+            if (adds_peak or reading.weight < LIKELY) and _adds_only_dark(other, trace.limits):
+                continue  # It has no masses to compare, and a doubtful peak has its own warning.
             found.append((reading, other.ln_averages))
         return tuple(found)
 
@@ -128,6 +132,13 @@ class Measured:
             )
             for r, ln in self.readings
         )
+
+
+def _omits_lit(masses: MeasuredMasses, limits: Limits) -> bool:
+    """Whether other limits would drop a sizeable part that both detectors see."""
+    omitted = masses.amounts * ~within_limits(masses.elution, limits)
+    seen = omitted[masses.lit & masses.filled].sum()
+    return bool(seen > max(0.8 * omitted.sum(), 0.01 * masses.amounts.sum()))
 
 
 def _adds_only_dark(masses: MeasuredMasses, limits: Limits) -> bool:

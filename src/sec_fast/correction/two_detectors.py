@@ -119,14 +119,15 @@ def _by_detectors(
     listed = measured.with_peaks(_with_errors(result.peaks, pair, inverse, measured))
     measuring = gain.warnings + uncorrected.warnings
     measuring += peak_notices(listed, measuring)
+    corrected = _with_own_errors(result.corrected, pair, inverse, measured)
     warnings = (
         *(notice for notice in result.warnings if notice.code not in _OF_A_CALIBRATION),
         *measuring,
         *masses.notices(result.corrected),
+        *_loose_mn(corrected, uncorrected),
         *([_DNDC_DIFFERS] if gain.by_peak else []),
     )
     shown = measured.shown() | {"peaks": listed}
-    corrected = _with_own_errors(result.corrected, pair, inverse, measured)
     return amended(
         result,
         corrected=amended(corrected, warnings=warnings, **shown),
@@ -134,6 +135,19 @@ def _by_detectors(
         warnings=warnings,
         **shown,
     )
+
+
+def _loose_mn(corrected: Distribution, uncorrected: Distribution) -> tuple[Notice, ...]:
+    """A large correction of Mn must be well determined."""
+    if corrected.mn > 0.75 * uncorrected.mn:
+        return ()
+    if (error := math.hypot(*corrected.budget("mn").values())) < 0.2:
+        return ()
+    message = (
+        f"The correction lowers Mn by {1 - corrected.mn / uncorrected.mn:.0%}, but the signals fix "
+        f"it only to {error:.0%}. Rely on Mw alone, inject more, or narrow the limits."
+    )
+    return (Notice("mn-extrapolated", message),)
 
 
 def _by_calibration(

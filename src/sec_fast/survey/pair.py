@@ -23,7 +23,7 @@ from sec_fast.model.stored_method import StoredBaseline
 from sec_fast.model.units import on_axis_of, with_known_unit
 from sec_fast.survey.pair_channel import Channel, quiet_window
 from sec_fast.survey.pair_checks import spike_notices, without_needless_baseline
-from sec_fast.survey.pair_limits import polymer_range, scattering_ahead, widened
+from sec_fast.survey.pair_limits import judge_peaks, scattering_ahead, widened
 from sec_fast.survey.resample import box_means
 from sec_fast.survey.signal_checks import check_signal
 from sec_fast.survey.steps import Baseline, Survey, survey
@@ -190,13 +190,15 @@ def survey_both(
         with suppress(InputError):  # With limits, a signal too weak to be found may still serve.
             alone = surveyed(other, calibration, None, baselines[1])
     if alone is not None:
-        if not keep_unseen and exponent > 0 and reference.detector in CONCENTRATION_DETECTORS:
-            span, notices = polymer_range(main, alone, exponent, gain)
-            if span is not None and (inner := _part(reference, span, calibration)) is not None:
-                main, warnings = look(inner.limits)
-                warnings += (*notices, *(n for n in inner.warnings if n.code in _OF_LIMITS))
+        judged = not keep_unseen and exponent > 0 and reference.detector in CONCENTRATION_DETECTORS
+        verdict = judge_peaks(main, alone, exponent, gain) if judged else None
+        if verdict and not verdict.span:
+            warnings = (*(n for n in warnings if n.code != "peak-left-out"), *verdict.notices)
+        elif verdict and verdict.span and (inner := _part(reference, verdict.span, calibration)):
+            main, warnings = look(inner.limits)
+            warnings += (*verdict.notices, *(n for n in inner.warnings if n.code in _OF_LIMITS))
         main = widened(main, alone)
-        warnings += () if keep_unseen else scattering_ahead(main.limits, alone)
+        warnings += scattering_ahead(main.limits, alone) if judged else ()
     beside = surveyed(other, calibration, main.limits, baselines[1])
     channels = []
     for trace, kind, baseline in zip(

@@ -15,7 +15,6 @@ from sec_fast.survey.steps import Survey
 
 _SMALL_MOLECULES = 0.01  # of the polymer's response per unit mass
 _SOLVENT_MASS = 250  # g/mol
-_LARGE_SHARE = 0.05
 _FLANK = 0.05  # of the height
 _FLATNESS = 5e-4  # of the peak's height: no baseline is known better
 
@@ -62,7 +61,8 @@ def _before_rise(trace: Survey, start: float, end: float) -> float:
 
 def scattering_ahead(limits: Limits, other: Survey) -> tuple[Notice, ...]:
     """Names a large peak of the molar mass detector's before the limits."""
-    ahead = [feature for feature in other.features if feature.apex < limits[0]]
+    # Nothing of the sample comes in under half of its time; an injection's upset does.
+    ahead = [feature for feature in other.features if limits[0] / 2 < feature.apex < limits[0]]
     own = float(other.signal[within_limits(other.elution, limits)].sum()) * other.step
     peak = max(ahead, key=lambda feature: feature.area, default=None)
     if peak is None or not 0 < 0.1 * own < peak.area:
@@ -82,6 +82,17 @@ class _Seen(NamedTuple):
     light: float
     error: float
 
+    def opposes(self, other: "_Seen") -> bool:
+        return self.feature.area * other.feature.area < 0
+
+    @property
+    def counted(self) -> bool:
+        return self.feature.role == "polymer"
+
+    @property
+    def lit(self) -> bool:
+        return self.light > 5 * self.error
+
     @property
     def mass(self) -> float:
         return abs(self.feature.area)
@@ -95,46 +106,63 @@ class _Seen(NamedTuple):
         return (max(self.light, 0) + 3 * self.error) / self.mass
 
 
-def polymer_range(
-    main: Survey, other: Survey, exponent: float, gain: float | None
-) -> tuple[Limits | None, tuple[Notice, ...]]:
-    """The stretch between the peaks that the other detector shows to be no polymer.
+class Verdict(NamedTuple):
+    """If the concentration's survey has counted peaks that are no polymer, `span` lies between
+    them. `notices` take the place of that survey's own about peaks that are left out."""
 
-    It is None if the concentration's survey has left those out with no hesitation.
-    """
+    span: Limits | None
+    notices: tuple[Notice, ...]
+
+
+def judge_peaks(main: Survey, other: Survey, exponent: float, gain: float | None) -> Verdict | None:
+    """Which of the concentration's peaks the other detector shows to be no polymer, if any."""
     seen = [_seen(feature, other) for feature in main.features if feature.area]
     most = max(each.light for each in seen)
-    if not (bright := [s for s in seen if s.light > max(0.2 * most, 5 * s.error)]):
-        return None, ()
+    if not (bright := [s for s in seen if s.lit and s.light > 0.2 * most]):
+        return None
     top = max(bright, key=lambda each: each.mass)
     # A gain by which the polymer itself is a small molecule is no gain.
     small = gain * _SOLVENT_MASS**exponent if gain else 0.0
     small *= top.ratio > 4 * small
     dark = [each for each in seen if _is_dark(each, top, small)]
-    kept = [each.feature.apex for each in seen if each not in dark and each.light > 5 * each.error]
-    counted = [each.feature for each in seen if each.feature.role == "polymer"]
-    kept = [apex for apex in kept if any(f.apex == apex for f in counted)] + [top.feature.apex]
-    dark = [each for each in dark if not min(kept) < each.feature.apex < max(kept)]
-    doubted = any(notice.code == "peak-left-out" for notice in main.warnings)
-    named = [
-        each
-        for each in dark
-        if each.feature in counted or (doubted and each.mass > _LARGE_SHARE * top.mass)
-    ]
-    if not named:
-        return None, ()
-    first, last = main.elution[[0, -1]].tolist()
-    low = max([first, *(s.feature.limits[1] for s in named if s.feature.apex < min(kept))])
-    high = min([last, *(s.feature.limits[0] for s in named if s.feature.apex > max(kept))])
+    kept = [s.feature.apex for s in seen if s is top or (s.counted and s.lit and s not in dark)]
+    outside = [each for each in seen if not min(kept) <= each.feature.apex <= max(kept)]
+    doubts = _doubted(main, seen)
+    if not (named := [s for s in outside if s in dark and (s.counted or s in doubts)]):
+        return None
+    # What the survey has left out stays out, unless it has missed the polymer.
+    barred = [s for s in outside if s in dark or not (s.counted or (s.lit and not top.counted))]
+    open_doubts = (n for s, n in doubts.items() if top.counted and s not in dark)
+    notices = _dark_notice(named, top, small), *open_doubts
+    if not any(each.counted for each in named):
+        return Verdict(None, notices)
+    ends = [each.feature.limits for each in barred]
+    low = max([main.elution.item(0), *(end for _, end in ends if end <= min(kept))])
+    high = min([main.elution.item(-1), *(start for start, _ in ends if start >= max(kept))])
+    return Verdict((low, high), notices)
+
+
+def _doubted(main: Survey, seen: list[_Seen]) -> dict[_Seen, Notice]:
+    """The peaks that the survey has left out with a warning. Each is its reading's largest."""
+    found = {}
+    for notice in (notice for notice in main.warnings if notice.code == "peak-left-out"):
+        for low, high in (r.limits for r in main.readings if notice.message.endswith(r.flags)):
+            if added := [s for s in seen if low < s.feature.apex < high and not s.counted]:
+                found[max(added, key=lambda each: each.mass)] = notice
+    return found
+
+
+def _dark_notice(named: list[_Seen], top: _Seen, small: float) -> Notice:
     apex = max(named, key=lambda each: each.mass).feature.apex
-    if any(each.feature.apex > max(kept) and each.highest_ratio > small for each in named):
+    later = (s for s in named if s.feature.apex > top.feature.apex and not s.opposes(top))
+    if any(each.highest_ratio > small for each in later):
         message = (
             f"The peak at {apex:.4g} hardly shows in the molar mass detector, so it is taken for "
             "salt or solvent and left out. If it is polymer, give the limits."
         )
-        return (low, high), (Notice("peak-left-out", message),)
+        return Notice("peak-left-out", message)
     message = f"The peak at {apex:.4g} is left out: the molar mass detector shows it is no polymer."
-    return (low, high), (Notice("dark-peak", message),)
+    return Notice("dark-peak", message)
 
 
 def _seen(feature: Feature, other: Survey) -> _Seen:
@@ -151,9 +179,9 @@ def _seen(feature: Feature, other: Survey) -> _Seen:
 
 def _is_dark(each: _Seen, top: _Seen, small: float) -> bool:
     if each.feature.apex < top.feature.apex:
-        # Polymer that elutes sooner would respond more.
-        return each.highest_ratio < 0.2 * top.ratio
-    if each.feature.area * top.feature.area < 0 or each.highest_ratio < small:
+        # Polymer that elutes sooner would respond more, unless it is of another kind.
+        return each.highest_ratio < (1 if each.mass < 0.05 * top.mass else 0.1) * top.ratio
+    if (each.opposes(top) and not each.lit) or each.highest_ratio < small:
         return True
     measured = small and each.light - 2 * each.error > 4 * small * each.mass
     return not measured and each.ratio < _SMALL_MOLECULES * top.ratio

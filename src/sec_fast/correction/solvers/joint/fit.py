@@ -13,6 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from sec_fast._core._kernels import BandedSystem, Matrix
 from sec_fast._core._solver import respond
+from sec_fast.correction.solvers.inverse import kernel_width
 from sec_fast.correction.solvers.joint.curve import (
     Basis,
     PairInverse,
@@ -27,6 +28,7 @@ from sec_fast.model.checks import Array
 # No two detectors agree more closely than this share of the height, however quiet they are.
 _AGREEMENT = 5e-4
 _MOST_TERMS = 6
+_LEAST_WIDTH = 1.0  # of the kernel's
 _PRICE_OF_TERM = 12.0  # in chi-square; a needless bend costs the tails dearly
 _BEND_RANGE = 0.01  # of the heights; where a signal is lower, or noisy, the curve goes on straight
 # A bent curve's least and greatest slope over its mean. A steeper one would explain aggregates.
@@ -185,7 +187,11 @@ def invert_jointly(
     start = problem.at(np.array([level, slope]), data, single.solution)
     state = problem.fit(start, data, 0.01 * variances[0])
     line = problem, state
-    problem, state = _true_to_concentration(*_bent(*line, data, variances[0]), data, variances[0])
+    # A peak narrower than the kernel shows no bend, and one would only fit its baseline's waves.
+    own = mean_and_deviation(elution, state.peak)[1]
+    if own > _LEAST_WIDTH * kernel_width(single.broadening, centre):
+        problem, state = _bent(problem, state, data, variances[0])
+    problem, state = _true_to_concentration(problem, state, data, variances[0])
     if problem.basis.terms > 2 and not _is_monotonic(problem, state):
         problem, state = _true_to_concentration(*line, data, variances[0])
     variance = max(variances[0], _unexplained(problem, state))
