@@ -1,9 +1,13 @@
 """Estimates and corrections with a molar mass detector."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import numpy as np
 
 import sec_fast as sf
 from validation import detector_cases as cases
+from validation import detector_files as files
 
 # For asv: two to five samples, within about a second.
 rounds, repeat = 1, (2, 5, 1.0)
@@ -38,6 +42,25 @@ class CorrectPair:
         sf.correct(self.first, cases.COLUMN_2006, mass_sensitive=self.second, method=method)
 
     peakmem_correct = time_correct
+
+
+class AstraExperiment:
+    def setup(self):
+        self.folder, self.experiment = TemporaryDirectory(), files.Experiment(files.TWO_MODES)
+        self.file = files.write(Path(self.folder.name, "run.afe8"), self.experiment.tables())
+        self.run = sf.read(self.file)
+
+    def teardown(self):
+        self.folder.cleanup()
+
+    def time_read(self):
+        sf.read(self.file)
+
+    def time_evaluate(self):
+        sf.distribution(self.run)
+
+    def time_correct(self):
+        sf.correct(self.run, self.experiment.broadening)
 
 
 class FiveStandards:

@@ -8,8 +8,8 @@ from typing import Any
 
 import click
 
-from sec_fast.cli.options.pairing import mass_sensitive_channel
-from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
+from sec_fast.cli.options.pairing import mass_sensitive_channel, naming
+from sec_fast.errors import InputError, Notice, SecFastError
 from sec_fast.estimation.dual.estimate import estimate_dual
 from sec_fast.estimation.dual.gain import pooled_gain, scattering_signals
 from sec_fast.estimation.dual.interdetector import Interdetector, estimate_interdetector
@@ -81,7 +81,7 @@ class Findings:
     def going_on(self, file: Path) -> Iterator[None]:
         """A file that fails is noted, and the others go on."""
         try:
-            with _naming(file):
+            with naming(file):
                 yield
         except SecFastError as error:
             self.failures.append(str(error))
@@ -89,7 +89,7 @@ class Findings:
     def find_volume(self) -> None:
         options, first, pairs = self.options, self.standards[0], []
         for standard in self.standards:
-            with _naming(standard.file):
+            with naming(standard.file):
                 pairs.append(standard.pair(options))
         fitted = options["fit_cell"] and not options["repeat_unit"]
         self.volume = estimate_interdetector(
@@ -154,13 +154,3 @@ class Findings:
 
     def _picked(self, *names: str) -> Options:
         return {name: self.options[name] for name in (*names, "limits", "baseline")}
-
-
-@contextmanager
-def _naming(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(error.cause, error.file or file, error.line) from None
-    except EstimationError as error:
-        raise EstimationError(f"{file}: {error}") from None
