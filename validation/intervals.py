@@ -46,7 +46,7 @@ def peaks_in(signal):
 
 
 def lab_run(sharp, generator, noise=0.005, widths=0.0, certificates=0.0, flow=0.0):
-    """A run, and an instrument that knows its own errors. The last three are relative errors."""
+    """A run, an instrument that knows its own relative errors, and the sharp curve in that run."""
     errors = widths * np.array([SIGMA, TAU])
     known = sf.Broadening(*generator.normal([SIGMA, TAU], errors), covariance=np.diag(errors**2))
     calibration = CALIBRATION
@@ -54,9 +54,14 @@ def lab_run(sharp, generator, noise=0.005, widths=0.0, certificates=0.0, flow=0.
         at = np.linspace(11, 22, 20)
         listed = CALIBRATION.molar_mass(at) * np.exp(generator.normal(0, certificates, at.size))
         calibration = sf.Calibration.fit(at, listed, 3)
-    signal = np.interp(AXIS * generator.normal(1, flow), AXIS, smeared(sharp))
+    stretched = AXIS * generator.normal(1, flow)
+    signal = np.interp(stretched, AXIS, smeared(sharp))
     trace = sf.Chromatogram(AXIS, signal + generator.normal(0, noise, AXIS.size))
-    return trace, sf.Instrument(calibration, known, flow_error=flow)
+    return (
+        trace,
+        sf.Instrument(calibration, known, flow_error=flow),
+        np.interp(stretched, AXIS, sharp),
+    )
 
 
 def coverage(sharp, draws, **errors):
@@ -65,9 +70,9 @@ def coverage(sharp, draws, **errors):
     # Rounding in the transform leaves a floor, which the extreme masses would magnify.
     broad = smeared(sharp)
     truths = averages(sharp), averages(broad * (broad > 1e-9))
-    true_curve = sharp * broad.sum() / sharp.sum()
     for _ in range(draws):
-        result = sf.correct(*lab_run(sharp, generator, **errors))
+        trace, instrument, curve = lab_run(sharp, generator, **errors)
+        result, true_curve = sf.correct(trace, instrument), curve * broad.sum() / sharp.sum()
         row = [
             low <= truth[name] <= high
             for found, truth in zip((result.corrected, result.uncorrected), truths, strict=True)
@@ -76,7 +81,7 @@ def coverage(sharp, draws, **errors):
         ]
         low, high = result.interval("curve")
         held = (low <= true_curve) & (true_curve <= high)
-        hits.append([*row, held[sharp > 0.02 * sharp.max()].mean()])
+        hits.append([*row, held[curve > 0.02 * curve.max()].mean()])
     return np.mean(hits, axis=0)
 
 
@@ -157,8 +162,7 @@ def section():
 
 How often the 95% interval holds the truth, in {draws} runs a row with 0.5% noise, sigma {SIGMA} mL,
 tau {TAU} mL, and automatic limits and baseline. An uncorrected figure's truth is that of the
-broadened curve. "Curve" is the share of the points above 2% of the height that lie in the band,
-which is on the elution axis and so leaves out the flow.
+broadened curve. "Curve" is the share of the points above 2% of the height that lie in the band.
 
 {table(header, held)}
 

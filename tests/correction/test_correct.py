@@ -154,7 +154,7 @@ def test_a_dip_before_the_peak_is_no_cut_but_the_solvent_peak_is(data, name, cut
 
 def test_intervals_widen_with_noise_level_and_the_broadenings_uncertainty():
     def span(result, level=0.95):
-        return np.ptp(result.interval("dispersity", level))
+        return np.ptp(result.interval("dispersity", level, ["noise", "broadening"]))
 
     quiet, noisy = (correct(measured(noise=noise)) for noise in (0.001, 0.01))
     unsure = sf.Broadening(0.15, 0.2, covariance=np.diag([0.01, 0.02]) ** 2)
@@ -208,3 +208,24 @@ def test_results_pickle_and_threads_agree():
 def test_bad_input_names_its_cause(signal, settings, cause):
     with pytest.raises(sf.InputError, match=cause):
         correct(signal, **settings)
+
+
+@pytest.mark.parametrize("method", ["smooth", "svd"])
+@pytest.mark.parametrize("widths", [(2**31, 0.1), (0.1, 2**31), (0.1, -1e300), ([0.1, 1e9], 0.1)])
+def test_a_broadening_wider_than_the_trace_is_refused(widths, method):
+    with pytest.raises(sf.InputError, match="wider than the whole trace"):
+        sf.correct(
+            sf.Chromatogram(X, measured()), sf.Broadening(*widths), CALIBRATION, method=method
+        )
+
+
+def test_a_kernel_that_cannot_make_the_peak_is_a_poor_fit():
+    fronting = sf.Chromatogram(X, dense.emg(X - 16, 0.08, -0.5))
+    result = sf.correct(fronting, sf.Broadening(0.08, 0.3), CALIBRATION)
+    assert "poor-fit" in codes(result) and result.needs_review
+
+
+def test_a_sample_beyond_the_measured_broadening_is_remarked_on():
+    broadening = sf.Broadening([0.134, 0.001], 0.2, limits=(12, 15))
+    result = sf.correct(sf.Chromatogram(X, measured()), broadening, CALIBRATION)
+    assert codes(result) == ["outside-broadening"] and not result.needs_review

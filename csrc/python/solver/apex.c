@@ -1,11 +1,22 @@
+/* Where a peak tops out: a cubic through its cap sees between the points and through their noise. */
+#include <string.h>
+
 #include "python/solver/solver.h"
 
-/* The points round the top that stay above a share of it, and a polynomial through them. */
-typedef struct {
-    const double *x, *y;
-    size_t count;
-    double centre, span, height, fit[4];
-} Cap;
+/* A wide cap averages more noise, but holds only for a plain bell. Any other peak gets the narrow. */
+#define WIDE 0.6
+#define NARROW 0.9
+#define BELL_MISFIT 0.004
+/* A cap of more points is averaged into boxes, so that its misfit tells of shape and not of noise. */
+#define BOXES 24
+#define MOST_BOXES (2 * BOXES + 6)
+
+/* The polynomial is in (x - centre) / span, and `moments` are the sums of that one's powers. */
+struct cap {
+    size_t first, last;
+    int terms;
+    double centre, span, height, moments[7], fit[4];
+};
 
 /* The logarithm of a share, to third order at 1: a bell's cap becomes all but a parabola. */
 static double flattened(double y, double height) {
@@ -13,97 +24,96 @@ static double flattened(double y, double height) {
     return 2 * ratio * (1 + ratio * ratio * (1.0 / 3));
 }
 
-static Cap fit_cap(const double *x, const double *y, size_t n, size_t top, double share) {
-    size_t first = top, last = top;
-    while (first > 0 && y[first - 1] > share * y[top]) first--;
-    while (last < n - 1 && y[last + 1] > share * y[top]) last++;
-    first -= first == top;
-    last += last == top;
-    Cap cap = {x + first, y + first, last - first + 1, x[top], x[last] - x[first], y[top], {0}};
-    const int terms = cap.count > 5 ? 4 : 3;
-    double moments[7] = {0}, system[4][4], *fit = cap.fit;
-    double sums[4] = {0};
-    const double per_span = 1 / cap.span;
-    for (size_t i = 0; i < cap.count; i++) {
-        const double u = (cap.x[i] - cap.centre) * per_span, square = u * u, cube = square * u;
-        const double value = flattened(cap.y[i], cap.height);
-        const double powers[7] = {1, u, square, cube, square * square, square * cube, cube * cube};
-        for (int k = 0; k < 7; k++) moments[k] += powers[k];
-        for (int k = 0; k < 4; k++) sums[k] += powers[k] * value;
-    }
-    for (int k = 0; k < terms; k++) fit[k] = sums[k];
-    for (int r = 0; r < terms; r++)
-        for (int c = 0; c < terms; c++) system[r][c] = moments[r + c];
+static double cubic(const double *c, double u) { return c[0] + u * (c[1] + u * (c[2] + u * c[3])); }
+
+static void solve_normal_equations(const struct cap *cap, double *rhs) {
+    const int terms = cap->terms;
+    double system[4][4];
+    for (int r = 0; r < terms; r++) memcpy(system[r], cap->moments + r, sizeof system[r]);
     for (int pivot = 0; pivot < terms; pivot++)
         for (int r = 0; r < terms; r++) {
             if (r == pivot) continue;
             const double factor = system[r][pivot] / system[pivot][pivot];
             for (int c = 0; c < terms; c++) system[r][c] -= factor * system[pivot][c];
-            fit[r] -= factor * fit[pivot];
+            rhs[r] -= factor * rhs[pivot];
         }
-    for (int r = 0; r < terms; r++) fit[r] /= system[r][r];
+    for (int r = 0; r < 4; r++) rhs[r] = r < terms ? rhs[r] / system[r][r] : 0;
+}
+
+/* The points round the top that stay above a share of it, and at least one on each side. */
+static void above(const double *y, size_t n, size_t top, double share, size_t *first, size_t *last) {
+    size_t low = top - 1, high = top + 1;
+    const double level = share * y[top];
+    while (low > 0 && y[low] > level && y[low - 1] > level) low--;
+    while (high < n - 1 && y[high] > level && y[high + 1] > level) high++;
+    *first = low, *last = high;
+}
+
+static struct cap fit_cap(const double *x, const double *y, size_t n, size_t top, double share) {
+    struct cap cap = {.centre = x[top], .height = y[top]};
+    above(y, n, top, share, &cap.first, &cap.last);
+    cap.span = x[cap.last] - x[cap.first], cap.terms = cap.last - cap.first > 4 ? 4 : 3;
+    for (size_t i = cap.first; i <= cap.last; i++) {
+        const double u = (x[i] - cap.centre) / cap.span, square = u * u, cube = square * u;
+        const double value = flattened(y[i], cap.height);
+        const double powers[7] = {1, u, square, cube, square * square, square * cube, cube * cube};
+        for (int k = 0; k < 7; k++) cap.moments[k] += powers[k];
+        for (int k = 0; k < 4; k++) cap.fit[k] += powers[k] * value;
+    }
+    solve_normal_equations(&cap, cap.fit);
     return cap;
 }
 
-static double cap_misfit(const Cap *cap) {
-    const double *fit = cap->fit;
-    const double per_span = 1 / cap->span;
+static int is_bell(const struct cap *cap, const double *x, const double *y) {
+    const double count = (double)(cap->last - cap->first + 1);
     double sum = 0;
-    for (size_t i = 0; i < cap->count; i++) {
-        const double u = (cap->x[i] - cap->centre) * per_span;
-        const double miss = flattened(cap->y[i], cap->height) -
-                            (fit[0] + u * (fit[1] + u * (fit[2] + u * fit[3])));
+    for (size_t i = cap->first; i <= cap->last; i++) {
+        const double miss =
+            flattened(y[i], cap->height) - cubic(cap->fit, (x[i] - cap->centre) / cap->span);
         sum += miss * miss;
     }
-    return sqrt(sum / (double)cap->count);
+    return count >= 8 && sum <= count * BELL_MISFIT * BELL_MISFIT;
 }
 
-/* A cubic through the cap of the peak sees between the points and through their noise. A wide cap
-   averages more of it, but holds only for a plain bell; any other peak gets its top tenth. */
-double secf_apex(const double *x, const double *y, size_t n) {
+static double apex_of_boxes(const double *x, const double *y, size_t n, double *gradient) {
     const size_t top = secf_highest(y, n);
-    if (top == 0 || top == n - 1 || y[top] <= 0) return x[top];
-    Cap cap = fit_cap(x, y, n, top, 0.6);
-    if (cap.count < 8 || cap_misfit(&cap) > 0.004) cap = fit_cap(x, y, n, top, 0.9);
-    const double *fit = cap.fit;
+    if (top == 0 || top == n - 1) return x[top];
+    struct cap cap = fit_cap(x, y, n, top, WIDE);
+    if (!is_bell(&cap, x, y)) cap = fit_cap(x, y, n, top, NARROW);
     /* The root of the derivative at which the curve bends down, in a form safe for a parabola. */
+    const double *fit = cap.fit;
     const double divisor = sqrt(fmax(fit[2] * fit[2] - 3 * fit[1] * fit[3], 0)) - fit[2];
-    const double apex = x[top] + cap.span * fit[1] / divisor;
-    return divisor > 0 && apex >= cap.x[0] && apex <= cap.x[cap.count - 1] ? apex : x[top];
+    double u = fit[1] / divisor;
+    const double apex = x[top] + cap.span * u;
+    if (!(divisor > 0 && apex >= x[cap.first] && apex <= x[cap.last])) u = 0;
+    if (gradient) {
+        /* The apex moves by the cap's tilt over its bend; a flat cap is given a slight one. */
+        const double bend = fmin(2 * fit[2] + 6 * fit[3] * u, -0.2);
+        double tilt[4] = {0, 1, 2 * u, 3 * u * u};
+        solve_normal_equations(&cap, tilt);
+        for (size_t i = cap.first; i <= cap.last; i++)
+            gradient[i] = -cap.span * cubic(tilt, (x[i] - cap.centre) / cap.span) /
+                          (bend * fmax(y[i], cap.height / 2));
+    }
+    return x[top] + cap.span * u;
 }
 
-double secf_width_at_half_height(const double *y, size_t n) {
+double secf_apex(const double *x, const double *y, size_t n, double *gradient) {
     const size_t top = secf_highest(y, n);
-    const double half = y[top] / 2;
-    size_t first = 0, last = n - 1;
-    while (first < top && y[first] < half) first++;
-    while (last > top && y[last] < half) last--;
-    double width = (double)(last - first);
-    if (first > 0) width += (y[first] - half) / (y[first] - y[first - 1]);
-    if (last < n - 1) width += (y[last] - half) / (y[last] - y[last + 1]);
-    return width;
-}
-
-/* The lowest point from `peak` to higher ground in this direction, or n if there is none: beyond
- * the ends the curve is zero. Of two equal peaks the earlier counts as the higher. */
-static size_t valley(const double *y, size_t n, size_t peak, ptrdiff_t direction) {
-    size_t lowest = peak;
-    for (size_t i = peak + (size_t)direction; i < n; i += (size_t)direction) {
-        if (y[i] > y[peak] || (direction < 0 && y[i] == y[peak])) return lowest;
-        lowest = y[i] < y[lowest] ? i : lowest;
-    }
-    return n;
-}
-
-size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, size_t *peaks,
-                        size_t *valleys) {
-    const double least = share * y[secf_highest(y, n)];
-    size_t count = 0;
-    for (size_t i = 0; i < n && count < most; i++) {
-        if (y[i] <= least || (i > 0 && y[i] <= y[i - 1]) || (i + 1 < n && y[i] < y[i + 1])) continue;
-        const size_t before = valley(y, n, i, -1), after = valley(y, n, i, 1);
-        const size_t higher = after == n || (before < n && y[before] >= y[after]) ? before : after;
-        if (higher < n && y[i] - y[higher] > least) valleys[count] = higher, peaks[count++] = i;
-    }
-    return count;
+    if (gradient) memset(gradient, 0, n * sizeof *gradient);
+    if (top == 0 || top == n - 1 || y[top] <= 0) return x[top];
+    size_t first, last;
+    above(y, n, top, WIDE, &first, &last);
+    const size_t factor = (last - first + 1) / BOXES;
+    if (factor < 2) return apex_of_boxes(x, y, n, gradient);
+    first = first > 2 * factor ? first - 2 * factor : 0;
+    const size_t boxes = ((n - last > 2 * factor ? last + 2 * factor : n) - first) / factor;
+    double places[MOST_BOXES], means[MOST_BOXES], by_box[MOST_BOXES] = {0};
+    secf_box_means(x + first, boxes, factor, places);
+    secf_box_means(y + first, boxes, factor, means);
+    const double apex = apex_of_boxes(places, means, boxes, gradient ? by_box : NULL);
+    for (size_t box = 0; gradient && box < boxes; box++)
+        for (size_t i = 0; i < factor; i++)
+            gradient[first + box * factor + i] = by_box[box] / (double)factor;
+    return apex;
 }

@@ -10,17 +10,15 @@ double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *
     return highest;
 }
 
-void secf_squared_to_sum(const double *roots, size_t n, const double *coarse, size_t boxes,
-                         double factor, double *squares) {
-    double wanted = 0, sums[8] = {0}, sum = 0;
-    size_t i = 0;
-    for (size_t box = 0; box < boxes; box++) wanted += coarse[box];
-    for (; i + 8 <= n; i += 8)
-        for (size_t lane = 0; lane < 8; lane++) sums[lane] += roots[i + lane] * roots[i + lane];
-    for (; i < n; i++) sum += roots[i] * roots[i];
-    for (size_t lane = 0; lane < 8; lane++) sum += sums[lane];
-    const double scale = sum > 0 ? factor * (wanted / sum) : 0;
-    for (i = 0; i < n; i++) squares[i] = roots[i] * roots[i] * scale;
+/* The square root is the smoother curve near zero, and its square cannot dip below it. */
+void secf_refine_positive(const double *y, size_t boxes, size_t factor, double scale, double *scratch,
+                          double *fine) {
+    double area = 0;
+    for (size_t box = 0; box < boxes; box++) area += y[box], scratch[box] = sqrt(y[box]);
+    DISPATCH(refine)(scratch, boxes, factor, scratch + boxes, fine);
+    const double sum = secf_dot(fine, fine, boxes * factor);
+    scale = sum > 0 ? scale * ((double)factor * area / sum) : 0;
+    for (size_t i = 0; i < boxes * factor; i++) fine[i] = fine[i] * fine[i] * scale;
 }
 
 double secf_sharpness(const double *y, size_t n, double width) {

@@ -1,5 +1,5 @@
 /* From a concentration signal to its averages and its distribution. */
-#include "kernels/moments.h"
+#include "python/solver/moments.h"
 #include "python/solver/solver.h"
 
 #define RUN 256
@@ -13,36 +13,31 @@ static int distorts(const double *with_sign, const double *positive) {
 }
 
 int secf_averages(const double *signal, const double *log_m, size_t n, struct averages *found) {
-    double sums[4], positive[4], top = 0;
-    int falls = 1;
-    for (size_t i = 1; i < n; i++) falls &= log_m[i] < log_m[i - 1];
-    if (!falls) return 0;
+    double sums[8], *positive = sums + 4, top = 0;
     for (size_t i = 0; i < n; i += 1 + n / 16) top = fabs(signal[i]) > top ? fabs(signal[i]) : top;
     /* On this scale no gain can overflow a sum. */
     const double scale = top > 1e-300 ? 1 / top : 1;
-    for (int k = 0; k < 4; k++) sums[k] = positive[k] = 0;
-    for (size_t start = 0; start < n; start += RUN) {
-        const size_t count = n - start < RUN ? n - start : RUN;
-        double heights[RUN], part[4];
-        int negative = 0;
-        for (size_t i = 0; i < count; i++) {
-            heights[i] = signal[start + i] * scale;
-            negative |= heights[i] < 0;
-        }
-        DISPATCH(moments)(heights, log_m + start, count, part);
-        for (int k = 0; k < 4; k++) sums[k] += part[k];
-        if (negative) {
-            for (size_t i = 0; i < count; i++) heights[i] = heights[i] > 0 ? heights[i] : 0;
-            DISPATCH(moments)(heights, log_m + start, count, part);
-        }
-        for (int k = 0; k < 4; k++) positive[k] += part[k];
-    }
+    if (!DISPATCH(signed_moments)(signal, log_m, n, scale, sums)) return 0;
     found->clipped = positive[1] != sums[1] && distorts(sums, positive);
     const double *used = found->clipped ? positive : sums;
     found->total = (sums[1] > 0 ? used[1] : sums[1]) / scale;
     found->mn = used[1] / used[0], found->mw = used[2] / used[1], found->mz = used[3] / used[2];
     found->negative = 1 - fmin(sums[0] / positive[0], sums[2] / positive[2]);
     return 1;
+}
+
+void secf_beyond(const double *signal, const double *log_m, size_t n, double total, double edge,
+                 double *sums) {
+    for (size_t start = 0; start < n; start += RUN, signal += RUN, log_m += RUN) {
+        const size_t count = n - start < RUN ? n - start : RUN;
+        double moves[RUN], part[8];
+        for (size_t i = 0; i < count; i++) {
+            const double share = signal[i] / total;
+            sums[0] += share, moves[i] = share * fabs(log_m[i] - edge);
+        }
+        DISPATCH(signed_moments)(moves, log_m, count, 1, part);
+        sums[1] += part[0], sums[2] += part[2];
+    }
 }
 
 void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,

@@ -7,7 +7,8 @@
 #include "kernels/cholesky.h"
 #include "python/points/passes.h"
 
-double secf_apex(const double *x, const double *y, size_t n);
+/* `gradient`, unless NULL, gets how the apex follows each point's height. */
+double secf_apex(const double *x, const double *y, size_t n, double *gradient);
 /* In points, between the outermost crossings. */
 double secf_width_at_half_height(const double *y, size_t n);
 /* The peaks, but for the highest, that stand over `share` of it above their valleys. Returns their
@@ -17,9 +18,10 @@ size_t secf_minor_peaks(const double *y, size_t n, double share, size_t most, si
 
 /* The means of whole runs of `factor` points, over the highest of them, which is returned. */
 double secf_box_peak(const double *signal, size_t boxes, size_t factor, double *means, size_t *top);
-/* The squares of `roots`, scaled to add up to `factor` times the sum of `coarse`. */
-void secf_squared_to_sum(const double *roots, size_t n, const double *coarse, size_t boxes,
-                         double factor, double *squares);
+/* A non-negative solution at the points of its boxes, times `scale`. scratch has room for
+ * boxes + REFINE_SCRATCH(factor) entries. */
+void secf_refine_positive(const double *y, size_t boxes, size_t factor, double scale, double *scratch,
+                          double *fine);
 /* The largest change in the signal that a kernel's variance can account for. width is in points. */
 double secf_sharpness(const double *y, size_t n, double width);
 /* What stands out of the noise in a signal of unit height, and outward while it stays above zero.
@@ -46,6 +48,9 @@ struct averages {
 };
 /* Returns 0 unless log M falls all along. */
 int secf_averages(const double *signal, const double *log_m, size_t n, struct averages *found);
+/* The sums of signal / total, and of that times its distance in log M from `edge`, over M and times M. */
+void secf_beyond(const double *signal, const double *log_m, size_t n, double total, double edge,
+                 double *sums);
 /* curves is 4 x n, by ascending mass: log M, the shares, dw/dlog M and the cumulative share. */
 void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
                        double total, double step, double *curves);
@@ -53,5 +58,12 @@ void secf_distribution(const double *signal, const double *log_m, const double *
 /* Each is 5 x n: how ln of Mn, Mw, Mz, Mp and the dispersity follow a slice's height, or its ln M. */
 void secf_gradients(const double *y, const double *log_m, size_t n, double *by_height,
                     double *by_mass);
+/* The sum of copies of y, each delayed by k - before points, with weights[k]. */
+void secf_stencilled(const double *weights, size_t length, size_t before, const double *y, size_t n,
+                     double *out);
+double secf_dot(const double *a, const double *b, size_t n);
+/* From a curve in `high` to the edges of its band, whose half width is known at two or more boxes. */
+void secf_widen(const double *x, size_t n, double first, double step, const double *half, size_t boxes,
+                double floor, double *low, double *high);
 /* By how many points the peak's tail outruns its front, and the last point above zero. */
 size_t secf_slow_tail(const double *y, size_t n, size_t *end);

@@ -8,15 +8,18 @@ _Array = NDArray[np.float64]
 def apex(elution: _Array, signal: _Array) -> float:
     """Where the highest peak tops out, between the points and through their noise."""
 
+def log_mass_at_apex(elution: _Array, signal: _Array, log_m: _Array) -> float:
+    """On an even axis, by a parabola through the nearest three slices."""
+
 def width_at_half_height(signal: _Array) -> float:
     """In points, between the outermost crossings, so that noise cannot make it narrower."""
 
 def minor_peaks(
     signal: _Array, start: int, stop: int, share: float
-) -> tuple[list[int], _Array, list[float]]:
+) -> tuple[list[tuple[int, int]], _Array]:
     """The peaks, but for the highest, that stand over `share` of it above their valleys.
 
-    Gives their indices, rows that take each one's valley from its top, and those differences.
+    Gives the index of each and of its valley, and rows that take the one from the other.
     """
 
 def box_peak(signal: _Array, factor: int) -> tuple[_Array, float, int]:
@@ -43,8 +46,8 @@ def deconvolve(
     the normal matrix, the penalty and the weight that was chosen.
     """
 
-def squared_to_sum(roots: _Array, coarse: _Array, factor: float) -> _Array:
-    """The squares of `roots`, scaled to add up to `factor` times the sum of `coarse`."""
+def refine_positive(solution: _Array, factor: int, scale: float) -> _Array:
+    """At the points of its boxes, times `scale`, with its area and never below zero."""
 
 def rms_difference(first: _Array, second: _Array) -> float: ...
 def respond(
@@ -77,11 +80,41 @@ def averages(
     None unless log M falls all along.
     """
 
+def beyond(
+    signal: _Array,
+    log_m: _Array,
+    start: int,
+    stop: int,
+    total: float,
+    highest: float,
+    lowest: float,
+) -> tuple[float, float, float]:
+    """The share before `start` and from `stop` on; and its sums over M and times M, each slice
+    weighted by how far its log M lies above `highest` or below `lowest`."""
+
 def distribution(signal: _Array, log_m: _Array, slope: _Array, total: float, step: float) -> _Array:
     """Rows of log M, shares, dw/dlog M and the cumulative share, by ascending mass."""
 
 def gradients(signal: _Array, log_m: _Array) -> tuple[_Array, _Array]:
     """How the logarithm of each average, one a row, follows each slice's height and its ln M."""
+
+def stencilled(stencils: _Array, before: int, signal: _Array) -> _Array:
+    """For each row of weights, the sum of copies of the signal, delayed by place - `before`."""
+
+def spreads(gradients: _Array, changes: _Array | None = None) -> list[float]:
+    """Each row's standard error from these independent changes, or from unit white noise."""
+
+def widened(
+    elution: _Array,
+    signal: _Array,
+    start: int,
+    stop: int,
+    first: float,
+    step: float,
+    half: _Array,
+    floor: float,
+) -> tuple[_Array, _Array]:
+    """The signal less and plus `half`, which lies on an even grid, from `start` to `stop`."""
 
 def slow_tail(signal: _Array) -> tuple[int, int]:
     """The last point above zero, and by how many points the peak's tail outruns its front."""

@@ -13,11 +13,17 @@ include "doubles.pxi"
 
 
 cdef extern from "python/solver/solver.h" nogil:
-    double secf_apex(const double *, const double *, size_t)
+    double secf_apex(const double *, const double *, size_t, double *)
     double secf_width_at_half_height(const double *, size_t)
     size_t secf_minor_peaks(const double *, size_t, double, size_t, size_t *, size_t *)
     double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
-    void secf_squared_to_sum(const double *, size_t, const double *, size_t, double, double *)
+    void secf_refine_positive(const double *, size_t, size_t, double, double *, double *)
+    size_t REFINE_SCRATCH(size_t)
+    void secf_beyond(const double *, const double *, size_t, double, double, double *)
+    void secf_stencilled(const double *, size_t, size_t, const double *, size_t, double *)
+    double secf_dot(const double *, const double *, size_t)
+    void secf_widen(
+        const double *, size_t, double, double, const double *, size_t, double, double *, double *)
     double secf_sharpness(const double *, size_t, double)
     void secf_support(const double *, size_t, double, double, double *, size_t *, size_t *)
     int secf_solve_by_evidence(
@@ -49,7 +55,19 @@ cdef extern from "numerics/products.h" nogil:
 
 def apex(elution, signal):
     cdef Doubles y = doubles(signal, 1), x = doubles(elution, y.size)
-    return secf_apex(x.at, y.at, y.size)
+    return secf_apex(x.at, y.at, y.size, NULL)
+
+
+def log_mass_at_apex(elution, signal, log_m):
+    cdef Doubles y = doubles(signal, 1), x = doubles(elution, y.size), m = doubles(log_m, y.size)
+    cdef double apex = secf_apex(x.at, y.at, y.size, NULL), last = y.size - 1
+    if y.size < 3:
+        return m.at[y.size - 1 if apex > x.at[0] else 0]
+    cdef double place = (apex - x.at[0]) / (x.at[y.size - 1] - x.at[0]) * last
+    cdef size_t middle = <size_t>min(max(place + 0.5, 1), last - 1)
+    cdef double before = m.at[middle - 1], here = m.at[middle], after = m.at[middle + 1]
+    cdef double u = place - middle
+    return here + u * (after - before + u * (after - 2 * here + before)) / 2
 
 
 def width_at_half_height(signal):
@@ -64,15 +82,14 @@ def minor_peaks(signal, size_t start, size_t stop, double share):
     if start < stop:
         count = secf_minor_peaks(y.at + start, stop - start, share, 32, peaks, valleys)
     if not count:
-        return [], None, []
+        return [], None
     contrasts = zeros((count, y.size))
     cdef Doubles rows = doubles(contrasts)
-    places, heights = [], []
+    pairs = []
     for k in range(count):
         rows.at[k * y.size + start + peaks[k]], rows.at[k * y.size + start + valleys[k]] = 1, -1
-        places.append(start + peaks[k])
-        heights.append(y.at[start + peaks[k]] - y.at[start + valleys[k]])
-    return places, contrasts, heights
+        pairs.append((start + peaks[k], start + valleys[k]))
+    return pairs, contrasts
 
 
 def box_peak(signal, size_t factor):
@@ -129,11 +146,12 @@ def deconvolve(
     return curves[0], curves[1], curves[2], curves[3], normal[free], penalty, weight
 
 
-def squared_to_sum(roots, coarse, double factor):
-    cdef Doubles r = doubles(roots), c = doubles(coarse)
-    squares = empty(r.size)
-    secf_squared_to_sum(r.at, r.size, c.at, c.size, factor, doubles(squares).at)
-    return squares
+def refine_positive(solution, factor, double scale):
+    cdef Doubles y = doubles(solution)
+    fine = empty(y.size * factor)
+    cdef Doubles scratch = doubles(empty(y.size + REFINE_SCRATCH(factor)))
+    secf_refine_positive(y.at, y.size, factor, scale, scratch.at, doubles(fine).at)
+    return fine
 
 
 def rms_difference(first, second):
@@ -200,6 +218,14 @@ def averages(signal, log_m):
     return found.total, found.mn, found.mw, found.mz, found.clipped, found.negative
 
 
+def beyond(signal, log_m, size_t start, size_t stop, double total, double highest, double lowest):
+    cdef Doubles y = doubles(signal, max(start, stop)), m = doubles(log_m, y.size)
+    cdef double[3] sums = [0, 0, 0]
+    secf_beyond(y.at, m.at, start, total, highest, sums)
+    secf_beyond(y.at + stop, m.at + stop, y.size - stop, total, lowest, sums)
+    return sums[0], sums[1], sums[2]
+
+
 def distribution(signal, log_m, slope, double total, double step):
     cdef Doubles y = doubles(signal, 1), m = doubles(log_m, y.size), s = doubles(slope, y.size)
     curves = empty((4, y.size))
@@ -212,6 +238,43 @@ def gradients(signal, log_m):
     by_height, by_mass = empty((5, y.size)), empty((5, y.size))
     secf_gradients(y.at, m.at, y.size, doubles(by_height).at, doubles(by_mass).at)
     return by_height, by_mass
+
+
+def stencilled(stencils, size_t before, signal):
+    cdef size_t count = len(stencils), k
+    cdef Doubles w = doubles(stencils, 1), y = doubles(signal)
+    rows = empty((count, y.size))
+    cdef Doubles out = doubles(rows)
+    cdef size_t length = w.size // count
+    for k in range(count):
+        secf_stencilled(w.at + k * length, length, before, y.at, y.size, out.at + k * y.size)
+    return rows
+
+
+def spreads(gradients, changes=None):
+    cdef size_t count = len(gradients), k, r
+    cdef Doubles g = doubles(gradients, 1), c = g if changes is None else doubles(changes)
+    cdef size_t n = g.size // count
+    cdef double total, product
+    found = []
+    for k in range(count):
+        total = secf_dot(g.at + k * n, g.at + k * n, n) if changes is None else 0
+        for r in range(0 if changes is None else c.size // n):
+            product = secf_dot(g.at + k * n, c.at + r * n, n)
+            total += product * product
+        found.append(sqrt(total))
+    return found
+
+
+def widened(elution, signal, size_t start, size_t stop, double first, double step, half, double floor):
+    cdef Doubles x = doubles(elution, stop), h = doubles(half, 2)
+    low, high = array(signal, "d"), array(signal, "d")
+    cdef Doubles under = doubles(low, stop), over = doubles(high)
+    if start < stop:
+        secf_widen(
+            x.at + start, stop - start, first, step, h.at, h.size, floor, under.at + start,
+            over.at + start)
+    return low, high
 
 
 def slow_tail(signal):

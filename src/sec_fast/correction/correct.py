@@ -5,6 +5,7 @@ from functools import partial
 
 from sec_fast.correction.absolute import has_own_scattering
 from sec_fast.correction.distribution import require_concentration
+from sec_fast.correction.echo_residue import without_echo_residue
 from sec_fast.correction.one_detector import correction_of
 from sec_fast.correction.peaks import checked_peaks
 from sec_fast.correction.solvers.inverse import Inverse
@@ -111,5 +112,5 @@ def _invert(
     broadening: Broadening, method: str, rank: int | None, widen: bool, trace: Survey
 ) -> Inverse:
     if method == "smooth":
-        return invert_smooth(trace, broadening)
+        return without_echo_residue(trace, invert_smooth(trace, broadening))
     return invert_svd(trace, broadening, rank, widen=widen)

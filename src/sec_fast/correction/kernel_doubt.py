@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from sec_fast._core._solver import stencilled
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
@@ -25,21 +26,20 @@ _WIDEST = 50.0  # points; a kernel so wide on its grid is warned of anyway
 
 def kernel_doubts(inverse: Inverse) -> Array:
     """Independent changes by one standard error, one a row."""
-    fitted, known = inverse.fitted, inverse.kernel_changes
-    points = min(max(round(inverse.points, 1), 0.1), _WIDEST)
-    stencils, before = _stencils(inverse.broadening, inverse.grid.step, points)
-    length = stencils.shape[1]
-    padded = np.zeros(fitted.size + length - 1)
-    padded[length - 1 - before : padded.size - before] = fitted
-    shifted = np.ndarray((length, fitted.size), np.float64, padded, 8 * (length - 1), (-8, 8))
-    rows: Array = stencils @ shifted.copy()
+    broadening, grid, known = inverse.broadening, inverse.grid, inverse.kernel_changes
+    points, stretch = min(max(round(inverse.points, 1), 0.1), _WIDEST), 1.0
+    if broadening.remainder is not None:
+        stretch = round(float(broadening.stretch(grid.centre(int(inverse.solution.argmax())))), 2)
+    rows = stencilled(*_stencils(broadening, grid.step, points, stretch), inverse.fitted)
     return rows if known is None else np.concatenate([rows, known])
 
 
 @lru_cache(maxsize=64)
-def _stencils(broadening: Broadening, step: float, points: float) -> tuple[Array, int]:
+def _stencils(
+    broadening: Broadening, step: float, points: float, stretch: float
+) -> tuple[Array, int]:
     """Rows of weights on delayed copies of the signal, and the place of no delay in them."""
-    lags, sizes = _tail_doubts(broadening, step, points)
+    lags, sizes = _tail_doubts(broadening, step, points, stretch)
     before, after = -int(lags.min(initial=-2)), int(lags.max(initial=2))
     stencils = np.zeros((2 + lags.size, before + after + 1))
     width = _WIDTH_IF_TYPED if broadening.covariance is None else _WIDTH_IF_MEASURED
@@ -52,7 +52,7 @@ def _stencils(broadening: Broadening, step: float, points: float) -> tuple[Array
 
 
 def _tail_doubts(
-    broadening: Broadening, step: float, points: float
+    broadening: Broadening, step: float, points: float, stretch: float
 ) -> tuple[NDArray[np.intp], Array]:
     """Delays in points, and the standard error of the kernel's share at each."""
     spacing = max(round(points / 2), 1)
@@ -66,7 +66,7 @@ def _tail_doubts(
         sizes = np.hypot(sizes, _OF_SLOW_TAIL * near)
     if broadening.remainder is not None:
         offsets, weights = broadening.remainder
-        near = np.exp(-0.5 * (widths[:, None] - offsets / width) ** 2) @ weights
+        near = np.exp(-0.5 * (widths[:, None] - stretch * offsets / width) ** 2) @ weights
         sizes = np.hypot(sizes, _OF_REMAINDER * near)
     kept = (sizes > _OF_WHOLE / 2) & (lags != 0)
     return lags[kept], sizes[kept]

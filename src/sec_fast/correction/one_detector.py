@@ -14,6 +14,7 @@ from sec_fast.correction.evaluation import (
     uncorrected_of,
 )
 from sec_fast.correction.kernel_doubt import kernel_doubts
+from sec_fast.correction.minor_peaks import Pairs, variance_of_doubtful
 from sec_fast.correction.peaks import peaks_of
 from sec_fast.correction.solvers.inverse import Inverse
 from sec_fast.correction.solvers.smooth import SmoothInverse
@@ -36,19 +37,19 @@ def correction_of(
     """`invert` solves the run again with other limits, should a given peak lie beyond them."""
     trace = run.trace
     span = inverse.span_of(trace.limits)
-    shown = shown_of(run) | {"peaks": Later(peaks_of, run, peaks, inverse, invert)}
+    shown = shown_of(run)
+    shown["peaks"] = Later(peaks_of, run, peaks, inverse, invert)
     if peaks is not None:
         shown["peaks"]()
-    notices = run.warnings + diagnose(inverse, trace.limits)
+    found, doubtful = diagnose(inverse, trace.limits, span)
+    notices = run.warnings + found
     corrected = uncorrected = None
     if run.calibration is not None:
         uncorrected = uncorrected_of(run, run.warnings, **shown)
         corrected = corrected_of(run, inverse, span, notices, **shown)
-        own = corrected.warnings[len(notices) :]
-        notices = _with_new_codes(
-            corrected.warnings, own, uncorrected.warnings[len(run.warnings) :]
-        )
-        if len(notices) > len(corrected.warnings):
+        notices, own = corrected.warnings, corrected.warnings[len(notices) :]
+        if more := _with_new_codes(uncorrected.warnings[len(run.warnings) :], own):
+            notices += more
             corrected = amended(corrected, warnings=notices)
     return built(
         Correction,
@@ -60,25 +61,26 @@ def correction_of(
         fitted=Later(_fitted_curve, run, inverse),
         noise=Later(getattr, trace, "noise"),
         misfit=Later(_misfit, trace, inverse),
-        method="svd" if isinstance(inverse, SvdInverse) else "smooth",
+        method="svd" if type(inverse) is SvdInverse else "smooth",
         weight=inverse.trace_weight if isinstance(inverse, SmoothInverse) else None,
-        rank=inverse.rank if isinstance(inverse, SvdInverse) else None,
+        rank=inverse.rank if type(inverse) is SvdInverse else None,
         warnings=notices,
-        _band=Later(_band, run, inverse, span),
+        _band=Later(_band, run, inverse, span, doubtful),
         **shown,
     )
 
 
-def _band(run: SurveyedRun, inverse: Inverse, span: Limits) -> Band:
+def _band(run: SurveyedRun, inverse: Inverse, span: Limits, doubtful: Pairs) -> Band:
     x = inverse.grid.elution
     wander = run.trace.baseline_variations(x) / inverse.scale
     moved, variance = inverse.response(np.concatenate([wander, kernel_doubts(inverse)]))
-    by_baseline, by_kernel = moved[: len(wander)], moved[len(wander) :]
-    variances = {
-        "noise": variance,
-        "baseline": np.vecdot(by_baseline, by_baseline, axis=0),
-        "broadening": np.vecdot(by_kernel, by_kernel, axis=0),
-    }
+    moved *= moved
+    by_baseline, by_kernel = np.add.reduceat(moved, [0, len(wander)])
+    if doubtful:
+        by_kernel += variance_of_doubtful(inverse.solution, doubtful)
+    if inverse.set_aside is not None:
+        by_kernel += inverse.set_aside**2
+    variances = {"noise": variance, "baseline": by_baseline, "broadening": by_kernel}
     return Band(span, x, inverse.scale, variances)
 
 
@@ -88,11 +90,8 @@ def _misfit(trace: Survey, inverse: Inverse) -> float:
     return rms_difference(measured / height, inverse.fitted_at(trace.window) / height)
 
 
-def _with_new_codes(
-    notices: tuple[Notice, ...], own: tuple[Notice, ...], others: tuple[Notice, ...]
-) -> tuple[Notice, ...]:
-    codes = {notice.code for notice in own}
-    return notices + tuple(notice for notice in others if notice.code not in codes)
+def _with_new_codes(others: tuple[Notice, ...], own: tuple[Notice, ...]) -> tuple[Notice, ...]:
+    return others and tuple(n for n in others if all(n.code != mine.code for mine in own))
 
 
 def _corrected_curve(run: SurveyedRun, inverse: Inverse, span: Limits) -> Chromatogram:

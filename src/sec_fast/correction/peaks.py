@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 from sec_fast.correction.evaluation import corrected_of, points_within, shown_of, uncorrected_of
@@ -71,9 +70,9 @@ def peaks_of(
         uncorrected = corrected = None
         own, piece = shown | {"limits": part.limits}, None if lone else part
         if run.apex_calibration is not None and plain > 0:
-            uncorrected = Later(partial(uncorrected_of, run, (), piece, **own))
+            uncorrected = Later(uncorrected_of, run, (), piece, **own)
         if run.calibration is not None and inverse is not None and share > 1e-9:
-            corrected = Later(partial(corrected_of, run, inverse, span, (), piece, **own))
+            corrected = Later(corrected_of, run, inverse, span, (), piece, **own)
         if given is not None and uncorrected is not None:
             uncorrected()  # so that a peak where the calibration fails is refused at once
         peaks.append(Peak("polymer", part.limits, share, plain, uncorrected, corrected))

@@ -16,6 +16,7 @@ from sec_fast.model.distribution import Distribution, Reach
 SLOPE_DOUBT = 0.15
 _FAR = 0.08  # in ln M, for one standard error
 _CUT = 0.01  # of the height: a limit at which the signal is higher cuts the sample
+_NOT_SHOWN: dict[str, Any] = {"raw": None, "baseline": None, "_errors": {}}
 
 
 class Slices(NamedTuple):
@@ -39,7 +40,7 @@ def distribution_of(
     found = _solver.averages(signal, log_m)
     if found is None:
         require_falling(calibration, elution)
-    if found is None or log_m[0] > 30 or log_m[-1] < -30:
+    if found is None or log_m.item(0) > 30 or log_m.item(-1) < -30:
         raise InputError(
             f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
             "check its unit and the order of its coefficients (constant first)"
@@ -55,17 +56,15 @@ def distribution_of(
     if not 50 < mw < 1e9:
         message = f"Mw comes out as {mw:.3g} g/mol. Check the calibration, its unit and the limits."
         notices += (Notice("implausible-mass", message),)
-    if "raw" not in shown:
-        shown |= {"raw": None, "baseline": None}
-    shown.setdefault("_errors", {})
-    shown.setdefault("limits", (float(elution[0]), float(elution[-1])))
+    if "limits" not in shown:
+        shown["limits"] = elution.item(0), elution.item(-1)
     curves = Later(_curves, slices, total)
     return built(
         Distribution,
         mn=mn,
         mw=mw,
         mz=mz,
-        mp=10 ** _interpolated(slices, _solver.apex(elution, signal)),
+        mp=10 ** _solver.log_mass_at_apex(elution, signal, log_m),
         dispersity=mw / mn,
         log_m=Later(_row, curves, 0),
         _shares=Later(_row, curves, 1),
@@ -75,21 +74,8 @@ def distribution_of(
         calibration=calibration,
         warnings=warnings + notices,
         _reach=Later(_reach, slices),
-        **shown,
+        **_NOT_SHOWN | shown,
     )
-
-
-def _interpolated(slices: Slices, at: float) -> float:
-    """log M between the slices, by a parabola through the nearest three."""
-    x = slices.elution
-    first, last = x.item(0), x.item(-1)
-    if x.size < 3:
-        return float(slices.calibration.log_molar_mass(at))
-    place = (at - first) / (last - first) * (x.size - 1)
-    middle = min(max(round(place), 1), x.size - 2)
-    before, here, after = slices.log_m[middle - 1 : middle + 2].tolist()
-    u = place - middle
-    return float(here + u * (after - before + u * (after - 2 * here + before)) / 2)
 
 
 def _curves(slices: Slices, total: float) -> Array:
@@ -127,18 +113,17 @@ def _outside(
     if calibration.limits is None:
         return 0.0, ()
     low, high = calibration.limits
-    if elution[0] >= low and elution[-1] <= high:
+    if elution.item(0) >= low and elution.item(-1) <= high:
         return 0.0, ()
-    start, stop = elution.searchsorted(low), elution.searchsorted(high, "right")
-    share = min(max(float(signal[:start].sum() + signal[stop:].sum()) / total, 0.0), 1.0)
+    ends = np.array([low, math.nextafter(high, math.inf)])
+    start, stop = elution.searchsorted(ends).tolist()
+    highest, lowest = calibration.log_molar_mass(ends).tolist()
+    share, by_number, by_weight = _solver.beyond(signal, log_m, start, stop, total, highest, lowest)
+    share = min(max(share, 0.0), 1.0)
     if share < 1e-5:
         return share, ()
-    beyond = np.r_[:start, stop : elution.size]
-    edges = calibration.log_molar_mass(np.array(calibration.limits))
-    masses, heights = log_m[beyond], signal[beyond] / total
-    moves = heights * np.abs(masses - masses.clip(edges[1], edges[0])) * math.log(10) * SLOPE_DOUBT
-    masses = 10**masses
-    doubts = {"Mn": mn * float(moves @ (1 / masses)), "Mw": float(moves @ masses) / mw}
+    slope = math.log(10) * SLOPE_DOUBT
+    doubts = {"Mn": slope * by_number * mn, "Mw": slope * by_weight / mw}
     name = max(doubts, key=doubts.__getitem__)
     amount = f"{share:.1%}" if share >= 0.001 else "Under 0.1%"
     where = (

@@ -253,7 +253,7 @@ def _invert(
 
 def _noise_on(grid: BoxGrid, own: Survey, width: float) -> float:
     """Judged at the detector's own points, as interpolation hides noise."""
-    boxes = replace(grid, fine_step=own.step, factor=max(round(grid.step / own.step), 1))
+    boxes = grid._replace(fine_step=own.step, factor=max(round(grid.step / own.step), 1))
     return noise_on_grid(own, boxes, width) * math.sqrt(boxes.step / grid.step)
 
 

@@ -21,6 +21,7 @@ REMEDIES = {
 }
 SOURCES = tuple(REMEDIES)
 _NORMAL = NormalDist()
+_USUAL_FACTOR = _NORMAL.inv_cdf(0.975)
 
 # For each source that is known, the standard error of the logarithm of each average.
 Errors = Mapping[str, Mapping[str, float]]
@@ -39,6 +40,8 @@ def chosen(errors: Mapping[str, Size], sources: Sources) -> list[Size]:
 
 def coverage_factor(level: float) -> float:
     """How many standard errors an interval reaches on each side."""
+    if type(level) is float and level == 0.95:
+        return _USUAL_FACTOR
     share = checks.number(level, "level")
     if not 0 < share < 1:
         raise InputError(f"level must lie between 0 and 1, not {share:g}")

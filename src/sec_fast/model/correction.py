@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
+from sec_fast._core._solver import widened
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.axis import within_limits
@@ -88,15 +89,14 @@ class Correction(Result):
             name = checks.one_of(name, _NAMES, "the interval's name")
         if name != "curve":
             return self._calibrated(f"an interval for {name}").interval(name, level, sources)
-        band, x, signal = self._band, self.chromatogram.elution, self.chromatogram.signal
+        band, curve = self._band, self.chromatogram
         variance = sum(chosen(band.variances, sources), np.zeros(band.elution.size))
         half = np.sqrt(variance) * (coverage_factor(level) * band.scale)
-        inside = slice(x.searchsorted(band.span[0]), x.searchsorted(band.span[1], "right"))
-        half = np.interp(x[inside], band.elution, half)
-        low, high = signal.copy(), signal.copy()
-        low[inside] = np.maximum(signal[inside] - half, 0 if self.method == "smooth" else -np.inf)
-        high[inside] += half
-        return low, high
+        first, step = band.elution.item(0), band.elution.item(1) - band.elution.item(0)
+        x, (low, high) = curve.elution, band.span
+        start, stop = x.searchsorted([low - 1e-9 * step, high + 1e-9 * step]).tolist()
+        floor = 0.0 if self.method == "smooth" else -np.inf
+        return widened(x, curve.signal, start, stop, first, step, half, floor)
 
     def share_below(self, mass: float) -> float | None:
         """The corrected share under `mass`, or None if it was not measured."""

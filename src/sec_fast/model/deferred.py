@@ -1,22 +1,21 @@
 """Fields of frozen results that are worked out when they are first read."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 Value = TypeVar("Value")
 Result = TypeVar("Result")
 
 
-class Later(Generic[Value]):
+class Later(partial[Value]):
     """A call that is made once, when its value is needed. It pickles if its function does."""
 
-    def __init__(self, function: Callable[..., Value], *arguments: Any) -> None:
-        self._function, self._arguments = function, arguments
-
-    def __call__(self) -> Value:
-        if "_value" not in self.__dict__:
-            self._value: Value = self._function(*self._arguments)
-        return self._value
+    def __call__(self) -> Value:  # type: ignore[override]
+        held = self.__dict__
+        if "value" not in held:
+            held["value"] = self.func(*self.args, **self.keywords)
+        value: Value = held["value"]
+        return value
 
 
 class Deferred(Generic[Value]):
@@ -29,12 +28,13 @@ class Deferred(Generic[Value]):
         self._name = name
 
     def __get__(self, instance: object, owner: type | None = None) -> Value:
-        if instance is None or self._name not in instance.__dict__:
+        try:
+            held: Value | Later[Value] = instance.__dict__[self._name]
+        except (AttributeError, KeyError):
             if not self._default:
-                raise AttributeError(self._name)
+                raise AttributeError(self._name) from None
             return self._default[0]
-        held: Value | Later[Value] = instance.__dict__[self._name]
-        return held() if isinstance(held, Later) else held
+        return held() if type(held) is Later else held  # type: ignore[return-value]
 
     def __set__(self, instance: object, value: Any) -> None:
         instance.__dict__[self._name] = value
@@ -43,7 +43,7 @@ class Deferred(Generic[Value]):
 def built(kind: type[Result], **fields: object) -> Result:
     """A frozen dataclass, at a fifth of its constructor's cost. Fields left out keep defaults."""
     result = object.__new__(kind)
-    result.__dict__.update(fields)
+    object.__setattr__(result, "__dict__", fields)
     return result
 
 

@@ -113,7 +113,8 @@ class Distribution(Result):
         Of several peaks, "mp" is for the tallest.
         """
         name = _average(name)
-        low, high = interval_about(getattr(self, name), chosen(self.budget(name), sources), level)
+        errors = [of_source[name] for of_source in chosen(self._errors, sources)]
+        low, high = interval_about(getattr(self, name), errors, level)
         return (max(low, min(self.dispersity, 1.0)) if name == "dispersity" else low), high
 
     def to_dict(self) -> dict[str, Any]:

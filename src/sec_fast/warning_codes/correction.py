@@ -14,6 +14,10 @@ REVIEW: dict[str, str] = {
     "the baseline and the limits.",
 }
 REMARKS: dict[str, str] = {
+    "echo-residue": "A slight signal behind the polymer is within the doubt of the column's echo, "
+    "and is left out of the corrected figures. The intervals allow for its being polymer.",
+    "peak-or-shoulder": "A lesser peak ahead of the main one is real, but the valley between them "
+    "is within the errors. Report it as a shoulder, or run it on a column that resolves more.",
     "negative-slices": "Slices below the baseline would distort an average, and count as zero.",
     "outside-broadening": "Part of the sample lies beyond the range where sigma and tau were "
     "measured, and they are held at their end values there.",

@@ -5,24 +5,20 @@ or a third of sigma loses nothing, and makes the cost independent of the samplin
 """
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
-
-from sec_fast._core._points import value_at
+from sec_fast._core._points import even_axis, value_at
 from sec_fast._core._solver import box_peak
 from sec_fast.errors import InputError
 from sec_fast.model.broadening import Broadening
-from sec_fast.model.checks import Array, Limits, read_only
+from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.resample import box_means, box_variance
 from sec_fast.survey.steps import Survey
 
 _FEWEST_POINTS = 40
 
 
-@dataclass(frozen=True)
-class BoxGrid:
+class BoxGrid(NamedTuple):
     """Boxes `start` to `stop` of the trace, each the mean of `factor` of its points."""
 
     origin: float
@@ -39,10 +35,9 @@ class BoxGrid:
     def size(self) -> int:
         return self.stop - self.start
 
-    @cached_property
+    @property
     def elution(self) -> Array:
-        first = self.origin + self.fine_step * (self.factor - 1) / 2
-        return read_only(first + self.step * np.arange(float(self.start), self.stop))
+        return even_axis(self.centre(0), self.centre(self.size - 1), self.size)
 
     @property
     def added_variance(self) -> float:
@@ -57,10 +52,10 @@ class BoxGrid:
 
     def boxes_within(self, limits: Limits) -> slice:
         """Those of this grid's boxes that lie wholly between the limits."""
-        first, last = ((limit - self.origin) / self.fine_step for limit in limits)
-        start = -(-math.ceil(first - 1e-6) // self.factor)
-        stop = (math.floor(last + 1e-6) + 1) // self.factor
-        return slice(max(start - self.start, 0), min(stop, self.stop) - self.start)
+        origin, step, factor, first, last = self
+        start = -(-math.ceil((limits[0] - origin) / step - 1e-6) // factor)
+        stop = (math.floor((limits[1] - origin) / step + 1e-6) + 1) // factor
+        return slice(max(start - first, 0), min(stop, last) - first)
 
     def centre(self, index: int) -> float:
         return self.origin + self.fine_step * ((self.start + index + 0.5) * self.factor - 0.5)
@@ -81,13 +76,24 @@ def grid_within_limits(
 ) -> BoxGrid:
     window, step, (low, high) = trace.window, trace.step, trace.limits
     count = window.stop - window.start
-    across = (widths_at(broadening, at) for at in (low, (low + high) / 2, high))
-    # An almost pure decay has a sharp front, but its inverse needs no finer grid for that.
-    finest = min(max(sigma, abs(tau) / 4) for sigma, tau in across)
+    finest, span = math.inf, step * trace.elution.size
+    for at in (low, (low + high) / 2, high) if varies(broadening) else (low,):
+        sigma, tau = widths_at(broadening, at)
+        if math.hypot(sigma, tau) > span:
+            raise InputError(
+                f"the broadening (sigma {sigma:.3g}, tau {tau:.3g}) is wider than the whole trace "
+                f"({span:.3g}); check sigma, tau and their unit"
+            )
+        # An almost pure decay has a sharp front, but its inverse needs no finer grid for that.
+        finest = min(finest, max(sigma, abs(tau) / 4))
     factor = int(min(finest / points_per_sigma / step + 1e-6, count // _FEWEST_POINTS))
     factor = max(factor, -(-count // most_points), 1)
     start, stop = -(-window.start // factor), window.stop // factor
     return BoxGrid(trace.elution.item(0), step, factor, start, stop)
+
+
+def varies(broadening: Broadening) -> bool:
+    return broadening.sigma_coefficients.size + broadening.tau_coefficients.size > 2
 
 
 def widths_at(broadening: Broadening, elution: float) -> tuple[float, float]:

@@ -23,6 +23,7 @@ class Inverse(ABC):
     """A solution on `grid`, in units of `scale`, and how it follows small changes of the data.
 
     `noise` is that of one box of the grid, and `points` the kernel's width at the apex, in boxes.
+    `set_aside` is what the solution would also hold, had it not been taken for an echo's residue.
     """
 
     grid: BoxGrid
@@ -35,18 +36,27 @@ class Inverse(ABC):
     broadening: Broadening
     band: Band
     cutoff: float = 0.0
+    set_aside: Array | None = None
 
     @abstractmethod
-    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
-        """From figures' gradients in the solution, one a row, those in the data; and their bias."""
+    def sensitivity(self, gradients: Array) -> Array:
+        """From figures' gradients in the solution, one a row, those in the data."""
+
+    @abstractmethod
+    def bias(self, gradients: Array, by_data: Array) -> Array:
+        """How far the method itself moves each of those figures."""
 
     @abstractmethod
     def response(self, changes: Array) -> tuple[Array, Array]:
         """The solution's change for each row of changes in the data, and its variance by noise."""
 
-    @cached_property
+    @property
     def kernel_changes(self) -> Array | None:
         """What one standard error of the broadening does to the fit, a row for each direction."""
+        return None if self.broadening.covariance is None else self._kernel_changes
+
+    @cached_property
+    def _kernel_changes(self) -> Array | None:
         if not _variations(self.broadening):
             return None
         assembled = _varied_matrices if self.grid.size > _CACHED_POINTS else _cached_matrices
@@ -73,12 +83,11 @@ class Inverse(ABC):
 
     def sharp(self, window: slice) -> Array:
         """The solution at these points of the trace, in the signal's unit."""
-        return self._within(self._refined, window)
+        return self._within(self._refined(), window)
 
     def fitted_at(self, window: slice) -> Array:
         return self._within(refine(self.scale * self.fitted, self.grid.factor), window)
 
-    @cached_property
     def _refined(self) -> Array:
         return refine(self.scale * self.solution, self.grid.factor)
 
@@ -108,7 +117,7 @@ def origin_ahead(broadening: Broadening, elution: float) -> float:
     """How far the kernel's origin lies before the mean of its EMG."""
     if broadening.origin != "mode":
         return 0.0
-    return -float(emg_mode(broadening.sigma(elution), broadening.tau(elution)))
+    return -float(emg_mode(*widths_at(broadening, elution)))
 
 
 @lru_cache(maxsize=16)

@@ -9,10 +9,10 @@ import numpy as np
 from sec_fast._core._kernels import Matrix
 from sec_fast._core._solver import (
     deconvolve,
+    refine_positive,
     respond,
     sensitivity,
     sharpness,
-    squared_to_sum,
     support,
 )
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
@@ -21,7 +21,6 @@ from sec_fast.model.assembly import Band, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
 from sec_fast.model.deferred import built
-from sec_fast.survey.resample import refine
 from sec_fast.survey.steps import Survey
 
 _MOST_POINTS = 1200
@@ -60,17 +59,11 @@ class SmoothInverse(Inverse):
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "matrix"}
 
-    @cached_property
     def _refined(self) -> Array:
-        factor = self.grid.factor
-        if factor == 1:
-            return self.scale * self.solution
-        # The square root is the smoother curve near zero, and its square cannot dip below it.
-        fine = refine(np.sqrt(self.solution), factor)
-        return squared_to_sum(fine, self.solution, self.scale * factor)
+        return refine_positive(self.solution, self.grid.factor, self.scale)
 
-    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
-        by_data = sensitivity(
+    def sensitivity(self, gradients: Array) -> Array:
+        return sensitivity(
             self.matrix,
             self.normal,
             self.penalty,
@@ -80,8 +73,10 @@ class SmoothInverse(Inverse):
             self.rows,
             gradients,
         )
+
+    def bias(self, gradients: Array, by_data: Array) -> Array:
         # At the optimum the penalty's pull equals the residual's.
-        return by_data, by_data @ (self.data - self.fitted)
+        return by_data.dot(self.data - self.fitted)
 
     def response(self, changes: Array) -> tuple[Array, Array]:
         # Points held at zero are let go, as other data would let them. The variance is the
@@ -94,7 +89,8 @@ class SmoothInverse(Inverse):
         return moved, self.assumed**2 * variance
 
 
-def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
+def invert_smooth(trace: Survey, broadening: Broadening, end: int | None = None) -> SmoothInverse:
+    """From box `end` of its grid on, the solution is held at zero."""
     for points_per_sigma in (2, 3):
         inner = grid_within_limits(trace, broadening, _MOST_POINTS, points_per_sigma)
         measured, scale, top = inner.peak(trace.signal)
@@ -118,7 +114,7 @@ def invert_smooth(trace: Survey, broadening: Broadening) -> SmoothInverse:
     start, stop = inner.start + start - ahead, inner.start + stop - ahead
     first, last = min(start, inner.start), max(stop, inner.stop)
     grid = inner.between(first // _SNAP * _SNAP, -(-last // _SNAP) * _SNAP)
-    free = slice(start - grid.start, stop - grid.start)
+    free = slice(start - grid.start, min(stop - grid.start, end or grid.size))
     matrix, band = _operator(broadening, grid, _tail(noise))
     assumed = math.hypot(noise, _KERNEL_ERROR * bend, _NOISE_FLOOR)
     data, rows, solution, fitted, normal, penalty, weight = deconvolve(

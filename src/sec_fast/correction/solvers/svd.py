@@ -9,11 +9,14 @@ import numpy as np
 from sec_fast._blas import on_one_thread
 from sec_fast.correction.solvers.boxes import BoxGrid, grid_within_limits, noise_on_grid
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width
+from sec_fast.correction.solvers.smooth import invert_smooth
 from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.assembly import Band, assemble, minimal_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.checks import Array
+from sec_fast.model.deferred import Later
+from sec_fast.survey.resample import box_means
 from sec_fast.survey.steps import Survey
 
 CUTOFF = 0.01
@@ -27,12 +30,23 @@ class SvdInverse(Inverse):
     rank: int
     left: Array
     right: Array
+    smooth: Later[Inverse]
 
-    def sensitivity(self, gradients: Array) -> tuple[Array, Array]:
-        return gradients @ self.right.T @ self.left.T, np.zeros(len(gradients))
+    def sensitivity(self, gradients: Array) -> Array:
+        return gradients @ self.right.T @ self.left.T
+
+    def bias(self, gradients: Array, by_data: Array) -> Array:
+        return gradients @ self._departure()
 
     def response(self, changes: Array) -> tuple[Array, Array]:
-        return changes @ self.left @ self.right, self.noise**2 * (self.right**2).sum(axis=0)
+        variance = self.noise**2 * (self.right**2).sum(axis=0) + self._departure() ** 2
+        return changes @ self.left @ self.right, variance
+
+    def _departure(self) -> Array:
+        """What the cutoff and the rank do shows against the smooth solution, which has neither."""
+        smooth = self.smooth()
+        curve = box_means(smooth.sharp(self.grid.points), self.grid.factor)
+        return self.solution - curve / self.scale
 
 
 def invert_svd(
@@ -81,6 +95,7 @@ def invert_svd(
         rank=int(rank),
         left=left,
         right=right,
+        smooth=Later(invert_smooth, trace, broadening),
     )
 
 

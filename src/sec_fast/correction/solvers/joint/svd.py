@@ -27,8 +27,8 @@ class SeparateInverse(PairInverse):
         by_ratio = by_curve @ np.linalg.pinv(weighted).T * weights
         by_both = np.zeros((2, *by_solution.shape))
         by_both[:, :, middle] = by_ratio / floored[:, None]
-        by_first = self.first.sensitivity(by_solution - by_both[0])[0]
-        return by_first, self.second.sensitivity(by_both[1])[0], np.zeros(len(by_first))
+        by_first = self.first.sensitivity(by_solution - by_both[0])
+        return by_first, self.second.sensitivity(by_both[1]), np.zeros(len(by_first))
 
 
 def fit_ratio(first: Inverse, second: Inverse) -> SeparateInverse:
