@@ -107,10 +107,10 @@ def _real_rows(data):
         ("astra/protein.csv", protein, "The monomer, 21.5 to 25 min", {"limits": (21.5, 25)}),
         ("astra/protein.csv", protein, "All, with its aggregates", {}),
     ):
-        second = "RALS" if run is p3ht else "LS"
+        second, gain = ("RALS", 1e-5) if run is p3ht else ("LS", None)
         kernel = sf.Broadening(0.1, 0.1, unit=run.concentration.unit)
-        result = sf.correct(run, kernel, mass_sensitive=second, **options)
-        flags = (f"`{n.code}`" for n in result.warnings if n.needs_review)
+        result = sf.correct(run, kernel, mass_sensitive=second, gain=gain, **options)
+        flags = dict.fromkeys(f"`{n.code}`" for n in result.warnings if n.needs_review)
         yield f"`{file}`", setting, f"{result.mass_sensitive.misfit:.2%}", ", ".join(flags)
 
 
@@ -142,8 +142,8 @@ has σ 17 and τ 33 µL. The rms error over {SPACING_SEEDS} seeds in µL, and (t
 
 ### Real exports
 
-Neither states its broadening, so `correct` is given σ = τ = 0.1. The residual is the light
-scattering's, rms over its height.
+Neither states its broadening, so `correct` is given σ = τ = 0.1, and for the first a nominal
+gain. The residual is the light scattering's, rms over its height.
 
 {table(["File", "Setting", "Residual", "Flags"], _real_rows(data))}
 """
