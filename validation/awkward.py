@@ -130,8 +130,8 @@ is right within 6% in Mn and 3% in Mw of what the polymer's own signal gives. Ev
 has solvent peaks, a straight drift and filtered noise, and an awkward one has one or two troubles
 more (`validation/awkward_traces.py`). The rule was developed on other seeds of that generator, and
 on the 24 traces of `simulated/operator`. The real baselines are the stretches ahead of the polymer
-in {len(REAL_BASELINES)} real runs, made up to twice as rough. None of this is a comparison with operators'
-results on real runs.
+in {len(REAL_BASELINES)} real runs, made up to twice as rough. None of this is a comparison with
+operators' results on real runs.
 
 {table(header, rows)}
 

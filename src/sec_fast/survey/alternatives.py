@@ -55,7 +55,7 @@ def log_averages(terrain: Terrain, log_m: Array, cut: Cut) -> tuple[float, float
 def alternatives(
     found: Explanation, log_m: Array, used: Cut, *, vary_limits: bool, vary_baseline: bool
 ) -> list[Alternative]:
-    """Those that differ from the cut that is `used` only in what may vary, likeliest first."""
+    """Those that differ from the cut that is `used` only in what may vary, weightiest first."""
     terrain, reference = found.terrain, log_averages(found.terrain, log_m, used)
     others = []
     for way in (1, -1):
@@ -78,7 +78,7 @@ def alternatives(
                     others.append(
                         Alternative(*other[:2], cut, chance, other.at, changes, other.large)
                     )
-    return sorted(others, key=lambda other: -other.chance)
+    return sorted(others, key=lambda other: -other.chance * min(other.effect, 0.5))
 
 
 def _other_groups(found: Explanation, way: int) -> Iterator[Alternative]:
@@ -207,7 +207,7 @@ def _on_trace(found: Explanation, edge: Edge, way: int) -> Anchor:
     return _rest_beyond(found, edge.limit, way)
 
 
-def _rest_beyond(found: Explanation, place: int, way: int) -> Anchor:
+def _rest_beyond(found: Explanation, place: float, way: int) -> Anchor:
     """The next place where the trace lies on the floor, or else the furthest on the other side."""
     bins = found.terrain.bins
     rests = bins.rests[::way] or [place]

@@ -10,10 +10,11 @@ import numpy as np
 
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
-from sec_fast.survey import roles
 from sec_fast.survey.baseline import BrokenLine
 from sec_fast.survey.extent import Anchor, Edge, find_edge
 from sec_fast.survey.findings import Feature, Role
+from sec_fast.survey.main_peak import is_solvent, is_wave, main_peak
+from sec_fast.survey.roles import Verdict, judge
 from sec_fast.survey.terrain import KernelWidth, Peak, Terrain
 
 # The width at half height of a usual kernel, in its standard deviations.
@@ -49,7 +50,7 @@ class Explanation:
 
     terrain: Terrain
     main: Peak
-    verdicts: list[roles.Verdict]
+    verdicts: list[Verdict]
     group: tuple[int, int]
     height: float
     slope: float
@@ -64,7 +65,7 @@ class Explanation:
         high = max(cut.back.place + cut.back.span / 2, cut.last + 1)
         places = [low + (high - low) * k / 16 for k in range(17)] if cut.bend else [low, high]
         a, b, c = cut.coefficients()
-        levels, gap = [a + at * (b + at * c) for at in places], int(terrain.decade / 2) + 1
+        levels, gap = [a + at * (b + at * c) for at in places], int(terrain.decade / 8) + 1
         joined = terrain.bins.joined_to_floor(places, levels, gap, terrain.origin, terrain.step)
         return BrokenLine(*joined)
 
@@ -131,16 +132,19 @@ def explain(
 ) -> Explanation:
     """Given `limits`, the polymer is what lies between them."""
     within = limits and (terrain.place(limits[0]), terrain.place(limits[1]))
-    main = _settle(terrain, within)
+    marker = None if marker is None else terrain.place(marker)
+    main = _settle(terrain, within, marker)
+
+    widths: list[float] = []
 
     def kernel() -> float | None:
-        if kernel_width is None:
-            return None
-        width = kernel_width(np.array([terrain.elution(main.apex)]))
-        return _HALF_HEIGHT_WIDTH * float(np.ravel(width)[0]) / terrain.step
+        if kernel_width is not None and not widths:
+            width = kernel_width(np.array([terrain.elution(main.apex)]))
+            widths.append(_HALF_HEIGHT_WIDTH * float(np.ravel(width)[0]) / terrain.step)
+        return widths[0] if widths else None
 
     peaks = terrain.peaks
-    verdicts = roles.judge(terrain, main, kernel, None if marker is None else terrain.place(marker))
+    verdicts = judge(terrain, main, kernel, marker)
     members = [k for k, verdict in enumerate(verdicts) if verdict.chance > 0.5]
     if within is not None:
         members += [
@@ -165,6 +169,8 @@ def explain(
     if max(abs(front.shelf), abs(back.shelf), front.cut, back.cut) < 0.01 * abs(height):
         bend = terrain.bins.bend(anchors[0].place, anchors[1].place)
     cut = Cut(front.limit, back.limit, *anchors, bend)
+    for peak in peaks[first:last]:
+        cut = _under_valley(terrain, cut, peak.stop, height)
     if within is None:
         cut = _trimmed(terrain, cut, front, back, height, slope)
         front, back = front._replace(limit=cut.first), back._replace(limit=cut.last)
@@ -182,6 +188,17 @@ def _joined(peaks: list[Peak], members: list[int], within: tuple[float, float]) 
     return [k for group in held for k in group]
 
 
+def _under_valley(terrain: Terrain, cut: Cut, valley: int, height: float) -> Cut:
+    """A drift may carry the trace beneath the baseline between two modes; then it bends too."""
+    start, end, reach = cut.front.place, cut.back.place, terrain.decade / 20
+    miss = terrain.bins.mean(valley, reach) - cut.level(valley)
+    clear = abs(miss) > 3 * terrain.bins.noise / math.sqrt(2 * reach + 1)
+    span = (valley - start) * (valley - end)
+    if clear and -0.1 < miss / height < 0 and span < -0.12 * (end - start) ** 2:
+        return cut._replace(bend=cut.bend + miss / span)
+    return cut
+
+
 def _trimmed(
     terrain: Terrain, cut: Cut, front: Edge, back: Edge, height: float, slope: float
 ) -> Cut:
@@ -197,22 +214,22 @@ def _trimmed(
     return Cut(ends[0], ends[1], anchors[0], anchors[1], cut.bend)
 
 
-def _settle(terrain: Terrain, within: tuple[float, float] | None) -> Peak:
+def _settle(terrain: Terrain, within: tuple[float, float] | None, marker: float | None) -> Peak:
     """The main peak. The floor depends on its size, so the two are found in turn."""
-    main = roles.main_peak(terrain, within)
+    main = main_peak(terrain, within, marker)
     for _ in range(3):
         if main is None:
             break
         terrain.lay_floor(main)
-        assumed, main = main, roles.main_peak(terrain, within)
+        assumed, main = main, main_peak(terrain, within, marker)
         if main is not None and 0.5 < main.height / assumed.height < 2:
             break
-    if main is None or (within is None and roles.is_blank(terrain, main)):
+    if main is None or (within is None and is_wave(terrain, main)):
         raise InputError(
             "no polymer: no peak rises above the noise and returns to the baseline; "
             "if there is one, give its limits and baseline"
         )
-    if within is None and terrain.log_m is not None and roles.is_solvent(terrain, main):
+    if within is None and terrain.log_m is not None and is_solvent(terrain, main):
         raise InputError(
             f"no polymer: the only peaks elute with the solvent, the main one at "
             f"{terrain.elution(main.apex):.4g} ({10 ** terrain.log_m.item(main.apex):.3g} g/mol). "

@@ -55,12 +55,13 @@ def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: floa
     if fall and way > 0 and above < 0.25 * tall:
         # Solvent can leave the floor low; the baseline ahead, continued, knows nothing of that.
         fall = min(fall, sign * (mean - continued(terrain, peak.start, place)))
+    noise = bins.noise / math.sqrt(foot.span)
     # Solvent leaves shelves behind the polymer, but nothing does ahead of it.
-    if way < 0 and above > 4 * terrain.wander and bins.rest_near(limit, -terrain.decade):
+    raised = above > 4 * math.hypot(terrain.wander, noise)
+    if way < 0 and raised and bins.rest_near(limit, -terrain.decade):
         fall = math.inf
     # A tail that is cut short would have fallen further, but not through the floor.
     drop = max(min(fall, above), 0.0)
-    noise = bins.noise / math.sqrt(foot.span)
     error = math.hypot(noise, min(drop / 4, 0.002 * tall + terrain.wander))
     anchor = Anchor(place, mean - sign * drop, error, foot.span)
     return Edge(limit, anchor, level, free, above - drop, drop, foot.faintest, foot.lag)

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from sec_fast._core._survey import shape_sums
 from sec_fast.errors import Notice
 from sec_fast.model.checks import Array
-from sec_fast.survey import roles
 from sec_fast.survey.alternatives import Alternative, as_given, log_averages, mass_sums
 from sec_fast.survey.doubt import BaselineDoubt
 from sec_fast.survey.explanation import Cut, Explanation
 from sec_fast.survey.findings import Reading
+from sec_fast.survey.main_peak import could_be_in_blank
 
 # A reading counts from the first change of ln Mn or ln Mw, and fully from the second. A run is
 # flagged once the chances of the readings that count add up to _RISK.
@@ -90,7 +90,7 @@ def main_peak_notices(found: Explanation) -> list[Notice]:
     if main.clearance < 10:
         reason = "hardly stands out of the baseline's waves and noise"
     elif last - first < 3 and all(
-        roles.may_be_system_peak(terrain, peak) for peak in terrain.peaks[first : last + 1]
+        could_be_in_blank(terrain, peak) for peak in terrain.peaks[first : last + 1]
     ):
         reason = "has the place and width of a system peak"
     else:

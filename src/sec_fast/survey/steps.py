@@ -18,13 +18,13 @@ from sec_fast.survey.account import Account
 from sec_fast.survey.baseline import Baseline as Baseline
 from sec_fast.survey.baseline import given_baseline, less_baseline
 from sec_fast.survey.doubt import Errors
+from sec_fast.survey.evidence import LOWEST_LOG_M
 from sec_fast.survey.explanation import polymer_features
 from sec_fast.survey.findings import Curve, Feature, Reading
 from sec_fast.survey.glitches import without_glitches
 from sec_fast.survey.noise import point_noise
 from sec_fast.survey.resample import on_even_axis
 from sec_fast.survey.review import LEAST_MISS
-from sec_fast.survey.roles import LOWEST_LOG_M
 from sec_fast.survey.terrain import KernelWidth, bins_of, terrain_of
 from sec_fast.survey.window import MIN_POINTS, limits_of, window_of
 
@@ -56,7 +56,7 @@ class Survey:
 
     @cached_property
     def readings(self) -> tuple[Reading, ...]:
-        """The other ways to read the trace, likeliest first."""
+        """The other ways to read the trace: first the one with most chance and effect."""
         return self._account.readings()
 
     def baseline_variations(self, elution: Array) -> Array:

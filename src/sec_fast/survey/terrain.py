@@ -85,12 +85,12 @@ class Terrain:
         scale = main.height * min(max(main.width / (0.6 * decade), 0.25), 1)
         reach = self._smooth(scale, height, int(main.width / 8))
         self.noise = bins.noise / math.sqrt(2 * reach + 1)
-        # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
-        self.quiet = (0.08 if main.start > 1.5 * decade else 0.01) * height
         if self.log_m is None:
             self.bare = max(int(main.start - decade), 0)
         else:
             self.bare = min(main.start, place_of_mass(self.log_m, 6.2))
+        # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
+        self.quiet = (0.08 if self.bare > decade else 0.01) * height
         self.wander = bins.wander(int(decade / 2), self.quiet, self.bare) or 0.0
         self.swell = self.sag(decade, self.bare)
         swing = max(6 * self.noise, 0.002 * height, self.wander)
@@ -128,7 +128,7 @@ def terrain_of(elution: Array, bins: Bins, calibration: Calibration | None) -> T
         if decade:
             terrain.log_m, terrain.falling = log_m, falling
             terrain.murky = place_of_mass(log_m, SYSTEM_LOG_M)
-            terrain.decade = min(max(decade, bins.size / 25), bins.size / 4)
+            terrain.decade = min(max(decade, bins.size / 25), bins.size / 3)
             if calibration.limits is not None:
                 low, high = calibration.limits
                 terrain.calibrated = terrain.place(low), terrain.place(high)
