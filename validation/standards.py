@@ -13,6 +13,7 @@ from validation.correction import TOSOH_CALIBRATION
 from validation.examples_single import AXIS, BROADENING, CALIBRATION, STYRENE, kit, with_solvent
 from validation.markdown import table
 
+METHYL_METHACRYLATE = 100.12
 KITS = {
     "A random third": {},
     "The heaviest third": {"wide": range(4)},
@@ -27,10 +28,22 @@ def returned_mp(instrument, polymer, seed, noise=0.001):
     return sf.correct(with_solvent(trace, seed, noise), instrument).corrected.mp / polymer.mp - 1
 
 
-def waters_instrument(data, **options):
+def waters_standards(data):
     rows = read_standards_table(data / "waters/standards.csv")
-    standards = [sf.Standard(sf.read(row.path), row.mp, name=row.path.name) for row in rows]
-    return sf.characterize(standards, repeat_unit=100.12, **options)
+    return [sf.Standard(sf.read(row.path), row.mp, name=row.path.name) for row in rows]
+
+
+def waters_instrument(data, **options):
+    return sf.characterize(waters_standards(data), repeat_unit=METHYL_METHACRYLATE, **options)
+
+
+def waters_left_out(data):
+    """From 217 to 12.8 kg/mol, each with its correction by the instrument of the others."""
+    standards = waters_standards(data)
+    for standard in standards[1:6]:
+        others = [other for other in standards if other is not standard]
+        instrument = sf.characterize(others, repeat_unit=METHYL_METHACRYLATE)
+        yield standard, sf.correct(standard.run, instrument)
 
 
 def tosoh_estimate(data, **options):
@@ -87,22 +100,32 @@ def _tosoh(data):
 
 
 def _waters(data):
-    found = waters_instrument(data)
     rows = [
         [
-            r["name"],
-            f"{r['mp']:,.0f}",
-            *(f"{r[k]:.3f}" for k in ("apex", "sigma", "tau")),
-            f"{r['misfit']:.1%}",
-            r["status"],
+            standard.name,
+            f"{standard.mp:,.0f}",
+            f"{result.corrected.mp:,.0f}",
+            "{:,.0f} to {:,.0f}".format(*result.interval("mp")),
+            f"{result.uncorrected.dispersity:.2f} → {result.corrected.dispersity:.2f}",
+            len(peak_masses(result.corrected)),
+            "yes" if result.needs_review else "no",
         ]
-        for r in found.provenance["standards"]
+        for standard, result in waters_left_out(data)
     ]
+    sample, gaps = sf.read(data / "waters/sample2.arw"), []
+    instruments = [waters_instrument(data, origin=origin) for origin in ("mean", "mode")]
+    for limits in (None, (6.5, 9)):
+        mean, mode = (sf.correct(sample, i, limits=limits).corrected for i in instruments)
+        gaps += [abs(mode.mn / mean.mn - 1), abs(mode.mw / mean.mw - 1)]
+    echo = instruments[0].broadening.remainder[1].sum()
     return [
-        "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). "
-        "Independent fits from 6 to 217 kDa give σ from 0.11 to 0.17 and τ from 0.29 to 0.34 min. "
-        "The first is distorted by the exclusion limit, and the last is cut by the solvent peak.",
-        table(["File", "Mp", "Apex (min)", "σ", "τ", "Residual", "Status"], rows),
+        "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). An echo of "
+        f"{echo:.0%} follows each, and the solvent cuts it off for the lighter ones. Each row is "
+        "left out of the instrument that corrects it, with no hints. What remains of Đ is mostly "
+        "under 1% of the mass beside the solvent, so it depends on the baseline there.",
+        table(["File", "Listed Mp", "Corrected Mp", "95% interval", "Đ", "Peaks", "Flagged"], rows),
+        f"With the origin at the mean or at the mode, the corrected Mn and Mw of that lab's sample "
+        f"agree within {max(gaps):.2%}, with automatic limits and with limits that cut its tail.",
     ]
 
 

@@ -63,6 +63,7 @@ def test_an_unreadable_standard_costs_only_its_row(cli, demo, tmp_path):
     assert result.exit_code == 1
     assert "gone.csv is left out" in result.output and "Asymmetry" in result.output
     instrument = sf.Instrument.load(output)
+    assert instrument.warnings[0].code == "standard-unreadable"
     assert instrument.broadening.sigma(15) == pytest.approx(0.125, rel=0.02)
     assert [r["status"] for r in instrument.provenance["standards"]] == ["used"] * 4 + ["left out"]
     assert not output.with_suffix(".png").exists()

@@ -1,56 +1,26 @@
-import json
-from functools import cache
-
 import numpy as np
 import pytest
 
 import sec_fast as sf
 from sec_fast import simulate
+from tests.estimation.standards import (
+    MASSES,
+    assert_true_column,
+    characterize,
+    codes,
+    run_of,
+    singles,
+    statuses,
+)
 from validation.examples_single import (
     AXIS,
     BROADENING,
     CALIBRATION,
-    STYRENE,
     kit,
     spoiled,
     with_solvent,
 )
-from validation.standards import peak_masses, returned_mp, waters_instrument
-
-MASSES = (8e5, 2e5, 5e4, 1.5e4, 5e3)
-
-
-def run_of(*masses, dispersity=None, seed=0):
-    polymers = [
-        simulate.log_normal(mp=m, dispersity=dispersity) if dispersity else simulate.poisson(mp=m)
-        for m in masses
-    ]
-    trace = simulate.chromatogram(simulate.mixture(polymers), AXIS, CALIBRATION, BROADENING)
-    return with_solvent(trace, seed, 0.001)
-
-
-@cache
-def singles():
-    return [sf.Standard(run_of(m, seed=i), m, name=f"PS {i}") for i, m in enumerate(MASSES)]
-
-
-def characterize(standards, **options):
-    return sf.characterize(standards, **{"repeat_unit": STYRENE} | options)
-
-
-def statuses(instrument):
-    return [record["status"] for record in instrument.provenance["standards"]]
-
-
-def codes(instrument):
-    return {notice.code for notice in instrument.warnings}
-
-
-def assert_true_column(instrument, masses, rel=0.03):
-    places = CALIBRATION.elution(masses)
-    assert instrument.calibration.molar_mass(places) == pytest.approx(masses, rel=0.01)
-    assert instrument.broadening.sigma(places) == pytest.approx(BROADENING.sigma(places), rel=rel)
-    assert instrument.broadening.tau(places) == pytest.approx(BROADENING.tau(places), rel=rel)
+from validation.standards import returned_mp
 
 
 @pytest.mark.parametrize("wide", [None, range(4), range(8, 12)])
@@ -122,6 +92,7 @@ def test_unusable_standards_are_named_and_do_not_stop_the_rest():
     found = characterize([*bad, sf.Standard(cocktail, 4e5), sf.Standard(cocktail, 8e3), *singles()])
     assert statuses(found) == ["left out"] * 4 + ["used"] * 7
     assert [notice.message.split()[0] for notice in found.warnings] == [s.name for s in bad]
+    assert codes(found) == {"standard-left-out"}
     assert_true_column(found, MASSES)
 
 
@@ -179,56 +150,3 @@ def test_bad_input_is_named():
         characterize([first, second, sf.Standard(timed, 5e4, name="timed")])
     with pytest.raises(sf.EstimationError, match="heavier eluting first"):
         characterize([sf.Standard(first.run, second.mp), sf.Standard(second.run, first.mp)])
-
-
-def test_the_instrument_file_keeps_everything(tmp_path):
-    found = characterize(singles()[:3])
-    found.save(path := tmp_path / "new" / "instrument.json")
-    loaded = sf.Instrument.load(path)
-    assert loaded == found and loaded.warnings
-    assert loaded.provenance == found.provenance
-    assert loaded.calibration.residuals.tolist() == found.calibration.residuals.tolist()
-    assert json.loads(path.read_text())["format"] == 1
-    with pytest.raises(sf.InputError, match="JSON"):
-        sf.Instrument(CALIBRATION, BROADENING, provenance={"x": object()}).save(path)
-    assert sf.Instrument.load(path) == found
-    assert list(path.parent.iterdir()) == [path]
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ('{"format": 1,\n oops', "line 2: not valid JSON"),
-        ('{"format": 3}', "newer"),
-        ('{"format": 1}', "missing"),
-        ("[1]", "not an instrument file"),
-        (
-            '{"format": 1, "unit": "mL", "calibration": {"coefficients": [10, -0.3]},'
-            ' "broadening": {"sigma": -1, "tau": 0}}',
-            "sigma must be positive",
-        ),
-    ],
-)
-def test_a_bad_instrument_file_is_named(tmp_path, text, cause):
-    (path := tmp_path / "bad.json").write_text(text)
-    with pytest.raises(sf.InputError, match=rf"bad\.json.*{cause}"):
-        sf.Instrument.load(path)
-
-
-def test_the_waters_standards(data):
-    found = waters_instrument(data)
-    records = found.provenance["standards"]
-    apexes = [6.400, 6.667, 7.133, 7.600, 7.967, 8.233, 8.617, 9.167, 9.567]
-    assert [record["apex"] for record in records] == pytest.approx(apexes, abs=1 / 60)
-    for record in records[1:7]:
-        assert 0.11 <= round(record["sigma"], 2) <= 0.17
-        assert 0.29 <= round(record["tau"], 2) <= 0.34
-    flagged = [(notice.message.split()[0], notice.code) for notice in found.warnings]
-    assert flagged == [("calib1.arw", "poor-fit"), ("calib9.arw", "peak-cut")]
-
-    def peaks(name):
-        trace = sf.read(data / "waters" / name).concentration
-        return peak_masses(sf.correct(trace, found).corrected)
-
-    assert peaks("calib4.arw").max() == pytest.approx(41_400, rel=0.05)
-    assert len([mass for mass in peaks("sample2.arw") if mass > 5000]) <= 2

@@ -42,6 +42,7 @@ def test_a_detector_that_cannot_be_used_leaves_the_one_detector_result():
     found, alone = characterize(standards), characterize(standards, detectors=[])
     assert found.broadening == alone.broadening
     said = " ".join(map(str, found.warnings))
+    assert {"channel-unused", "detector-unused"} <= {notice.code for notice in found.warnings}
     assert "stuck" in said
     assert "needs alpha" in said
     with pytest.raises(sf.InputError, match="no channel 'mals'"):
@@ -53,3 +54,32 @@ def test_a_standard_that_only_two_detectors_can_fit_is_not_called_unused():
     found = characterize(cases.five_standards(runs, seed=0, masses=cases.FIVE_MP[:4]))
     assert found.provenance["standards"][3]["status"] == "used"
     assert "calibration only" not in " ".join(map(str, found.warnings))
+
+
+def seen_twice(broadening, masses=(4e5, 1.2e5, 4e4, 1.2e4)):
+    axis, curve = np.arange(10, 21, 0.02), sf.Calibration([11, -0.4])
+    return [
+        [
+            sf.simulate.chromatogram(
+                sf.simulate.poisson(mp=mp), axis, curve, broadening, detector=d, noise=1e-3, seed=k
+            )
+            for k, d in enumerate(("DR", "LS"))
+        ]
+        for mp in masses
+    ], masses
+
+
+def test_a_slow_tail_that_both_detectors_see_is_kept():
+    found = characterize(map(sf.Standard, *seen_twice(sf.Broadening(0.1, 0.1, slow=(0.08, 0.5)))))
+    assert "detectors" in found.provenance
+    assert found.broadening.slow == pytest.approx((0.08, 0.5), rel=0.1)
+    assert (found.broadening.sigma(15), found.broadening.tau(15)) == pytest.approx((0.1, 0.1), 0.04)
+
+
+def test_a_standard_with_aggregates_is_named():
+    runs, masses = seen_twice(sf.Broadening(0.1, 0.1))
+    light = runs[0][1]
+    runs[0][1] = sf.Chromatogram(light.elution, light.signal + np.roll(light.signal, -20), "LS")
+    found = characterize(map(sf.Standard, runs, masses))
+    assert {"standard-unfitted"} <= {notice.code for notice in found.warnings}
+    assert found.broadening.sigma(16) == pytest.approx(0.1, rel=0.04)

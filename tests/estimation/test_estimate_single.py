@@ -10,7 +10,10 @@ from scipy.signal import lfilter
 import sec_fast as sf
 from sec_fast import simulate
 from sec_fast.estimation.covariance import sandwich
+from sec_fast.estimation.single.peak_fit import unknown_broadening
 from sec_fast.estimation.single.peak_shape import shape_figures
+from sec_fast.estimation.single.true_peak import TruePeak
+from sec_fast.survey.stretch import Stretch
 from validation.examples_single import CALIBRATION_2005, STYRENE, poisson_2005, spoiled
 from validation.single_detector import SKEWS_2007, estimate_2005, fit_errors
 from validation.standards import tosoh_estimate
@@ -171,6 +174,37 @@ def test_doubtful_fits_say_why():
 def test_an_overstated_dispersity_is_refused(method):
     with pytest.raises(sf.EstimationError, match="certificates"):
         sf.estimate_single(PAPER, CALIBRATION_2005, dispersity=1.2, method=method)
+
+
+@pytest.mark.parametrize("method", ["fit", "width-slope"])
+@pytest.mark.parametrize("offset", [-2.5, 0.05])
+def test_an_offset_that_is_not_to_be_subtracted_is_named(method, offset):
+    trace = sf.Chromatogram(PAPER.elution, PAPER.signal / PAPER.signal.max() + offset)
+    with pytest.raises(sf.InputError, match=f"offset of {offset}"):
+        sf.estimate_single(
+            trace, CALIBRATION_2005, repeat_unit=STYRENE, method=method, baseline=None
+        )
+
+
+@pytest.mark.parametrize("skew", [-0.4, 0, 1e-5, 0.8])
+def test_the_fits_derivatives_match_finite_differences(skew):
+    true = TruePeak.uniform(CALIBRATION_2005, 48.0).as_poisson(150)
+    component = unknown_broadening(true, 48.0, (0.4, 0.5))
+    stretch, at = Stretch(np.linspace(45, 52, 90), np.zeros(90), 1e-3), np.array([48, -1, skew])
+    for slope, step in zip(component.curves(stretch, at)[1:], 1e-6 * np.eye(3), strict=True):
+        up, down = (component.curves(stretch, at + s)[0] for s in (step, -step))
+        assert slope == pytest.approx((up - down) / 2e-6, abs=0.005 * np.abs(slope).max())
+
+
+def test_a_saturated_or_drowned_or_symmetric_peak_says_so():
+    def warned(signal, **options):
+        trace = sf.Chromatogram(PAPER.elution, signal)
+        return codes(sf.estimate_single(trace, CALIBRATION_2005, repeat_unit=STYRENE, **options))
+
+    assert "saturated" in warned(np.minimum(PAPER.signal, 0.9 * PAPER.signal.max()))
+    faint = poisson_2005(sigma=0.04, tau=0.02)
+    assert "uncertain-broadening" in warned(spoiled(faint, 1, noise=0.02).signal)
+    assert "zero-tau" in warned(poisson_2005(tau=0).signal, method="width-variance")
 
 
 def test_shape_figures():

@@ -99,6 +99,8 @@ def command(
         print_instrument(instrument)
         _print_shapes(instrument)
         print_warnings(instrument.warnings)
+        if instrument.needs_review:
+            click.echo("This instrument needs review, and will flag every sample it corrects.")
     if output is not None:
         written = save_instrument(instrument, output, plot=not no_plot)
         click.echo(f"Wrote {' and '.join(map(str, written))}.", err=as_json)

@@ -64,12 +64,13 @@ def on_calibration(
             f"The standards allow a falling calibration of degree {fitted} only, not {degree or 3}."
         )
         yield Notice("degree-lowered", message)
-    order = np.argsort([entry.elution for entry in usable])
-    for code, part, advice in (
-        ("calibration-residual", order[1:-1], "Check the listed masses, and any degree given."),
-        ("end-standard-off", order[[0, -1]], "Masses at that end of the range are rough."),
+    elution = np.array([entry.elution for entry in usable])
+    ends = np.isin(elution, [elution.min(), elution.max()]) | [entry.oligomer for entry in usable]
+    for code, where, advice in (
+        ("calibration-residual", ~ends, "Check the listed masses, and any degree given."),
+        ("end-standard-off", ends, "Masses at that end of the range are rough."),
     ):
-        if part.size and misses[worst := part[misses[part].argmax()]] > _LARGE_MISS:
+        if where.any() and misses[worst := int((misses * where).argmax())] > _LARGE_MISS:
             name = label(usable[worst].standard)
             yield Notice(
                 code, f"The calibration misses {name} by {misses[worst] - 1:.0%}. {advice}"
@@ -110,21 +111,6 @@ def on_broadening(entries: Sequence[StandardState], broadening: Broadening) -> I
             "curves may show false detail. Check for overload and dead volume."
         )
         yield Notice("standards-misfit", message)
-
-
-def on_self_check(entries: Sequence[StandardState]) -> Iterator[Notice]:
-    """A few failures are those standards' own; many are the instrument's."""
-    checked = [entry for entry in entries if entry.returned and entry.status in (USED, WIDE)]
-    failed = [f"{label(entry.standard)} {fault}" for entry in checked if (fault := entry.fault)]
-    if len(failed) >= max(2, len(checked) / 2):
-        message = (
-            f"Corrected with this instrument, {len(failed)} of {len(checked)} standards do not "
-            f"come back narrow and at their Mp: {'; '.join(failed)}. Samples may fare no better."
-        )
-        yield Notice("self-check-failed", message)
-    elif failed:
-        message = f"Corrected with this instrument, {'; '.join(failed)}. Look at the plot."
-        yield Notice("standard-not-returned", message)
 
 
 def _misses(

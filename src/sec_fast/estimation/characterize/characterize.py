@@ -14,7 +14,7 @@ from sec_fast.estimation.characterize.ideals import POLYSTYRENE, Assumption
 from sec_fast.estimation.characterize.interpolation import interpolate
 from sec_fast.estimation.characterize.joint.column import fit_column
 from sec_fast.estimation.characterize.origin import about_mode, with_origin_at_mode
-from sec_fast.estimation.characterize.self_check import correct_standards
+from sec_fast.estimation.characterize.self_check import self_checked
 from sec_fast.estimation.characterize.states import LEFT_OUT, StandardState, notices
 from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model import checks
@@ -94,7 +94,6 @@ def characterize(
         calibration, flow_error = column.curve.calibration, column.curve.flow_error
         broadening, assumed = column.broadening, column.assumed
         apexes = placement.through_apexes(entries, conventional, unit)
-        correct_standards(entries, calibration, broadening)
     cautions.refuse_wild_calibration(entries, calibration)
     instrument = Instrument(
         calibration,
@@ -114,7 +113,6 @@ def characterize(
             *cautions.assumptions(entries, assumed),
             *cautions.on_calibration(entries, calibration, degree),
             *cautions.on_broadening(entries, broadening),
-            *cautions.on_self_check(entries),
         ),
         standards=tuple(_fit_of(entry, unit) for entry in entries),
     )
@@ -130,6 +128,8 @@ def characterize(
             alpha=alpha,
             detectors=detectors,
         )
+    if method == "joint":
+        instrument = self_checked(instrument, entries)
     if origin == "mean":
         return instrument
     if method == "interpolate":
@@ -168,8 +168,6 @@ def _record(entry: StandardState) -> dict[str, Any]:
         record |= asdict(shape_figures(local.elution, local.sigma, local.tau))
     if entry.dispersity is not None:
         record["dispersity"] = entry.dispersity
-    if entry.returned is not None:
-        record["returned"] = asdict(entry.returned) | {"fault": entry.fault}
     return record
 
 

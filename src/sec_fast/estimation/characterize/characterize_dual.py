@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval, polyvander
+from scipy.linalg import block_diag
 
 from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.characterize.curve import Curve
@@ -74,19 +75,21 @@ def characterize_dual(
 ) -> Instrument:
     """Refine the one-detector `instrument`; where that fails, return it with the reason."""
     chosen, notices = choose_detectors(standards, instrument, detectors, alpha)
-    refined = instrument
+    refined, shape = instrument, instrument.broadening
     remarks: list[Notice] = []
     fits: dict[int, _Local] = {}
-    try:
-        for turn in range(_ROUNDS if chosen else 0):
-            # Without a trend, the first round may choose the wrong size of basis.
-            earlier = fits if turn > 1 else {}
-            refined, fits, remarks = _refine(
-                standards, instrument, refined, earlier, chosen, repeat_unit, recalibrate
-            )
-    except SecFastError as error:
-        message = f"The molar mass detectors are not used: {error}."
-        refined, remarks = instrument, [Notice("detector-unused", message)]
+    # What one detector took for the column's tails may be the standards' own. Two can tell.
+    trials = []
+    for tails in (None, shape)[: bool(chosen) * (1 + bool(shape.slow or shape.remainder))]:
+        try:
+            trials.append(_rounds(standards, instrument, tails, chosen, repeat_unit, recalibrate))
+        except SecFastError as error:
+            message = f"The molar mass detectors are not used: {error}."
+            remarks = [Notice("detector-unused", message)]
+    if trials:
+        refined, fits, remarks = min(
+            trials, key=lambda trial: np.median([fit.misfit for fit in trial[1].values()])
+        )
     kept = list(instrument.warnings)
     if refined is not instrument:
         rescued = tuple(f"{label(standards[index])} serves for the calibration" for index in fits)
@@ -109,9 +112,48 @@ def _with_gain(
     return replace(instrument, gain=gain, gain_error=min(error, 0.99), dndc=dndc)
 
 
+def _rounds(
+    standards: Sequence[Standard],
+    single: Instrument,
+    tails: Broadening | None,
+    detectors: Sequence[Detector],
+    repeat_unit: float,
+    recalibrate: Recalibrate,
+) -> tuple[Instrument, dict[int, _Local], list[Notice]]:
+    """Sigma and tau are measured anew, with the slow tail and remainder of `tails` if given."""
+    refined = single
+    fits: dict[int, _Local] = {}
+    for turn in range(_ROUNDS):
+        # Without a trend, the first round may choose the wrong size of basis.
+        earlier, trend = fits if turn > 1 else {}, refined.broadening if turn else tails
+        refined, fits, remarks = _refine(
+            standards, single, trend, refined, earlier, detectors, repeat_unit, recalibrate
+        )
+        if tails is not None:
+            refined = replace(refined, broadening=_with_tails(refined.broadening, tails))
+    return refined, fits, remarks
+
+
+def _with_tails(plain: Broadening, tails: Broadening) -> Broadening:
+    assert tails.covariance is not None and tails.full_covariance is not None
+    assert plain.covariance is not None
+    own = len(tails.covariance)
+    return Broadening(
+        plain.sigma_coefficients,
+        plain.tau_coefficients,
+        limits=plain.limits,
+        unit=plain.unit,
+        covariance=block_diag(plain.covariance, tails.full_covariance[own:, own:]),
+        slow=tails.slow,
+        remainder=tails.remainder,
+        stretch=tails.stretch_coefficients,
+    )
+
+
 def _refine(
     standards: Sequence[Standard],
     single: Instrument,
+    trend: Broadening | None,
     latest: Instrument,
     earlier: dict[int, _Local],
     detectors: Sequence[Detector],
@@ -119,7 +161,6 @@ def _refine(
     recalibrate: Recalibrate,
 ) -> tuple[Instrument, dict[int, _Local], list[Notice]]:
     records = single.provenance["standards"]
-    trend = None if latest is single else latest.broadening
     curve = _continued(latest.calibration)
     anchors, notices = _anchors(detectors, latest, curve, repeat_unit, trend)
     fits: dict[int, _Local] = {}

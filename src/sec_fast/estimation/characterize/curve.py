@@ -109,7 +109,7 @@ class _Belief:
         else:
             x, y, weights = _PLACES[_INSIDE], self.mean[_INSIDE], np.ones(_PLACES.size - 4)
         design = chebyshev.chebvander(x, degree) * weights[:, None]
-        terms = np.linalg.lstsq(design, y * weights / _LN10, rcond=None)[0]
+        terms = np.asarray(np.linalg.lstsq(design, y * weights / _LN10, rcond=None)[0], float)
         plain = Calibration(_powers(terms, self.middle, self.half), limits, unit)
         # What the polynomial and its tangents miss of the mean counts as one more error.
         missed = self.mean - _LN10 * plain.log_molar_mass(places)

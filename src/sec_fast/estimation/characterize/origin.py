@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.polynomial.polynomial import polyfit
-from numpy.typing import ArrayLike
 from scipy.linalg import block_diag
 
 from sec_fast.model.broadening import Broadening
@@ -23,24 +22,26 @@ def with_origin_at_mode(instrument: Instrument) -> Instrument:
     """The same instrument, each mass placed at the mode of its broadened peak, not at the mean."""
     old, curve = instrument.broadening, instrument.calibration
 
-    def at_mode(means: ArrayLike) -> Array:
+    def at_mode(means: Array) -> Array:
         return np.asarray(means + emg_mode(old.sigma(means), old.tau(means)))
 
-    means = np.linspace(*curve.limits or (0, 1), 50)
+    means = _across(curve.limits)
     degree = curve.coefficients.size - 1
     fitted = Calibration.fit(at_mode(means), curve.molar_mass(means), degree, unit=old.unit)
     errors = curve.errors and (at_mode(curve.errors[0]), curve.errors[1])
     calibration = Calibration(
         fitted.coefficients, fitted.limits, old.unit, residuals=curve.residuals, errors=errors
     )
-    means = np.linspace(*old.limits or (0, 1), 50)
+    means = _across(old.limits)
     modes = at_mode(means)
     changes = (
         np.linalg.pinv(np.vander(modes, size, increasing=True))
         @ np.vander(means, size, increasing=True)
         for size in (old.sigma_coefficients.size, old.tau_coefficients.size)
     )
-    stretch = None if old.stretch_coefficients is None else polyfit(modes, old.stretch(means), 1)
+    stretch = old.stretch_coefficients
+    if stretch is not None:
+        stretch = np.asarray(polyfit(modes, old.stretch(means), 1), float)
     limits = old.limits and (modes[0], modes[-1])
     broadening = _at_mode(old, block_diag(*changes), limits, stretch)
     records = [
@@ -52,6 +53,11 @@ def with_origin_at_mode(instrument: Instrument) -> Instrument:
     return replace(
         instrument, calibration=calibration, broadening=broadening, provenance=provenance
     )
+
+
+def _across(limits: Limits | None) -> Array:
+    low, high = limits or (0.0, 1.0)
+    return np.linspace(low, high, 50)
 
 
 def _size(broadening: Broadening) -> int:

@@ -16,9 +16,6 @@ from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks
 
 USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
 CUT_LEVEL = 0.6  # of the height; a peak cut off above it shows too little of its tail
-# What a corrected standard may show: its Đ, a second peak over the first, and the miss of its Mp.
-_NARROW, _FALSE_PEAK, _AT_MP = 1.35, 0.1, 0.15
-_OVER_CERTIFIED = 1.15  # for a standard that is sold as broader than that
 
 
 @dataclass(frozen=True)
@@ -31,15 +28,6 @@ class Fitted:
     peak: Array
 
 
-@dataclass(frozen=True)
-class Returned:
-    """A standard once corrected. `second_peak` is the next prominence over the highest."""
-
-    mp: float
-    dispersity: float
-    second_peak: float
-
-
 @dataclass
 class StandardState:
     """What is known so far about one standard."""
@@ -50,6 +38,7 @@ class StandardState:
     reason: str = ""
     peak: Candidate | None = None
     inferred: bool = False  # the peak is where the calibration puts it, and was not seen
+    oligomer: bool = False
     elution: float = 0.0  # of the true peak, once that is known, and until then of the apex
     error: float = 0.0  # of that elution, in ln M
     window: Limits | None = None
@@ -59,7 +48,6 @@ class StandardState:
     run: int = 0
     dispersity: float | None = None
     fitted: Fitted | None = None
-    returned: Returned | None = None
 
     @property
     def apex(self) -> float:
@@ -74,17 +62,8 @@ class StandardState:
         return self.peak.apex
 
     @property
-    def fault(self) -> str:
-        """What the self-check found wrong, if anything."""
-        if self.returned is None:
-            return ""
-        if abs(miss := self.returned.mp / self.standard.mp - 1) > _AT_MP:
-            return f"is {miss:+.0%} off its Mp"
-        if self.returned.second_peak > _FALSE_PEAK:
-            return f"has a second peak of {self.returned.second_peak:.0%}"
-        mw, mn = self.standard.mw, self.standard.mn
-        most = max(_NARROW, _OVER_CERTIFIED * mw / mn if mw and mn else 0)
-        return f"has Đ {self.returned.dispersity:.2f}" * (self.returned.dispersity > most)
+    def misshapen(self) -> bool:
+        return self.oligomer or self.code == "poor-fit"
 
     def demote(self, status: str, code: str, reason: str) -> None:
         if self.status != LEFT_OUT and (self.status != CALIBRATION_ONLY or status == LEFT_OUT):
@@ -101,6 +80,11 @@ class StandardState:
     def set_aside_as_uncertain(self) -> None:
         reason = "noise, overlap or its own width leave the broadening undetermined"
         self.demote(CALIBRATION_ONLY, "uncertain-broadening", reason)
+
+    def set_aside_as_oligomer(self) -> None:
+        """Every kit has some, so this is no cause for a warning."""
+        self.demote(CALIBRATION_ONLY, "", "an oligomer follows no known distribution")
+        self.oligomer = True
 
     def infer(self, peak: Candidate) -> None:
         self.status, self.code, self.reason = USED, "", ""
@@ -147,7 +131,7 @@ def notices(entries: Sequence[StandardState]) -> list[Notice]:
     return [
         Notice(entry.code, f"{label(entry.standard)} {outcome[entry.status]}: {entry.reason}.")
         for entry in entries
-        if entry.status in outcome
+        if entry.status in outcome and entry.code
     ]
 
 

@@ -13,7 +13,13 @@ from sec_fast.estimation.characterize.joint.fit import JointFit
 from sec_fast.estimation.characterize.joint.own_width import Ideal, Sigma, Widths, column_sigma
 from sec_fast.estimation.characterize.joint.regions import regions_of
 from sec_fast.estimation.characterize.joint.verdicts import judge_places, judge_shapes
-from sec_fast.estimation.characterize.states import USED, WIDE, Injection, require_broadening
+from sec_fast.estimation.characterize.states import (
+    USED,
+    WIDE,
+    Injection,
+    require_broadening,
+    usable_of,
+)
 from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH
 from sec_fast.model.broadening import Broadening
@@ -25,6 +31,7 @@ from sec_fast.model.polynomial import from_reduced
 _LN10 = math.log(10)
 _HIDDEN_EXCESS = 0.0005  # of ln Đ: so much, common to all standards, would never be seen
 _DEAD_CHAINS = 0.07  # the share of a tail that may be the standards' own, and not the column's
+_OLIGOMER = 8  # repeat units
 _WIDE_Q = 1.0  # a wide standard is expected to be Schulz-Zimm; see expectations.py
 _WIDE = 0.12  # an excess over this share of the kernel's variance is worth the name
 _SLOPES = np.array([[0, 1, 0], [0, 0, 2], [0, 0, 0]])  # of the fit's terms in x, in those terms
@@ -49,6 +56,7 @@ def fit_column(
     `first` is a rough calibration, and `calibrate` makes a better one from those states. The data
     choose among the `assumptions`.
     """
+    _set_oligomers_aside(injections, assumptions[0])
     fit = JointFit(regions_of(injections))
     parting = _Parting(fit, first, assumptions)
     parting.expect_skews(parting.rough_sigma())
@@ -71,6 +79,14 @@ def fit_column(
     broadening = parting.broadening(sigma)
     parting.describe_standards(sigma)
     return Column(calibrate(), broadening, parting.assumed)
+
+
+def _set_oligomers_aside(injections: Sequence[Injection], assumed: Assumption) -> None:
+    """They may be fractionated, or resolved into their members. A kit of little else keeps them."""
+    entries = [entry for injection in injections for entry in usable_of(injection.entries)]
+    short = [entry for entry in entries if assumed.chain_length(entry.standard) < _OLIGOMER]
+    for entry in short if len(entries) - len(short) >= 3 else ():
+        entry.set_aside_as_oligomer()
 
 
 class _Parting:
@@ -166,7 +182,7 @@ class _Parting:
             6 * trend,
         )
         loose = np.zeros(at.count, dtype=bool)
-        loose[self.rows] = [entry.code == "poor-fit" for entry in fit.entries]
+        loose[self.rows] = [entry.misshapen for entry in fit.entries]
         fit.skews = Skews(parts[0], parts[1], parts[2], parts[3], loose)
         fit.model.gamma_share[self.rows] = (0.75 * own / gaussian).clip(0.4, 0.75)
         fit.held[self.rows] = cut
@@ -187,7 +203,7 @@ class _Parting:
             zip(fit.entries, doubts * self.steepness(), strict=True)
         ):
             # Where the model misses a peak, its apex is the surer mark.
-            entry.elution = float(entry.apex + lags[i] if entry.code == "poor-fit" else places[i])
+            entry.elution = float(entry.apex + lags[i] if entry.misshapen else places[i])
             entry.error = float(error)
 
     def broadening(self, sigma: Sigma) -> Broadening:

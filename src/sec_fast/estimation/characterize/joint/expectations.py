@@ -42,7 +42,7 @@ class Skews:
 
     def covariance(self, scatter: float) -> Array:
         each = (_OWN_Q * self.per_q) ** 2 + np.where(self.loose, 1.0, scatter) ** 2
-        return np.diag(each) + _COMMON_Q**2 * np.outer(self.per_q, self.per_q)
+        return np.asarray(np.diag(each) + _COMMON_Q**2 * np.outer(self.per_q, self.per_q))
 
     def tops(self, skew: Array, scatter: float) -> Array:
         """How far the top of each polymer's own peak lies from its mean."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sec_fast.model.checks import Array
 
@@ -114,7 +115,9 @@ class _Posterior:
         logs = self.log_density(samples)
         weights = logs - self._log_proposal(samples, proposals)
         mean, covariance = _moments(samples, np.exp(0.7 * (weights - weights.max())))
-        root = np.linalg.cholesky(1.5 * covariance + 1e-6 * self.top**2 * np.eye(3))
+        root: Array = np.asarray(
+            np.linalg.cholesky(1.5 * covariance + 1e-6 * self.top**2 * np.eye(3))
+        )
         more = mean + normal @ root.T
         samples, logs = np.vstack([samples, more]), np.append(logs, self.log_density(more))
         return samples, logs - self._log_proposal(samples, [*proposals, (mean, root, _AGAIN)])
@@ -132,7 +135,7 @@ class _Posterior:
         for mean, root, count in proposals:
             distance = (((samples - mean) @ np.linalg.inv(root).T) ** 2).sum(axis=1)
             density += count * np.exp(-distance / 2) / (2 * np.pi) ** 1.5 / np.diag(root).prod()
-        return np.log(density + 1e-300)
+        return np.asarray(np.log(density + 1e-300))
 
     def _modes(self) -> list[tuple[Array, Array]]:
         """Curves through standards that agree: peaks of the posterior too sharp to hit by luck."""
@@ -173,7 +176,7 @@ def _log_likelihoods(blurs: Array, per_excess: Array) -> Array:
 
 
 @cache
-def _populations() -> tuple[Array, Array]:
+def _populations() -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """The chance of no excess and of each one, a column a population; each hypothesis's prior."""
     columns, priors = [], []
     odds = np.exp(-0.5 * (np.log(_MEDIANS / _USUAL_MEDIAN[0]) / _USUAL_MEDIAN[1]) ** 2)

@@ -78,21 +78,21 @@ def _region(injection: Injection, echoes: set[Candidate]) -> Region:
     width = float(np.median([peak.width for peak in own]))
     unused = [e.peak for e in injection.entries if e.peak and e.status == LEFT_OUT]
     foreign = [p for p in run.up if p not in own + unused and not p.shoulder and p not in echoes]
+    low = own[0].apex - _AHEAD * max(own[0].width, width)
+    high = own[-1].apex + max(_BEHIND * width, _AHEAD * own[-1].width)
     # Dimers and the like are modelled. Solvent peaks have no simple shape, and are avoided.
-    strays = unused + [
+    strays = [
         p
-        for p in foreign
-        if p.apex < own[-1].apex
-        or (p.height < _SMALL * smallest and p.apex < own[-1].apex + 2 * own[-1].width)
+        for p in unused + foreign
+        if low < p.apex < own[-1].apex + 2 * own[-1].width
+        and (p.apex < own[-1].apex or p.height < _SMALL * smallest or p in unused)
     ]
-    barriers = [p for p in foreign if p not in strays and p.height > 0.01 * smallest]
+    barriers = [p for p in unused + foreign if p not in strays and p.height > 0.01 * smallest]
     barriers += [p for p in run.down if p.height > 0.02 * tallest and not p.shoulder]
     for entry, peak in members:
         others = [p for p in own + unused + foreign if p is not peak]
         entry.window = run.window(peak, others + list(run.down))
 
-    low = own[0].apex - _AHEAD * max(own[0].width, width)
-    high = own[-1].apex + max(_BEHIND * width, _AHEAD * own[-1].width)
     avoided = []
     for peak in barriers:
         reach = math.sqrt(math.log2(peak.height / (_INTRUSION * smallest)))

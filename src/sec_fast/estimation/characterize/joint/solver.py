@@ -119,7 +119,7 @@ def _step(
 def _with_floors(matrix: Array, right: Array, floors: Array) -> Array:
     """Solve normal equations whose last unknowns may not fall below `floors`."""
     if not floors.size:
-        return np.linalg.solve(matrix, right)
+        return np.asarray(np.linalg.solve(matrix, right), float)
     split = right.size - floors.size
     cross = matrix[:split, split:]
     solved = np.linalg.solve(matrix[:split, :split], np.column_stack([cross, right[:split]]))

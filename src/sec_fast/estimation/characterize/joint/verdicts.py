@@ -47,5 +47,5 @@ def judge_places(fit: JointFit) -> None:
             if entry.inferred and (entry.error > _LOST or area < 0.1 * areas.max()):
                 reason = "it has no peak of its own among its neighbours; run them apart"
                 entry.demote(LEFT_OUT, "standard-left-out", reason)
-            elif entry.code in ("poor-fit", "peak-cut"):
+            elif entry.misshapen or entry.code == "peak-cut":
                 entry.error = math.hypot(entry.error, _DISTORTED)
