@@ -129,7 +129,8 @@ def section() -> str:
                 "solvent peaks of both signs.",
             ]
         ),
-        "Correction repairs the width and the shape. Mn and Mw stay as uncertain as the listed "
-        "masses and the flow make them, which a flow marker helps most.",
+        "Correction repairs the width and the shape. Mw stays as uncertain as the listed masses "
+        "and the flow make it, which a flow marker helps. A bed whose slope ripples between the "
+        "standards leaves the interval of Đ too narrow, unless wide standards have widened it.",
     ]
     return "\n\n".join(parts) + "\n"

@@ -10,6 +10,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 TOPICS = (
+    "mismatch",
     "correction",
     "single_detector",
     "standards",

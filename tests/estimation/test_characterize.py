@@ -29,7 +29,9 @@ def test_cocktails_with_wide_standards(wide):
     found = characterize(made.standards)
     assert {i for i, status in enumerate(statuses(found)) if status != "used"} == made.wide
     assert made.width_error(found) < 0.04
-    assert max(abs(returned_mp(found, p, 0)) for p in made.polymers) < 0.007
+    true = sf.Instrument(CALIBRATION, BROADENING)
+    ours, best = ([returned_mp(i, p, 0) for p in made.polymers] for i in (found, true))
+    assert ours == pytest.approx(best, abs=0.004)
     assert not found.warnings
 
 

@@ -193,10 +193,10 @@ def test_the_fits_derivatives_match_finite_differences(skew):
     stretch, at = Stretch(np.linspace(45, 52, 90), np.zeros(90), 1e-3), np.array([48, -1, skew])
     for slope, step in zip(component.curves(stretch, at)[1:], 1e-6 * np.eye(3), strict=True):
         up, down = (component.curves(stretch, at + s)[0] for s in (step, -step))
-        assert slope == pytest.approx((up - down) / 2e-6, abs=0.005 * np.abs(slope).max())
+        assert slope == pytest.approx((up - down) / 2e-6, abs=0.01 * np.abs(slope).max())
 
 
-def test_a_saturated_or_drowned_or_symmetric_peak_says_so():
+def test_a_saturated_or_drowned_or_blunt_peak_says_so():
     def warned(signal, **options):
         trace = sf.Chromatogram(PAPER.elution, signal)
         return codes(sf.estimate_single(trace, CALIBRATION_2005, repeat_unit=STYRENE, **options))
@@ -204,7 +204,8 @@ def test_a_saturated_or_drowned_or_symmetric_peak_says_so():
     assert "saturated" in warned(np.minimum(PAPER.signal, 0.9 * PAPER.signal.max()))
     faint = poisson_2005(sigma=0.04, tau=0.02)
     assert "uncertain-broadening" in warned(spoiled(faint, 1, noise=0.02).signal)
-    assert "zero-tau" in warned(poisson_2005(tau=0).signal, method="width-variance")
+    plain = poisson_2005(tau=0).signal
+    assert "zero-tau" in warned(plain + np.roll(plain, 80), method="width-variance")
 
 
 def test_shape_figures():

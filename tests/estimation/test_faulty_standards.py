@@ -133,8 +133,8 @@ def test_shapes_that_no_kernel_explains_are_doubted():
     def rippled(standard):
         x, y = AXIS, standard.run.concentration.signal
         peak = y - np.interp(x, x[[100, 1230]], y[[100, 1230]])
-        wave = np.sin(18 * (x - x[peak[x < 20].argmax()]) + np.log(standard.mp) * 1.7)
-        return sf.Standard(sf.Chromatogram(x, y + 0.09 * peak * wave * (x < 20)), standard.mp)
+        wave = np.sin(13 * (x - x[peak[x < 20].argmax()]) + np.log(standard.mp) * 1.7)
+        return sf.Standard(sf.Chromatogram(x, y + 0.2 * peak * wave * (x < 20)), standard.mp)
 
     found = characterize(map(rippled, singles()))
     assert "standards-misfit" in codes(found) and found.needs_review

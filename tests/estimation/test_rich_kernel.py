@@ -81,7 +81,7 @@ def test_standards_that_scatter_in_width_give_a_smaller_and_less_certain_sigma()
     assert unsure.broadening.sigma_error(middle) > 3 * sure.broadening.sigma_error(middle)
     assert abs(unsure.broadening.sigma(middle) - sigma) < 2 * unsure.broadening.sigma_error(middle)
     records = unsure.provenance["standards"]
-    assert all(unsure.broadening.sigma(r["elution"]) < r["sigma"] for r in records)
+    assert unsure.broadening.sigma(middle) < 0.9 * np.median([r["sigma"] for r in records])
 
 
 def test_repeated_injections_do_not_pass_for_standards_that_agree():

@@ -135,7 +135,7 @@ def characterize_table(
         except InputError as error:
             raise InputError(error.cause, table, row.line) from None
         sources.append({"file": str(row.path)})
-        notices += [Notice(n.code, f"{row.path.name}: {n.message}") for n in run.warnings]
+    notices += _remarks_on({path: run for path, run in runs.items() if isinstance(run, Run)})
     try:
         found = characterize(standards, **settings)
     except SecFastError:
@@ -150,6 +150,15 @@ def characterize_table(
     }
     warnings = (*dict.fromkeys(notices), *found.warnings)
     return replace(found, provenance=provenance, warnings=warnings)
+
+
+def _remarks_on(runs: dict[Path, Run]) -> list[Notice]:
+    """The readers' warnings, each once, with the files that it concerns."""
+    names: dict[Notice, list[str]] = {}
+    for path, run in runs.items():
+        for notice in run.warnings:
+            names.setdefault(notice, []).append(path.name)
+    return [Notice(n.code, f"{', '.join(files)}: {n.message}") for n, files in names.items()]
 
 
 def save_instrument(instrument: Instrument, output: Path, *, plot: bool) -> list[Path]:

@@ -33,6 +33,11 @@ def describe_instrument(instrument: Instrument) -> Iterator[tuple[str, str]]:
     for other in list(instrument.provenance.get("detectors", {}).values())[1:]:
         volume = with_error(other["volume"], other["error"])
         yield f"Inter-detector volume of {other['channel']!r}", f"{volume} {unit}"
+    if instrument.gain:
+        text = f"{instrument.gain:.5g}" + f" ± {instrument.gain_error:.1%}" * bool(
+            instrument.gain_error
+        )
+        yield "Gain", text + (f", at a dn/dc of {instrument.dndc:g}" if instrument.dndc else "")
     if instrument.cell:
         yield (
             "Cell broadening",

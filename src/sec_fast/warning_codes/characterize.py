@@ -8,7 +8,7 @@ REVIEW: dict[str, str] = {
     "their Mp. Look at the instrument's plot.",
     "standards-disagree": "Half the standards or more are left out, so the calibration may be "
     "wrong. Check the list against the files.",
-    "standards-misfit": "The model misses most standards' shapes by over 2%. Check for overload "
+    "standards-misfit": "The kernel misses most standards' shapes by over 2%. Check for overload "
     "and dead volume.",
 }
 REMARKS: dict[str, str] = {
@@ -19,8 +19,8 @@ REMARKS: dict[str, str] = {
     "degree-lowered": "The standards allow a falling calibration of a lower degree only. Run more.",
     "doubtful-tau": "A published method's correlation is outside its range, so tau is rough. Use "
     "the fit.",
-    "end-standard-off": "The calibration misses its first or last standard by over 20%. Masses "
-    "at that end are rough.",
+    "end-standard-off": "The calibration misses an end standard or an oligomer by over 20%. "
+    "Masses at that end are rough.",
     "few-standards": "Fewer than three standards set the broadening. Run more.",
     "repeat-unit-assumed": "The standards are taken to be polystyrene. For another polymer give "
     "the repeat unit.",

@@ -21,6 +21,7 @@ from sec_fast.model.polynomial import from_reduced
 _LN10 = math.log(10)
 _SCATTERS = np.geomspace(0.002, 0.5, 11)  # of ln M
 _USUAL_SCATTER = 0.02, 1.2  # median, and the standard deviation of its log
+_LEAST_ERROR = 0.001  # of a peak's place, in ln M
 _FLOWS = np.geomspace(5e-5, 1.2e-2, 9)
 _USUAL_FLOW = {False: (1.2e-3, 0.9), True: (1.5e-4, 0.8)}  # without a marker, and with one
 # A ripple's size in ln M, its length in half ranges of three in ln M, and its prior chance. The
@@ -141,10 +142,9 @@ def _belief(points: Points, aligned: bool) -> _Belief:
     shared = np.outer(by_flow, by_flow) * (points.run[:, None] == points.run)
 
     scatter, flow = np.array(list(itertools.product(_SCATTERS, _FLOWS))).T
-    noise = flow[:, None, None] ** 2 * shared + np.diag(points.error**2)
+    noise = flow[:, None, None] ** 2 * shared + np.diag(points.error**2 + _LEAST_ERROR**2)
     # Repeated injections of a standard share the error of its listed mass.
-    listed = 0.98 * (points.mass[:, None] == points.mass) + 0.02 * np.eye(count)
-    noise += scatter[:, None, None] ** 2 * listed
+    noise += scatter[:, None, None] ** 2 * (points.mass[:, None] == points.mass)
     deviance = (np.log(scatter / _USUAL_SCATTER[0]) / _USUAL_SCATTER[1]) ** 2
     deviance += (np.log(flow / _USUAL_FLOW[aligned][0]) / _USUAL_FLOW[aligned][1]) ** 2
     parts = []

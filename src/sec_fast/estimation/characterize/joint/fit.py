@@ -31,7 +31,7 @@ _WIDE_MISFIT = 0.003  # the least, for a peak that is all polymer: its shape is 
 # What each part must gain in chi-square, and its least size to be worth keeping.
 _REMAINDER_GAIN, _LEAST_REMAINDER = 30.0, 0.004
 _SLOW_GAIN, _LEAST_SLOW = 9.0, 0.008  # its share of the kernel's variance
-_BEND_GAIN, _LEAST_BEND = 2.0, 0.005
+_BEND_GAIN, _LEAST_BEND = 6.0, 0.005
 _STRETCH_GAIN = 2.0  # it costs no parameter
 _ROUGH, _FINE = 3.0, 0.1
 
