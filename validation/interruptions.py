@@ -13,6 +13,7 @@ import sec_fast as sf
 from validation.archive import INSTRUMENT, write_archive
 
 _LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+_SECONDS_TO_START = 120
 _BAD = (b"", b"\0\1\2" * 99, b"Volume (mL),RI\n1,2\n2,nan\n3,4\n4,5\n", b"A note, not a run.\n")
 # The command, which waits at a given count of files until its input closes. A shell starts a
 # background job with Ctrl-C ignored, and that would be inherited.
@@ -66,9 +67,10 @@ class Cluster:
         self._stack, self._folder = stack, Path(stack.enter_context(tempfile.TemporaryDirectory()))
         self.workers: list[subprocess.Popen] = []
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", "address.json")
-        self.address = None
+        self.address, deadline = None, time.monotonic() + _SECONDS_TO_START
         while self.address is None:
-            assert self.scheduler.poll() is None, "the scheduler did not start"
+            is_starting = self.scheduler.poll() is None and time.monotonic() < deadline
+            assert is_starting, "the scheduler did not start"
             try:
                 self.address = json.loads((self._folder / "address.json").read_text())["address"]
             except (OSError, ValueError):
@@ -82,7 +84,7 @@ class Cluster:
         options = self.address, "--no-nanny", "--nthreads", "1", "--local-directory", "."
         self.workers += [self._start("worker", *options) for _ in range(count - len(self.workers))]
         with Client(self.address, set_as_default=False) as client:
-            client.wait_for_workers(count, timeout=300)
+            client.wait_for_workers(count, timeout=_SECONDS_TO_START)
             client.run(exec, "import sec_fast.archive.running", {})
 
     def kill_worker(self) -> None:
