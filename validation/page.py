@@ -11,11 +11,24 @@ from threadpoolctl import threadpool_limits
 
 TOPICS = (
     "mismatch",
+    "awkward",
     "correction",
+    "intervals",
     "single_detector",
     "standards",
     "objective",
     "detectors",
+    "detector_exports",
+    "formats",
+    "interruptions",
+)
+    "correction",
+    "intervals",
+    "single_detector",
+    "standards",
+    "objective",
+    "detectors",
+    "detector_exports",
     "formats",
     "interruptions",
 )

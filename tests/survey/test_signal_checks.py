@@ -80,3 +80,10 @@ def test_an_undersampled_peak_is_called_so(step, limits):
     except sf.InputError as error:
         said = str(error)
     assert "undersampled" in said
+
+
+def test_a_bridged_spike_is_no_undersampled_peak():
+    signal = bell(0.6) + noise(1e-3, 0)
+    signal[X.searchsorted(16.9)] += 5
+    result = sf.distribution(sf.Chromatogram(X, signal), CALIBRATION)
+    assert [notice.code for notice in result.warnings] == ["spikes-removed"]

@@ -9,8 +9,9 @@ import numpy as np
 from sec_fast._core._points import outline
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.checks import Array, Limits
-from sec_fast.model.chromatogram import Chromatogram
+from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.survey.noise import point_noise
+from sec_fast.survey.resample import on_own_axis
 from sec_fast.survey.steps import Survey
 
 _AEROSOL = re.compile(r"(?<![a-z])(elsd?|n?qad|cad)(?![a-z])|evapora|aerosol|corona", re.IGNORECASE)
@@ -24,7 +25,9 @@ _NEAR_TOP, _FLAT_TOP = 0.02, 0.3
 def check_signal(
     chromatogram: Chromatogram, trace: Survey, kernel_width: Callable[[float], Any] | None = None
 ) -> tuple[Notice, ...]:
-    """What is wrong with the signal between the limits."""
+    """What is wrong with the signal between the limits, once the survey has bridged its spikes."""
+    if any(notice.code == "spikes-removed" for notice in trace.warnings):
+        chromatogram = derived(chromatogram, on_own_axis(chromatogram, trace.elution, trace.raw))
     return check_between(chromatogram, trace.limits, trace.polarity, kernel_width)
 
 
