@@ -94,6 +94,16 @@ def test_a_stored_peak_on_a_solvent_dip_costs_only_itself(file):
     assert found.needs_review
 
 
+def test_a_blank_with_its_own_levels_changes_no_mass(file):
+    run = read(file)
+    levels = {name: np.full(len(c), 0.1 * c.signal.max()) for name, c in run.items()}
+    blank = {
+        n: sf.Chromatogram(c.elution, levels[n], c.detector, "min", name=n) for n, c in run.items()
+    }
+    plain, found = sf.distribution(run), sf.distribution(run, blank=sf.Run(blank))
+    assert (found.mn, found.mw) == pytest.approx((plain.mn, plain.mw), rel=0.01)
+
+
 def test_a_templates_baselines_and_peaks_are_not_used(file):
     run = read(file, Experiment(files.NARROW))
     assert (run.limits, run.baseline, run.stored_peaks) == (None, None, ())

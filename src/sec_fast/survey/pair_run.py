@@ -113,7 +113,8 @@ def survey_pair(
     spacing = spacing_for(
         instrument, first, second, unit, optics=optics, volume=interdetector, cell=cell
     )
-    stored = isinstance(settled.baseline, StoredBaseline)
+    # A blank brings its own level, so the operator's baseline then no longer holds.
+    stored = isinstance(settled.baseline, StoredBaseline) and not isinstance(blank, Run)
     levelled = stored and optics is not None and second.name in optics.levelled
 
     def aligned(signal: Chromatogram) -> Chromatogram:
