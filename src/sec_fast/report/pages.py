@@ -3,6 +3,8 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
+from sec_fast.report.averages_text import average_text, interval_text
+
 if TYPE_CHECKING:
     from jinja2 import Environment, Template
 
@@ -36,9 +38,5 @@ def _environment() -> "Environment":
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["average"] = average_text
+    environment.filters |= {"average": average_text, "interval": interval_text}
     return environment
-
-
-def average_text(value: float | None, name: str = "mn") -> str:
-    return "" if value is None else format(value, ".3f" if name == "dispersity" else ",.0f")

@@ -8,6 +8,7 @@ from sec_fast.cli.printing.text import print_table, print_warnings, printable
 from sec_fast.model.correction import Correction
 from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.stored_method import StoredPeak
+from sec_fast.report.averages_text import average_text, interval_text
 
 _LABELS = {"mn": "Mn", "mw": "Mw", "mz": "Mz", "mp": "Mp", "dispersity": "Mw/Mn"}
 # Features under this share of the polymer's area are in the record, but not worth a line.
@@ -43,7 +44,7 @@ def _distributions(result: Correction | Distribution) -> dict[str, Distribution]
 
 
 def _shown(name: str, value: float | None) -> str:
-    return "" if value is None else f"{value:.4f}" if name == "dispersity" else f"{value:,.0f}"
+    return average_text(value, name, decimals=4)
 
 
 def _print_conditions(result: Correction | Distribution) -> None:
@@ -79,7 +80,7 @@ def _print_averages(
             [
                 label,
                 *(_shown(name, getattr(distribution, name)) for distribution in kinds.values()),
-                " to ".join(_shown(name, end) for end in last.interval(name)),
+                interval_text(last.interval(name), name, decimals=4, to=" to "),
                 *(_shown(name, _average(values, name)) for values in beside.values()),
             ]
         )

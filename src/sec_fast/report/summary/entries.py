@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from sec_fast.report.pages import average_text
+from sec_fast.report.averages_text import average_text, interval_text
 from sec_fast.report.rows import Row, name_of, notices_of, shares_of
 
 AVERAGES = {"mn": "Mn", "mw": "Mw", "dispersity": "Đ"}
@@ -60,4 +60,4 @@ def _average(values: Row, name: str, column: str) -> Cell:
     figure = average_text(values.get(column), name)
     if (low := values.get(f"{column}_low")) is None:
         return figure, ""
-    return figure, f"{average_text(low, name)}–{average_text(values[f'{column}_high'], name)}"
+    return figure, interval_text((low, values[f"{column}_high"]), name)
