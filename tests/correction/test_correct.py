@@ -220,7 +220,9 @@ def test_a_broadening_wider_than_the_trace_is_refused(widths, method):
 
 
 def test_a_kernel_that_cannot_make_the_peak_is_a_poor_fit():
-    fronting = sf.Chromatogram(X, dense.emg(X - 16, 0.08, -0.5))
+    fronting = sf.Chromatogram(
+        X, dense.emg(X - 16, 0.08, -0.5) + np.random.default_rng(0).normal(0, 0.001, X.size)
+    )
     result = sf.correct(fronting, sf.Broadening(0.08, 0.3), CALIBRATION)
     assert "poor-fit" in codes(result) and result.needs_review
 

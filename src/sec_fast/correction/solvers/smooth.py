@@ -117,8 +117,9 @@ def invert_smooth(trace: Survey, broadening: Broadening, end: int | None = None)
     free = slice(start - grid.start, min(stop - grid.start, end or grid.size))
     matrix, band = _operator(broadening, grid, _tail(noise))
     assumed = math.hypot(noise, _KERNEL_ERROR * bend, _NOISE_FLOOR)
+    slack = _SLACK * max(noise, assumed / 10)
     data, rows, solution, fitted, normal, penalty, weight = deconvolve(
-        matrix, measured, inner.start - grid.start, free, assumed, points, _SLACK * noise
+        matrix, measured, inner.start - grid.start, free, assumed, points, slack
     )
     return built(
         SmoothInverse,
