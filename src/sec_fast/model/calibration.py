@@ -85,10 +85,13 @@ class Calibration:
                 f"too few points: a calibration of degree {degree} needs {degree + 1} standards "
                 f"at different elutions, not {distinct}"
             )
-        curve = np.polynomial.Polynomial.fit(x, log_m, degree, w=w).convert()
-        residuals = log_m - curve(x)
+        middle, half = float(x.max() + x.min()) / 2, float(np.ptp(x)) / 2
+        design = np.vander((x - middle) / half, degree + 1, increasing=True)
+        reduced = np.linalg.lstsq(design * w[:, None], log_m * w, rcond=None)[0]
+        coefficients = polynomial.from_reduced(degree + 1, middle, half) @ reduced
+        residuals = log_m - design @ reduced
         errors = _fit_errors(x, w, residuals, degree)
-        return cls(curve.coef, (x.min(), x.max()), unit, residuals=residuals, errors=errors)
+        return cls(coefficients, (x.min(), x.max()), unit, residuals=residuals, errors=errors)
 
     def log_molar_mass(self, elution: ArrayLike) -> Array:
         """log10 M."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.polynomial.polynomial import polyval
 
 from sec_fast.model.checks import Array
 from sec_fast.survey.narrow_peaks import Candidate
@@ -21,6 +22,7 @@ _MINOR = 2.25  # a standard dwarfed by its neighbours; twice that if it is tiny
 _RECURRING = 4.0  # a standard where every other run has a peak too
 _TERM = 1.5  # one more term of the calibration
 _LATER = 0.02  # each place further back in a run, which settles ties for the earlier peak
+_SAME_LINE = 0.12  # in log10 M
 _MAX_LINES = 120
 
 
@@ -57,15 +59,18 @@ def match(
             for j in (i - 1, i + 1)
             if 0 <= j < run.apexes.size
         ]
-    slopes = [
-        (v, m, (n - m) / (w - v))
-        for (v, m), (w, n) in itertools.combinations(pairs, 2)
-        if (n - m) * (w - v) < 0
-    ]
+    first, last = (end((v for v, _ in pairs), default=0.0) for end in (min, max))
+    # Lines that nearly agree at both ends would make the same match.
+    lines = {}
+    for (v, m), (w, n) in itertools.combinations(pairs, 2):
+        if (n - m) * (w - v) < 0:
+            slope = (n - m) / (w - v)
+            ends = tuple(round((m + slope * (end - v)) / _SAME_LINE) for end in (first, last))
+            lines[ends] = v, m, slope
     trials = [plain]
-    for apex, log_mass, slope in slopes[:: 1 + len(slopes) // _MAX_LINES]:
-        line = Polynomial([log_mass - slope * apex, slope])
-        trials.append(tuple(_assign(run, line(run.apexes), 3 * _SCATTER)[1] for run in runs))
+    for apex, log_mass, slope in list(lines.values())[:: 1 + len(lines) // _MAX_LINES]:
+        masses_on = ((run, log_mass + slope * (run.apexes - apex)) for run in runs)
+        trials.append(tuple(_assign(run, line, 3 * _SCATTER)[1] for run, line in masses_on))
     best, seen = (math.inf, plain), set()
     while trials:
         if (trial := trials.pop()) in seen:
@@ -76,6 +81,11 @@ def match(
             best = min(best, (sum(costs) + _TERM * curve.degree(), chosen), key=lambda b: b[0])
             trials.append(chosen)
     return best
+
+
+def least_cost(masses: Sequence[Sequence[float]], peaks: Sequence[Sequence[Candidate]]) -> float:
+    """What no match can undercut, for want of peaks."""
+    return _MISSING * sum(max(len(m) - len(p), 0) for m, p in zip(masses, peaks, strict=True))
 
 
 def _costs(
@@ -125,11 +135,13 @@ def _assign(run: _Run, predicted: Array, scatter: float) -> tuple[float, tuple[i
     states: dict[int, tuple[float, tuple[int | None, ...]]] = {0: (0.0, ())}
     for row in pair:
         following = {j: (cost + _MISSING, (*path, None)) for j, (cost, path) in states.items()}
-        for free, (cost, path) in states.items():
-            for j in range(free, len(row)):
-                total = cost + row[j] + passed[j] - passed[free]
-                if j + 1 not in following or total < following[j + 1][0]:
-                    following[j + 1] = (total, (*path, j))
+        lead = (math.inf, states[0][1])  # the best of the states up to j, less what it has passed
+        for j, own in enumerate(row):
+            if j in states and states[j][0] - passed[j] < lead[0]:
+                lead = (states[j][0] - passed[j], states[j][1])
+            total = lead[0] + own + passed[j]
+            if j + 1 not in following or total < following[j + 1][0]:
+                following[j + 1] = (total, (*lead[1], j))
         states = following
     return min(states.values(), key=lambda state: state[0])
 
@@ -146,12 +158,14 @@ def _curves(runs: Sequence[_Run], assignment: Assignment) -> list[Polynomial]:
     if distinct < 2:
         return []
     apexes, log_masses = np.array(points).T
+    domain = np.array([apexes.min(), apexes.max()])
+    reduced = (2 * apexes - domain.sum()) / np.ptp(domain)
     curves = []
-    for degree in range(1, min(3, max(distinct - 2, 1)) + 1):
-        weight = np.ones(apexes.size)
+    for terms in range(2, min(3, max(distinct - 2, 1)) + 2):
+        design, weight = np.vander(reduced, terms, increasing=True), np.ones(apexes.size)
         for _ in range(3):
-            curve = Polynomial.fit(apexes, log_masses, degree, w=weight, full=True)[0]
-            weight = (1 + ((log_masses - curve(apexes)) / _SCATTER) ** 2) ** -0.5
-        if np.all(np.diff(curve.linspace(30)[1]) < 0):
-            curves.append(curve)
+            fit = np.linalg.lstsq(design * weight[:, None], log_masses * weight, rcond=None)[0]
+            weight = (1 + ((log_masses - design @ fit) / _SCATTER) ** 2) ** -0.5
+        if np.all(np.diff(polyval(np.linspace(-1, 1, 30), fit)) < 0):
+            curves.append(Polynomial(fit, domain))
     return curves

@@ -8,7 +8,7 @@ import numpy as np
 
 from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation.characterize.curve import Curve, Points, fit_curve
-from sec_fast.estimation.characterize.matching import Assignment, match
+from sec_fast.estimation.characterize.matching import Assignment, least_cost, match
 from sec_fast.estimation.characterize.states import (
     LEFT_OUT,
     Injection,
@@ -19,7 +19,7 @@ from sec_fast.estimation.characterize.states import (
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.standard import Standard, cocktails, label
-from sec_fast.survey.narrow_peaks import Candidate, find_narrow_peaks
+from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks, find_narrow_peaks
 from sec_fast.survey.signal_checks import check_between
 
 _OUTLIER_LOG_M, _OUTLIER_SCORE = 0.1, 7.0
@@ -117,9 +117,12 @@ def _no_calibration(entries: Sequence[StandardState]) -> EstimationError:
 def _upright_match(injections: list[Injection]) -> Assignment:
     """Match peaks that point up or down, whichever suits better, and turn the runs upright."""
     masses = [[entry.standard.mp for entry in injection.entries] for injection in injections]
-    trials = []
+    trials: list[tuple[float, list[NarrowPeaks], Assignment]] = []
     for runs in ([i.run for i in injections], [i.run.flipped() for i in injections]):
-        cost, assignment = match(masses, [run.up for run in runs])
+        peaks = [run.up for run in runs]
+        if trials and least_cost(masses, peaks) >= trials[0][0]:
+            break
+        cost, assignment = match(masses, peaks)
         for run, chosen in zip(runs, assignment, strict=True):
             # Polymer comes first, so a sizeable dip ahead of a standard counts against a match.
             for peak in (run.up[j] for j in chosen if j is not None):

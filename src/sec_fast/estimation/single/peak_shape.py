@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sec_fast.model.emg import emg
+from sec_fast.model.emg import emg, emg_mode
 
 
 @dataclass(frozen=True)
@@ -27,11 +27,11 @@ class ShapeFigures:
 
 def shape_figures(elution: float, sigma: float, tau: float) -> ShapeFigures:
     variance = sigma**2 + tau**2
-    offsets = math.sqrt(variance) * np.linspace(-4, 4, 8001)
-    density = emg(offsets, sigma, tau)
-    top = int(np.argmax(density))
-    front = -np.interp(density[top] / 10, density[: top + 1], offsets[: top + 1] - offsets[top])
-    back = np.interp(-density[top] / 10, -density[top:], offsets[top:] - offsets[top])
+    top, reach = float(emg_mode(sigma, tau)), math.sqrt(variance) * np.linspace(0, 4, 400)
+    front, back = (
+        np.interp(math.log(10), np.log(side[0] / np.maximum(side, 1e-300)), reach)
+        for side in emg(top + np.array([-reach, reach]), sigma, tau)
+    )
     return ShapeFigures(
         variance,
         2 * tau**3 / variance**1.5,
