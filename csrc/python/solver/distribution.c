@@ -43,15 +43,21 @@ void secf_beyond(const double *signal, const double *log_m, size_t n, double tot
 void secf_distribution(const double *signal, const double *log_m, const double *slope, size_t n,
                        double total, double step, double *curves) {
     double *ascending = curves, *shares = curves + n, *density = curves + 2 * n;
-    double *cumulative = curves + 3 * n, below = cumulative[0] = 0;
+    double *cumulative = curves + 3 * n, below = cumulative[0] = 0, most = 0;
+    /* Where the calibration levels out, the density stays finite. */
+    const double least_fall = 1e-9 * (log_m[0] - log_m[n - 1]), per_total = 1 / total;
+    for (size_t i = 0; i < n; i++) ascending[i] = log_m[n - 1 - i];
+    for (size_t i = 0; i < n; i++) shares[i] = signal[n - 1 - i] * per_total;
     for (size_t i = 0; i < n; i++) {
-        ascending[i] = log_m[n - 1 - i];
-        shares[i] = signal[n - 1 - i] / total;
-        density[i] = shares[i] / (-step * slope[n - 1 - i]);
+        const double fall = -step * slope[n - 1 - i];
+        density[i] = shares[i] / (fall > least_fall ? fall : least_fall);
     }
     for (size_t i = 1; i < n; i++) {
         below += shares[i - 1] + shares[i];
-        cumulative[i] = below > cumulative[i - 1] ? below : cumulative[i - 1];
+        cumulative[i] = most = below > most ? below : most;
     }
-    for (size_t i = 1; i < n; i++) cumulative[i] = cumulative[i] < below ? cumulative[i] / below : 1;
+    for (size_t i = 1; i < n; i++) {
+        const double share = cumulative[i] / below;
+        cumulative[i] = share < 1 && below > 0 ? share : 1;
+    }
 }

@@ -49,7 +49,9 @@ def deconvolve(
 def refine_positive(solution: _Array, factor: int, scale: float) -> _Array:
     """At the points of its boxes, times `scale`, with its area and never below zero."""
 
-def rms_difference(first: _Array, second: _Array) -> float: ...
+def misfit(measured: _Array, fitted: _Array) -> float:
+    """The rms of their difference, over the highest measured point."""
+
 def respond(
     normal: _Array,
     penalty: _Array,
@@ -79,6 +81,9 @@ def averages(
 
     None unless log M falls all along.
     """
+
+def end_levels(signal: _Array, count: int) -> tuple[float, float]:
+    """The means of the first and the last `count` points, over the highest."""
 
 def beyond(
     signal: _Array,

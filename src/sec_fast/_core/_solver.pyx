@@ -19,6 +19,8 @@ cdef extern from "python/solver/solver.h" nogil:
     double secf_box_peak(const double *, size_t, size_t, double *, size_t *)
     void secf_refine_positive(const double *, size_t, size_t, double, double *, double *)
     size_t REFINE_SCRATCH(size_t)
+    size_t secf_highest(const double *, size_t)
+    void secf_box_means(const double *, size_t, size_t, double *)
     void secf_beyond(const double *, const double *, size_t, double, double, double *)
     void secf_stencilled(const double *, size_t, size_t, const double *, size_t, double *)
     double secf_dot(const double *, const double *, size_t)
@@ -154,13 +156,14 @@ def refine_positive(solution, factor, double scale):
     return fine
 
 
-def rms_difference(first, second):
-    cdef Doubles a = doubles(first, 1), b = doubles(second, a.size)
-    cdef double total = 0
+def misfit(measured, fitted):
+    cdef Doubles y = doubles(measured, 1), fit = doubles(fitted, y.size)
+    cdef double total = 0, per_height = 1 / y.at[secf_highest(y.at, y.size)], miss
     cdef size_t i
-    for i in range(a.size):
-        total += (a.at[i] - b.at[i]) * (a.at[i] - b.at[i])
-    return sqrt(total / a.size)
+    for i in range(y.size):
+        miss = (y.at[i] - fit.at[i]) * per_height
+        total += miss * miss
+    return sqrt(total / y.size)
 
 
 def respond(normal, penalty, double weight, support, rows, bint with_diagonal=False):
@@ -216,6 +219,14 @@ def averages(signal, log_m):
     if not secf_averages(y.at, m.at, y.size, &found):
         return None
     return found.total, found.mn, found.mw, found.mz, found.clipped, found.negative
+
+
+def end_levels(signal, size_t count):
+    cdef Doubles y = doubles(signal, max(count, 1))
+    cdef double front, back, top = y.at[secf_highest(y.at, y.size)]
+    secf_box_means(y.at, 1, max(count, 1), &front)
+    secf_box_means(y.at + y.size - max(count, 1), 1, max(count, 1), &back)
+    return front / top, back / top
 
 
 def beyond(signal, log_m, size_t start, size_t stop, double total, double highest, double lowest):

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from sec_fast._core._solver import rms_difference, width_at_half_height
+from sec_fast._core._solver import misfit as misfit_of
+from sec_fast._core._solver import width_at_half_height
 from sec_fast.correction.minor_peaks import Pairs, doubtful_peaks, peak_notices
 from sec_fast.correction.solvers.boxes import varies, widths_at
 from sec_fast.correction.solvers.inverse import Inverse
@@ -16,7 +17,7 @@ def diagnose(inverse: Inverse, limits: Limits, span: Limits) -> tuple[tuple[Noti
     """The notices, and each doubtful peak with its valley."""
     inside = inverse.grid.boxes_within(limits)
     measured = inverse.data[inside]
-    misfit = rms_difference(measured, inverse.fitted[inside])
+    misfit = misfit_of(measured, inverse.fitted[inside])
     notices = _too_wide(inverse, measured)
     if not notices and misfit > 0.01 + 2 * inverse.noise:
         message = (
@@ -24,7 +25,7 @@ def diagnose(inverse: Inverse, limits: Limits, span: Limits) -> tuple[tuple[Noti
             "height (rms). Check sigma, tau, the baseline and the limits."
         )
         notices = (Notice("poor-fit", message),)
-    doubtful = doubtful_peaks(inverse, span, misfit)
+    doubtful = doubtful_peaks(inverse, span, misfit, fits=not notices)
     notices += peak_notices(inverse, doubtful, misfit) + _set_aside(inverse)
     return notices + _outside_broadening(inverse, inside, limits), doubtful
 

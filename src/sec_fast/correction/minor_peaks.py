@@ -15,17 +15,20 @@ from sec_fast.model.checks import Array, Limits
 _PROMINENCE = 0.025
 _SUPPORTED = 2.5  # standard errors
 _SHOULDER = 0.5  # of the highest peak
-# A doubtful peak stands at most this many of the band's standard errors above its valley.
-_IN_BAND = 1.6
+# On the grid, a doubtful peak stands at most this many of the band's standard errors high.
+_IN_BAND = 1.3
 
 Pairs = list[tuple[int, int]]
 
 
-def doubtful_peaks(inverse: Inverse, span: Limits, misfit: float) -> Pairs:
-    """Those that stand above their valleys by no more than noise and the kernel explain."""
+def doubtful_peaks(inverse: Inverse, span: Limits, misfit: float, *, fits: bool) -> Pairs:
+    """Those that stand above their valleys by no more than noise and the kernel explain.
+
+    Unless the kernel `fits` the data, it could explain any.
+    """
     inside = inverse.grid.boxes_within(span)
     pairs, contrasts = minor_peaks(inverse.solution, inside.start, inside.stop, _PROMINENCE)
-    if not pairs:
+    if not (pairs and fits):
         return pairs
     supported = _supported(inverse, contrasts, misfit)
     return [pair for pair, real in zip(pairs, supported, strict=True) if not real]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sec_fast._core._solver import rms_difference
+from sec_fast._core._solver import misfit
 from sec_fast.correction.diagnosis import diagnose
 from sec_fast.correction.evaluation import (
     as_input,
@@ -85,9 +85,7 @@ def _band(run: SurveyedRun, inverse: Inverse, span: Limits, doubtful: Pairs) -> 
 
 
 def _misfit(trace: Survey, inverse: Inverse) -> float:
-    measured = trace.signal[trace.window]
-    height = measured.max()
-    return rms_difference(measured / height, inverse.fitted_at(trace.window) / height)
+    return misfit(trace.signal[trace.window], inverse.fitted_at(trace.window))
 
 
 def _with_new_codes(others: tuple[Notice, ...], own: tuple[Notice, ...]) -> tuple[Notice, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from sec_fast.correction.evaluation import corrected_of, points_within, shown_of, uncorrected_of
 from sec_fast.correction.propagation import Part
@@ -11,7 +12,7 @@ from sec_fast.errors import InputError
 from sec_fast.model import checks
 from sec_fast.model.checks import Limits
 from sec_fast.model.deferred import Later
-from sec_fast.model.distribution import Peak
+from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.survey.findings import Feature
 from sec_fast.survey.run import SurveyedRun
 from sec_fast.survey.steps import Survey
@@ -61,25 +62,37 @@ def peaks_of(
         if given is None:
             spans = _parted_at_valleys(spans, found, inverse)
         whole = _area(trace, [inverse.span_of(region) for region in regions], inverse)
-        after = [_area(trace, [span], inverse) / whole for span in spans]
+        after = [_area(trace, [span], inverse) / whole if whole > 0 else 0.0 for span in spans]
     shown, peaks = shown_of(run), []
     for part, span, plain, share in zip(parts, spans, before, after, strict=True):
         if given is not None and plain <= 0:
             low, high = part.limits
             raise InputError(f"no peak: the signal has no positive area from {low:g} to {high:g}")
-        uncorrected = corrected = None
+        uncorrected: Distribution | Later[Distribution | None] | None = None
+        corrected = None
         own, piece = shown | {"limits": part.limits}, None if lone else part
         if run.apex_calibration is not None and plain > 0:
-            uncorrected = Later(uncorrected_of, run, (), piece, **own)
+            if given is None:
+                uncorrected = Later(_if_any, uncorrected_of, run, (), piece, **own)
+            else:  # so that a peak where the calibration fails is refused at once
+                uncorrected = uncorrected_of(run, (), piece, **own)
         if run.calibration is not None and inverse is not None and share > 1e-9:
-            corrected = Later(corrected_of, run, inverse, span, (), piece, **own)
-        if given is not None and uncorrected is not None:
-            uncorrected()  # so that a peak where the calibration fails is refused at once
+            corrected = Later(_if_any, corrected_of, run, inverse, span, (), piece, **own)
         peaks.append(Peak("polymer", part.limits, share, plain, uncorrected, corrected))
     for feature in others:
         share = abs(feature.area) / area
         peaks.append(Peak(feature.role, feature.limits, share, share))
     return tuple(peaks if given else sorted(peaks, key=lambda peak: peak.limits))
+
+
+def _if_any(
+    evaluate: Callable[..., Distribution], *given: Any, **shown: Any
+) -> Distribution | None:
+    """A peak that has no area left, or no masses, has no figures. The whole's were checked."""
+    try:
+        return evaluate(*given, **shown)
+    except InputError:
+        return None
 
 
 def _parts(features: list[Feature], limits: Limits) -> list[Part]:

@@ -80,9 +80,8 @@ def distribution_of(
 
 def _curves(slices: Slices, total: float) -> Array:
     elution, signal, log_m, calibration = slices
-    step = float(elution[-1] - elution[0]) / (elution.size - 1)
-    slope = np.minimum(calibration.slope(elution), 1e-9 * (log_m[-1] - log_m[0]) / step)
-    return read_only(_solver.distribution(signal, log_m, slope, total, step))
+    step = (elution.item(-1) - elution.item(0)) / (elution.size - 1)
+    return read_only(_solver.distribution(signal, log_m, calibration.slope(elution), total, step))
 
 
 def _row(curves: Later[Array], index: int) -> Array:
@@ -93,12 +92,8 @@ def _row(curves: Later[Array], index: int) -> Array:
 def _reach(slices: Slices) -> Reach:
     elution, signal, log_m, calibration = slices
     least, most = 10 ** log_m.item(-1), 10 ** log_m.item(0)
-    ends = max(signal.size // 100, 1)
-    level = _CUT * ends * signal.max()
-    uncut = (
-        least if signal[-ends:].sum() > level else 0.0,
-        most if signal[:ends].sum() > level else math.inf,
-    )
+    front, back = _solver.end_levels(signal, max(signal.size // 100, 1))
+    uncut = least if back > _CUT else 0.0, most if front > _CUT else math.inf
     if calibration.limits is not None and calibration.limits[1] < elution[-1]:
         # Rounding must not hide the mass of the last standard itself.
         least = float(calibration.molar_mass(calibration.limits[1])) * (1 - 1e-9)

@@ -13,7 +13,7 @@ AVERAGES = ("mn", "mw", "mz", "mp", "dispersity")
 REMEDIES = {
     "noise": "inject more, or average several runs",
     "baseline": "let the detector settle, or subtract a blank",
-    "limits": "look at the plot and give the limits",
+    "limits": "look at the plot, and set the limits where the polymer ends",
     "broadening": "characterize with narrower standards, or with a molar mass detector",
     "calibration": "run more standards, over the sample's whole range",
     "flow": "add a flow marker to the standards and the samples",
