@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import sec_fast as sf
 from sec_fast import simulate
@@ -168,3 +170,28 @@ def test_the_instrument_keeps_its_flow_marker_and_applies_it():
     partly = characterize(map(sf.Standard, traces, MASSES), flow_marker=23.2)
     assert codes(partly) == {"standard-without-marker"}
     assert partly.flow_error > found.flow_error
+
+
+def odd_standards(seed):
+    """Two to five peaks of any width, noise, gain and sampling, alone or in one run."""
+    rng = np.random.default_rng(seed)
+    x = np.linspace(0, 10, int(10 ** rng.uniform(1.2, 3.2))) + rng.choice([-3, 0, 300])
+    places = np.sort(rng.uniform(x[0], x[-1], rng.integers(2, 6)))
+    peaks = [sf.emg(x - place, 10 ** rng.uniform(-1.6, 0), rng.normal(0, 0.3)) for place in places]
+    masses = 10 ** (6 - rng.uniform(0.1, 0.5) * (places - x[0]))
+    noise, gain = rng.choice([0, 1e-3, 0.1]), rng.choice([-1e-12, 1, 1e15])
+    signals = [gain * (peak + noise * rng.normal(size=x.size)) for peak in peaks]
+    signals = [sum(signals)] * len(signals) if rng.random() < 0.4 else signals
+    return [sf.Standard(sf.Chromatogram(x, y), m) for y, m in zip(signals, masses, strict=True)]
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10_000))
+def test_any_runs_give_an_instrument_that_can_be_saved_or_a_named_error(tmp_path_factory, seed):
+    try:
+        found = characterize(odd_standards(seed))
+    except sf.EstimationError as error:
+        assert "standard" in str(error)
+    else:
+        found.save(path := tmp_path_factory.mktemp("odd") / "instrument.json")
+        assert sf.Instrument.load(path) == found

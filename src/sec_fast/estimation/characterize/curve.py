@@ -170,7 +170,7 @@ def _belief(points: Points, aligned: bool) -> _Belief:
         half,
         mean + np.polyval(line, _PLACES),
         second - np.outer(mean, mean),
-        float(weights.sum(axis=0) @ flow),
+        math.sqrt(weights.sum(axis=0) @ flow**2),
         float(weights.sum(axis=0) @ scatter),
     )
 
