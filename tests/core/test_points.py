@@ -29,6 +29,13 @@ def test_an_axis_is_even_until_one_point_strays_by_a_tenth_of_a_step(size, place
     assert _points.even_step(x) is None
 
 
+@given(SIZES, st.integers(-3, 150), st.integers(0, 150))
+def test_points_on_the_limits_count_whatever_the_rounding(size, first, count):
+    x = 0.1 * np.arange(size)
+    found = np.arange(size)[_points.points_between(x, (first / 10, (first + count) / 10))]
+    assert found.tolist() == list(range(max(first, 0), min(first + count + 1, size)))
+
+
 @given(SIZES, st.integers(1, 40), SEEDS)
 def test_box_means_drop_what_is_left_over(size, factor, seed):
     y = noise(size, seed)

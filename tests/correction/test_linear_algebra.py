@@ -82,3 +82,7 @@ def test_stencils_and_spreads(size, length, place, seed):
     assert_allclose(_solver.stencilled(stencils, before, signal), rows, atol=1e-12)
     assert_allclose(_solver.spreads(rows), np.linalg.norm(rows, axis=1))
     assert_allclose(_solver.spreads(rows, rows[:2]), np.linalg.norm(rows @ rows[:2].T, axis=1))
+
+
+def test_every_variant(run_tests_in_variant):
+    run_tests_in_variant(__file__, "tests/core/test_points.py", "-k", "not every_variant")

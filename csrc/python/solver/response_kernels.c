@@ -3,24 +3,38 @@
 
 INLINE size_t origin_of(size_t j) { return j & ~(size_t)(LANES - 1); }
 
-void KERNEL(solve_factored)(const double *factor, const double *inverse_pivots, size_t count,
-                            size_t width, double *z) {
+/* Each lane holds another right-hand side. */
+INLINE void solve_lanes(const double *factor, const double *inverse_pivots, size_t count,
+                        size_t width, double *z) {
     const size_t stride = factor_stride(width), band = width > 3 ? width : 3;
-    const size_t span = round_up((band < count ? band : count) + LANES - 1, LANES);
-    memset(z + count, 0, stride * sizeof *z);
     for (size_t j = 0; j < count; j++) {
-        double *part = z + origin_of(j);
-        const vec multiplier = splat(z[j] * inverse_pivots[j]);
-        for (size_t i = 0; i < span; i += LANES)
-            store(part + i, load(part + i) - multiplier * load(factor + j * stride + i));
+        const double *column = factor + j * stride + (j - origin_of(j));
+        const vec multiplier = load(z + j * LANES) * inverse_pivots[j];
+        double *part = z + j * LANES;
+        UNROLLED_BY_4 for (size_t k = 1; k < (count - j < band ? count - j : band); k++)
+            store(part + k * LANES, load(part + k * LANES) - column[k] * multiplier);
     }
     for (size_t j = count; j-- > 0;) {
-        double *part = z + origin_of(j);
-        vec sum = splat(0);
-        for (size_t i = span; i > 0; i -= LANES)
-            sum += load(factor + j * stride + i - LANES) * load(part + i - LANES);
-        const vec solved = splat((z[j] - sum_lanes(sum)) * inverse_pivots[j]);
-        store(part, blend(lane_numbers() == (double)(j - origin_of(j)), solved, load(part)));
+        const double *column = factor + j * stride + (j - origin_of(j));
+        double *part = z + j * LANES;
+        vec sums[4] = {{0}};
+        /* The newest entries come last. Beyond the band or the end, the factor holds zeros. */
+        for (size_t k = round_up((count - j < band ? count - j : band) - 1, 4); k > 0; k -= 4)
+            UNROLLED for (size_t q = 0; q < 4; q++) sums[q] += column[k - q] * load(part + (k - q) * LANES);
+        store(part, (load(part) - ((sums[0] + sums[1]) + (sums[2] + sums[3]))) * inverse_pivots[j]);
+    }
+}
+
+void KERNEL(solve_factored)(const double *factor, const double *inverse_pivots, size_t count,
+                            size_t width, double *rows, size_t sides, size_t length, double *z) {
+    for (size_t first = 0; first < sides; first += LANES, rows += LANES * length) {
+        const size_t lanes = sides - first < LANES ? sides - first : LANES;
+        memset(z, 0, (count + 4) * LANES * sizeof *z);
+        for (size_t lane = 0; lane < lanes; lane++)
+            for (size_t a = 0; a < count; a++) z[a * LANES + lane] = rows[lane * length + a];
+        solve_lanes(factor, inverse_pivots, count, width, z);
+        for (size_t lane = 0; lane < lanes; lane++)
+            for (size_t a = 0; a < count; a++) rows[lane * length + a] = z[a * LANES + lane];
     }
 }
 

@@ -43,6 +43,21 @@ def even_axis(double first, double last, size_t points):
     return axis
 
 
+cdef size_t first_reaching(Doubles x, double value) noexcept:
+    cdef size_t low = 0, high = x.size, middle
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if x.at[middle] < value else (low, middle)
+    return low
+
+
+def points_between(elution, limits, double steps=1e-6):
+    cdef Doubles x = doubles(elution, 2)
+    cdef double slack = steps * (x.at[1] - x.at[0]), low, high
+    low, high = limits
+    return slice(first_reaching(x, low - slack), first_reaching(x, high + slack))
+
+
 def box_means(values, size_t factor):
     cdef Doubles y = doubles(values)
     means = empty(y.size // factor)

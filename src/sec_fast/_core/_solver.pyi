@@ -58,9 +58,19 @@ def respond(
     weight: float,
     support: _Array | None,
     rows: _Array,
-    with_diagonal: bool = False,
+) -> _Array:
+    """H⁻¹ times each row, where `support` is positive or None."""
+
+def response(
+    matrix: Matrix,
+    normal: _Array,
+    penalty: _Array,
+    weight: float,
+    free: slice,
+    rows: _Array,
+    changes: _Array,
 ) -> tuple[_Array, _Array]:
-    """H⁻¹ times each row, and H⁻¹'s diagonal if asked for, where `support` is positive or None."""
+    """H⁻¹ Gᵀ times each change in the `rows` that count, and H⁻¹'s diagonal; zero beyond `free`."""
 
 def sensitivity(
     matrix: Matrix,
@@ -112,14 +122,13 @@ def spreads(gradients: _Array, changes: _Array | None = None) -> list[float]:
 def widened(
     elution: _Array,
     signal: _Array,
-    start: int,
-    stop: int,
+    inside: slice,
     first: float,
     step: float,
     half: _Array,
     floor: float,
 ) -> tuple[_Array, _Array]:
-    """The signal less and plus `half`, which lies on an even grid, from `start` to `stop`."""
+    """The signal less and plus `half`, which lies on an even grid, at the points `inside`."""
 
 def slow_tail(signal: _Array) -> tuple[int, int]:
     """The last point above zero, and by how many points the peak's tail outruns its front."""

@@ -2,7 +2,7 @@
 """The loops of one correction."""
 
 from libc.math cimport sqrt
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memmove, memset
 
 from sec_fast._core._kernels cimport Matrix, check
 from sec_fast_h cimport sec_fast_matrix
@@ -114,16 +114,21 @@ def support(signal, double noise, double width):
     return start, stop
 
 
+cdef size_t axis_size(Matrix matrix, size_t start, size_t stop) except 0:
+    cdef const Banded *shape = <const Banded *>matrix.plan
+    if shape.rows != shape.columns or not start < stop <= shape.columns:
+        raise ValueError("the data and the unknowns must lie on the matrix's one axis")
+    return shape.columns
+
+
 def deconvolve(
     Matrix matrix not None, measured, size_t offset, slice free, double noise, double kernel_width,
     double slack,
 ):
     cdef Doubles y = doubles(measured, 1)
-    cdef const Banded *shape = <const Banded *>matrix.plan
-    cdef size_t n = shape.columns, start = free.start, stop = free.stop, i
-    if shape.rows != n or offset + y.size > n or not start < stop <= n:
-        raise ValueError("the data and the unknowns must lie on the matrix's one axis")
-    cdef size_t size = stop - start, width = min(shape.width, size)
+    cdef size_t start = free.start, stop = free.stop, n = axis_size(matrix, start, stop), i
+    axis_size(matrix, offset, offset + y.size)
+    cdef size_t size = stop - start, width = min((<const Banded *>matrix.plan).width, size)
     curves, normal, penalty = zeros((4, n)), empty((n, width)), empty((size, 3))
     cdef Doubles block = doubles(curves), band = doubles(normal), p = doubles(penalty)
     cdef double *data = block.at
@@ -166,31 +171,28 @@ def misfit(measured, fitted):
     return sqrt(total / y.size)
 
 
-def respond(normal, penalty, double weight, support, rows, bint with_diagonal=False):
+def respond(normal, penalty, double weight, support, rows):
     cdef Doubles p = doubles(penalty, 3), kept
     cdef size_t size = p.size // 3
     cdef Doubles band = doubles(normal, size)
     cdef banded_system system = banded_system(band.at, p.at, size, band.size // size, weight, 0)
     solved = array(rows, "d", order="C")
-    diagonal = empty(size if with_diagonal else 0)
-    cdef Doubles z = doubles(solved), d = doubles(diagonal)
+    cdef Doubles z = doubles(solved)
     cdef const double *chosen = NULL
     if support is not None:
         kept = doubles(support, size)
         chosen = kept.at
     cdef int status
     with nogil:
-        status = secf_respond(&system, chosen, z.at, z.size // size, d.at if with_diagonal else NULL)
+        status = secf_respond(&system, chosen, z.at, z.size // size, NULL)
     check(status)
-    return solved, diagonal
+    return solved
 
 
 def sensitivity(
     Matrix matrix not None, normal, penalty, double weight, slice free, solution, rows, gradients
 ):
-    cdef size_t n = (<const Banded *>matrix.plan).columns, start = free.start, stop = free.stop
-    if (<const Banded *>matrix.plan).rows != n or not start < stop <= n:
-        raise ValueError("the data and the unknowns must lie on the matrix's one axis")
+    cdef size_t start = free.start, stop = free.stop, n = axis_size(matrix, start, stop)
     cdef size_t size = stop - start, k, i
     cdef Doubles p = doubles(penalty, 3 * size), band = doubles(normal, size)
     cdef Doubles x = doubles(solution, n), counted = doubles(rows, n), g = doubles(gradients)
@@ -211,6 +213,31 @@ def sensitivity(
                 out.at[k * n + i] *= counted.at[i]
     check(status)
     return by_data
+
+
+def response(Matrix matrix not None, normal, penalty, double weight, slice free, rows, changes):
+    cdef size_t start = free.start, stop = free.stop, n = axis_size(matrix, start, stop)
+    cdef size_t size = stop - start, k, i
+    cdef Doubles p = doubles(penalty, 3 * size), band = doubles(normal, size)
+    cdef Doubles counted = doubles(rows, n), c = doubles(changes)
+    cdef banded_system system = banded_system(band.at, p.at, size, band.size // size, weight, 0)
+    cdef size_t count = c.size // n
+    moved, variance = empty((count, n)), zeros(n)
+    cdef Doubles out = doubles(moved), back = doubles(empty((count, n))), diagonal = doubles(variance)
+    cdef int status
+    with nogil:
+        for k in range(count):
+            for i in range(n):
+                out.at[k * n + i] = c.at[k * n + i] * counted.at[i]
+        status = secf_apply_rows(matrix.plan, True, out.at, count, back.at)
+        for k in range(count):
+            memmove(back.at + k * size, back.at + k * n + start, size * sizeof(double))
+        status = status or secf_respond(&system, NULL, back.at, count, diagonal.at + start)
+        memset(out.at, 0, count * n * sizeof(double))
+        for k in range(count):
+            memcpy(out.at + k * n + start, back.at + k * size, size * sizeof(double))
+    check(status)
+    return moved, variance
 
 
 def averages(signal, log_m):
@@ -277,7 +304,8 @@ def spreads(gradients, changes=None):
     return found
 
 
-def widened(elution, signal, size_t start, size_t stop, double first, double step, half, double floor):
+def widened(elution, signal, slice inside, double first, double step, half, double floor):
+    cdef size_t start = inside.start, stop = inside.stop
     cdef Doubles x = doubles(elution, stop), h = doubles(half, 2)
     low, high = array(signal, "d"), array(signal, "d")
     cdef Doubles under = doubles(low, stop), over = doubles(high)

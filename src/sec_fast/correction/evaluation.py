@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sec_fast._core._points import points_between
 from sec_fast.correction.propagation import Part, corrected_errors, uncorrected_errors
 from sec_fast.correction.slices import distribution_of, sliced
 from sec_fast.correction.solvers.inverse import Inverse
@@ -64,10 +65,7 @@ def corrected_of(
 
 
 def points_within(trace: Survey, limits: Limits) -> slice:
-    if limits == trace.limits:
-        return trace.window
-    slack = 1e-6 * trace.step
-    return slice(*trace.elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist())
+    return trace.window if limits == trace.limits else points_between(trace.elution, limits)
 
 
 def _baseline(run: SurveyedRun) -> Array:

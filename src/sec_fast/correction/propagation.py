@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sec_fast._core import _solver
+from sec_fast._core._points import points_between
 from sec_fast._core._solver import spreads
 from sec_fast.correction.slices import Slices
 from sec_fast.correction.solvers.inverse import Inverse
@@ -67,12 +68,11 @@ def corrected_errors(
     """For the solution within `span`."""
     assert run.calibration is not None
     x = inverse.grid.elution
-    half = inverse.grid.step / 2
-    start, stop = x.searchsorted([span[0] - half, span[1] + half]).tolist()
-    inside, y = x[start:stop], inverse.solution[start:stop]
+    within = points_between(x, span, 0.5)
+    inside, y = x[within], inverse.solution[within]
     slopes = gradients(y, run.calibration.log_molar_mass(inside))
     by_solution = np.zeros((len(AVERAGES), x.size))
-    by_solution[:, start:stop] = slopes.by_height
+    by_solution[:, within] = slopes.by_height
     by_data = inverse.sensitivity(by_solution)
     end, length = _solver.slow_tail(y)
     noise, unseen = inverse.noise, _TAIL_UNDER_NOISE * inverse.noise * math.sqrt(length)

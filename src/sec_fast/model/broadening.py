@@ -215,7 +215,8 @@ class Broadening:
         return isinstance(other, Broadening) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash(self._key())
+        # Every correction looks up its matrix by this, so it is less than the whole key.
+        return hash((self.sigma_coefficients.tobytes(), self.tau_coefficients.tobytes(), self.slow))
 
     def __repr__(self) -> str:
         sigma, tau = (

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 
+from sec_fast._core._points import points_between
 from sec_fast._core._solver import widened
 from sec_fast.errors import InputError
 from sec_fast.model import checks
@@ -93,10 +94,9 @@ class Correction(Result):
         variance = sum(chosen(band.variances, sources), np.zeros(band.elution.size))
         half = np.sqrt(variance) * (coverage_factor(level) * band.scale)
         first, step = band.elution.item(0), band.elution.item(1) - band.elution.item(0)
-        x, (low, high) = curve.elution, band.span
-        start, stop = x.searchsorted([low - 1e-9 * step, high + 1e-9 * step]).tolist()
+        inside = points_between(curve.elution, band.span)
         floor = 0.0 if self.method == "smooth" else -np.inf
-        return widened(x, curve.signal, start, stop, first, step, half, floor)
+        return widened(curve.elution, curve.signal, inside, first, step, half, floor)
 
     def share_below(self, mass: float) -> float | None:
         """The corrected share under `mass`, or None if it was not measured."""

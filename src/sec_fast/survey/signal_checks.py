@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sec_fast._core._points import outline
+from sec_fast._core._points import outline, points_between
 from sec_fast.errors import InputError, Notice
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram, derived
@@ -38,9 +38,9 @@ def check_between(
     kernel_width: Callable[[float], Any] | None = None,
 ) -> tuple[Notice, ...]:
     """The same for any stretch, such as one standard's peak."""
-    start, stop = chromatogram.elution.searchsorted(limits).tolist()
+    inside = points_between(chromatogram.elution, limits, 0)
     # One more reading on each side shows a gap that a limit falls into.
-    inside = slice(max(start - 1, 0), stop + 1)
+    inside = slice(max(inside.start - 1, 0), inside.stop + 1)
     x, y = chromatogram.elution[inside], chromatogram.signal[inside]
     if x.size < 3:
         return ()

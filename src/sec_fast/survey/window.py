@@ -1,5 +1,6 @@
 """Between limits, the points that they hold, and the bins that they were found on."""
 
+from sec_fast._core._points import points_between as points_between
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.terrain import bin_size
@@ -7,13 +8,8 @@ from sec_fast.survey.terrain import bin_size
 MIN_POINTS = 10
 
 
-def points_between(elution: Array, limits: Limits) -> slice:
-    slack = 1e-6 * (elution.item(1) - elution.item(0))
-    return slice(*elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist())
-
-
 def window_of(elution: Array, limits: Limits) -> slice:
-    """The same, if they are enough."""
+    """The points between the limits, if they are enough."""
     window = points_between(elution, limits)
     if (count := window.stop - window.start) < MIN_POINTS:
         raise InputError(

@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-import numpy as np
-
 from sec_fast._core._kernels import Matrix
 from sec_fast._core._solver import (
     deconvolve,
     refine_positive,
-    respond,
+    response,
     sensitivity,
     sharpness,
     support,
@@ -81,10 +79,8 @@ class SmoothInverse(Inverse):
     def response(self, changes: Array) -> tuple[Array, Array]:
         # Points held at zero are let go, as other data would let them. The variance is the
         # posterior's, which includes the smoothing's bias.
-        back = self.matrix.apply_transposed(changes * self.rows)
-        moved, variance, free = np.zeros(back.shape), np.zeros(self.grid.size), self.free
-        moved[:, free], variance[free] = respond(
-            self.normal, self.penalty, self.weight, None, back[:, free], with_diagonal=True
+        moved, variance = response(
+            self.matrix, self.normal, self.penalty, self.weight, self.free, self.rows, changes
         )
         return moved, self.assumed**2 * variance
 

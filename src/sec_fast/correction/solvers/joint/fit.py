@@ -97,7 +97,7 @@ class _Problem:
         moved = np.zeros(rows.shape)
         moved[:, free] = respond(
             state.normal, single.penalty, single.weight, state.peak[free], rows[:, free]
-        )[0]
+        )
         return moved
 
     def inverse_hessian(self, state: _State) -> Array:
