@@ -21,6 +21,7 @@ from sec_fast.survey.doubt import (
     Errors,
     average_errors,
     baseline_doubt,
+    given_doubt,
     unseen_tails,
 )
 from sec_fast.survey.explanation import Cut, Explanation, explain
@@ -106,6 +107,8 @@ class Account:
     def doubt(self) -> BaselineDoubt:
         if self.line == Line():
             return BaselineDoubt()
+        if self.line is not None and self.found is not None:
+            return given_doubt(self.found, self.used)
         return baseline_doubt(self.terrain, self.used)
 
     @cached_property
@@ -124,11 +127,12 @@ class Account:
         notices = review.reading_notices(found, self.others, self.describe)
         if self.limits is None:
             notices += review.cut_notices(found) + review.main_peak_notices(found)
-        if self.line is None:
-            notices += review.wander_notices(found, self.log_m, self.used, self.doubt)
         if self.objection is not None:
             code, reason, other = self.objection
             notices.append(review.objection_notice(code, reason, self.describe(other)))
+        elif self.line != Line():
+            given = self.line is not None
+            notices += review.wander_notices(found, self.log_m, self.used, self.doubt, given=given)
         return notices
 
     def readings(self) -> tuple[Reading, ...]:

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 
 from sec_fast.model.checks import Array
 from sec_fast.survey.explanation import Cut, Explanation
-from sec_fast.survey.extent import HIGHEST_LEVEL, Anchor, Edge, continued, find_edge
+from sec_fast.survey.extent import HIGHEST_LEVEL, HIGHEST_SHELF, Anchor, Edge, continued, find_edge
 from sec_fast.survey.terrain import Peak, Terrain
 
-_LEAST_CHANCE = 0.04
+# From these chances a reading is listed, and is reason enough for a flag.
+_LEAST_CHANCE, RISK = 0.04, 0.14
 # A large peak that is left out counts as at least this likely, so that it is always mentioned.
 _LARGE_CHANCE = 0.15
 # A tail is this much in doubt on a rough baseline, or if an average hangs on it.
@@ -142,7 +143,7 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
         outer = terrain.peaks[found.group[1]]
         low = edge.shelf + _SKIMMED * abs(outer.height)
         level = min(level, bins.first_below(outer.apex, edge.limit, sign, low))
-    if abs(level - edge.limit) > edge.lag / 2:
+    if abs(level - edge.limit) > edge.lag * (0.5 if way > 0 else 2):
         # A tail that dies away onto a long, calm floor leaves little doubt.
         doubt = (abs(edge.shelf) + edge.cut + terrain.wander) / (0.002 * tall)
         cut = _moved(found, way, level, _through(terrain, level, found.cut))
@@ -153,7 +154,7 @@ def _raised(found: Explanation) -> float:
     """How far the back anchor stands above the baseline ahead, continued or joined to the end."""
     terrain, front, back = found.terrain, found.cut.front, found.cut.back
     last = terrain.bins.rests[-1:]
-    if not last or last[0] < back.place + terrain.decade:
+    if not last or last[0] < back.place + terrain.decade / 2:
         return 0.0
     joined = Cut(0, 0, front, _through(terrain, last[0], found.cut)).level(back.place)
     ahead = continued(terrain, found.cut.first, back.place)
@@ -186,6 +187,23 @@ def _solvent_front(found: Explanation, edge: Edge, way: int) -> int:
                 break
             end = max(end, peak.stop)
     return end
+
+
+def baseline_miss(found: Explanation, used: Cut, place: int) -> float:
+    """How far a baseline lies outside those that could be defended.
+
+    They are the floor, the survey's own, one beneath a shelf, and one that skims a low tail.
+    """
+    bins, cut, sign = found.terrain.bins, found.cut, math.copysign(1, found.height)
+    levels = [bins.floor.item(place)]
+    if cut.front.place <= place <= cut.back.place:
+        levels.append(cut.level(place))
+    if place > found.main.apex:
+        levels.append(levels[-1] - sign * max(_raised(found), 0))
+    if 0 < bins.relief.item(place) / found.height < HIGHEST_SHELF:
+        levels.append(levels[0] + bins.relief.item(place))
+    level = used.level(place)
+    return level - min(max(level, min(levels)), max(levels))
 
 
 def as_given(found: Explanation) -> Cut:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from sec_fast._core._survey import baseline_shapes, shape_sums
 from sec_fast.model.checks import Array
-from sec_fast.survey.alternatives import Alternative, mass_sums
+from sec_fast.survey.alternatives import RISK, Alternative, baseline_miss, mass_sums
 from sec_fast.survey.explanation import Cut, Explanation
 from sec_fast.survey.terrain import Terrain
 
 Errors = dict[str, dict[str, float]]
 _ORDERS = range(4)
+_REMOTE_EFFECT = 0.4
 
 
 class BaselineDoubt(NamedTuple):
@@ -34,6 +35,14 @@ def baseline_doubt(terrain: Terrain, cut: Cut) -> BaselineDoubt:
     sag = terrain.sag(abs(back.place - front.place) / 2) * (0.5 if cut.bend else 1.0)
     end = back.place if back.place != front.place else front.place + 1
     return BaselineDoubt((front.place, end), (front.error, back.error), sag)
+
+
+def given_doubt(found: Explanation, used: Cut) -> BaselineDoubt:
+    """A given baseline is as good as the trace shows it to be, wherever it was anchored."""
+    (front, back), (start, end), sag = baseline_doubt(found.terrain, found.cut)
+    start = max(start, abs(baseline_miss(found, used, used.first)))
+    end = max(end, abs(baseline_miss(found, used, used.last)))
+    return BaselineDoubt((front, back), (start, end), sag)
 
 
 def unseen_tails(found: Explanation) -> list[tuple[float, float]]:
@@ -66,6 +75,9 @@ def average_errors(
         changes["limits"].append(row)
     for other in others:
         new, weight = mass_sums(terrain, log_m, other.cut), math.sqrt(other.chance)
+        # A remote chance of a huge change would swamp a symmetric interval.
+        if other.chance < RISK and other.effect > _REMOTE_EFFECT:
+            weight *= _REMOTE_EFFECT / other.effect
         changes[other.source].append([weight * math.log(abs(new[k] / sums[k])) for k in _ORDERS])
     return {source: _combined(rows) for source, rows in changes.items()}
 

@@ -6,17 +6,25 @@ from collections.abc import Callable
 from sec_fast._core._survey import shape_sums
 from sec_fast.errors import Notice
 from sec_fast.model.checks import Array
-from sec_fast.survey.alternatives import Alternative, as_given, log_averages, mass_sums
+from sec_fast.survey.alternatives import (
+    RISK,
+    Alternative,
+    as_given,
+    baseline_miss,
+    log_averages,
+    mass_sums,
+)
 from sec_fast.survey.doubt import BaselineDoubt
 from sec_fast.survey.explanation import Cut, Explanation
 from sec_fast.survey.findings import Reading
 from sec_fast.survey.main_peak import could_be_in_blank
 
 # A reading counts from the first change of ln Mn or ln Mw, and fully from the second. A run is
-# flagged once the chances of the readings that count add up to _RISK.
-_HARMLESS, _HARMFUL, _RISK = 0.06, 0.2, 0.14
+# flagged once the chances of the readings that count add up to RISK.
+_HARMLESS, _HARMFUL = 0.06, 0.2
 _CUT_HEIGHT = 0.03
-_BASELINE_ERROR = 0.06
+# The standard error that flags a baseline that was found, and one that was given.
+_BASELINE_ERROR, _GIVEN_ERROR = 0.06, 0.15
 # A given baseline is contradicted if it misses by this share of the height, and that matters.
 LEAST_MISS = 0.007
 _GIVEN_EFFECT = 0.1
@@ -60,7 +68,7 @@ def reading_notices(
         o.chance * min(max(o.effect - _HARMLESS, 0) / (_HARMFUL - _HARMLESS), 1) for o in others
     ]
     named = [other for other in others if other.large][:2]
-    if sum(risks) >= _RISK and (riskiest := others[risks.index(max(risks))]) not in named:
+    if sum(risks) >= RISK and (riskiest := others[risks.index(max(risks))]) not in named:
         named.insert(0, riskiest)
     notices = []
     for other in named:
@@ -103,7 +111,7 @@ def main_peak_notices(found: Explanation) -> list[Notice]:
 
 
 def wander_notices(
-    found: Explanation, log_m: Array, used: Cut, doubt: BaselineDoubt
+    found: Explanation, log_m: Array, used: Cut, doubt: BaselineDoubt, *, given: bool
 ) -> list[Notice]:
     """The baseline's waves and noise alone make an average uncertain."""
     number, total, weighted, _ = mass_sums(found.terrain, log_m, used)
@@ -117,7 +125,7 @@ def wander_notices(
             for a, b, c, whole in zip(*shapes[:3], (number, total, weighted), strict=False)
         )
         error = max(abs(low - middle), abs(high - middle))
-    if error < _BASELINE_ERROR:
+    if error < (_GIVEN_ERROR if given else _BASELINE_ERROR):
         return []
     message = (
         f"The baseline is so rough beside this peak that Mn or Mw is uncertain by {error:.0%} or "
@@ -150,7 +158,7 @@ def objections(
             return "limits-contradicted", wrong[1], instead(own, wrong[0], "limits")
     if baseline_given:
         at, miss = max(
-            ((at, _miss(found, used, at)) for at in (used.first, used.last)),
+            ((at, baseline_miss(found, used, at)) for at in (used.first, used.last)),
             key=lambda m: abs(m[1]),
         )
         share, unsure = abs(miss / found.height), 3 * max(terrain.wander, terrain.noise)
@@ -170,15 +178,6 @@ def objections(
 
 def objection_notice(code: str, reason: str, reading: Reading) -> Notice:
     return Notice(code, _with_reading(f"{reason} Read as the trace suggests", reading))
-
-
-def _miss(found: Explanation, used: Cut, place: int) -> float:
-    """By how much a baseline lies outside the floor and the survey's own: either would do."""
-    inside = min(max(place, found.cut.front.place), found.cut.back.place)
-    floor = found.terrain.bins.floor.item(place)
-    own = found.cut.level(place) if inside == place else floor
-    level = used.level(place)
-    return level - min(max(level, min(floor, own)), max(floor, own))
 
 
 def _wrong_limit(found: Explanation, used: Cut) -> tuple[float, str] | None:

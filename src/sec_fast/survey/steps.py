@@ -167,7 +167,11 @@ def _plainly_sound(
             return False
     if low < -slack - 3 * noise:
         return False
-    return calibration is None or float(calibration.log_molar_mass(limits[1])) > LOWEST_LOG_M
+    if calibration is None:
+        return True
+    # Limits that reach far beyond the peak's masses give the noise there a great weight.
+    highest, lowest = calibration.log_molar_mass(np.array(limits)).tolist()
+    return lowest > LOWEST_LOG_M and noise < high * 10 ** ((lowest - highest) / 2)
 
 
 _NEGATIVE_PEAK = (

@@ -11,6 +11,7 @@ import numpy as np
 
 from sec_fast._core._survey import Bins, place_of_mass, tidy_masses
 from sec_fast._core._survey import Peak as Peak
+from sec_fast.model.axis import even_axis
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 
@@ -123,7 +124,7 @@ def terrain_of(elution: Array, bins: Bins, calibration: Calibration | None) -> T
     usual = min(max(last / step, bins.size) / 10, bins.size / 4)
     terrain = Terrain(bins, origin, step, usual, (0, bins.size - 1))
     if calibration is not None:
-        centres = elution[size // 2 :: size][: bins.size]
+        centres = even_axis(origin, terrain.elution(bins.size - 1), bins.size)
         log_m, decade, falling = tidy_masses(calibration.log_molar_mass(centres))
         if decade:
             terrain.log_m, terrain.falling = log_m, falling
