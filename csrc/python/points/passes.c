@@ -73,11 +73,20 @@ void KERNEL(count_reaching)(const double *y, size_t n, double sign, const double
 double KERNEL(longest_step)(const double *x, size_t n) {
     vec steps[GROUP] = {{0}};
     size_t i = 1;
-    for (; i + GROUP * LANES <= n; i += GROUP * LANES)
-        EACH(k) steps[k] = vmax(load(x + i + k * LANES) - load(x + i + k * LANES - 1), steps[k]);
+    for (; i + GROUP * LANES <= n; i += GROUP * LANES) EACH(k) {
+            const vec step = load(x + i + k * LANES) - load(x + i + k * LANES - 1);
+            steps[k] = vmax(vmax(step, -step), steps[k]);
+        }
     double longest = largest(steps);
-    for (; i < n; i++) longest = larger(x[i] - x[i - 1], longest);
+    for (; i < n; i++) longest = larger(larger(x[i] - x[i - 1], x[i - 1] - x[i]), longest);
     return longest;
+}
+
+void KERNEL(less_line)(const double *y, size_t n, double first, double step, double *out) {
+    size_t i = 0;
+    for (; i + LANES <= n; i += LANES)
+        store(out + i, load(y + i) - (first + (lane_numbers() + (double)(ptrdiff_t)i) * step));
+    for (; i < n; i++) out[i] = y[i] - (first + (double)i * step);
 }
 
 void KERNEL(box_means)(const double *y, size_t boxes, size_t factor, double *means) {

@@ -13,7 +13,9 @@ DECLARE_KERNEL(size_t, highest, const double *y, size_t n, double sign);
 /* How many points of sign * y reach each of three levels. */
 DECLARE_KERNEL(void, count_reaching, const double *y, size_t n, double sign, const double *levels,
                size_t *counts);
+/* Up or down. */
 DECLARE_KERNEL(double, longest_step, const double *x, size_t n);
+DECLARE_KERNEL(void, less_line, const double *y, size_t n, double first, double step, double *out);
 DECLARE_KERNEL(void, box_means, const double *y, size_t boxes, size_t factor, double *means);
 /* Cubic interpolation from n boxes back to their n * factor points. */
 DECLARE_KERNEL(void, refine, const double *y, size_t n, size_t factor, double *scratch, double *fine);

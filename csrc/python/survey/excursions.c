@@ -1,6 +1,7 @@
 #include "python/survey/survey.h"
 
-size_t secf_turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices) {
+/* Alternating maxima and minima at least `swing` apart, with both ends. Returns their number. */
+static size_t turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices) {
     size_t count = 0, lowest = 0, highest = 0;
     int direction = 0;
     for (size_t i = 1; i < n; i++) {
@@ -38,7 +39,7 @@ static double half_width(const double *relief, ptrdiff_t apex, ptrdiff_t edge, d
 
 size_t secf_excursions(const double *relief, size_t n, double swing, double least, ptrdiff_t *turns,
                        double *rows) {
-    const size_t count = secf_turning_points(relief, n, swing, turns);
+    const size_t count = turning_points(relief, n, swing, turns);
     size_t found = 0;
     for (size_t k = 0; k < count; k++) {
         const ptrdiff_t apex = turns[k];

@@ -120,9 +120,50 @@ static double still_to_fall(const struct walk *w, ptrdiff_t lag) {
     return earlier > later ? later * later / (earlier - later) : INFINITY;
 }
 
+struct stretch {
+    ptrdiff_t start, count;
+};
+
+static double mean_over(const double *sums, struct stretch s) {
+    return (sums[s.start + s.count] - sums[s.start]) / (double)s.count;
+}
+
+/* The baseline beyond a limit; or, if there is too little, the last points, and the limit moves. */
+static struct stretch rest_beyond(const struct walk *w, ptrdiff_t *limit, ptrdiff_t lag,
+                                  ptrdiff_t longest, double *unfinished) {
+    const ptrdiff_t shortest = (lag + 1) / 2;
+    if (w->points - *limit >= shortest)
+        return (struct stretch){*limit, flat_stretch(w, *limit, shortest, longest)};
+    *unfinished = still_to_fall(w, lag);
+    if (*unfinished > 0) *limit = w->points - 1;
+    const ptrdiff_t count = smaller(*unfinished > 0 ? (shortest + 1) / 2 : shortest, w->points);
+    return (struct stretch){w->points - count, count};
+}
+
+/* Where the signal rises again before that rest, the baseline is held in the valley instead. */
+static struct stretch rest_in_valley(const struct walk *w, struct stretch rest, ptrdiff_t level,
+                                     ptrdiff_t *limit, ptrdiff_t lag) {
+    const ptrdiff_t few = smaller(larger((lag + 1) / 2 * 2 / 3, 1), w->points);
+    const ptrdiff_t low = valley(w, level, rest.start + rest.count / 2, few);
+    const double rise = mean_over(w->signal, rest) - mean_at(w, w->signal, low, few);
+    if (low >= rest.start || rise <= fmax(3.5 * w->noise / sqrt((double)few), w->least_fall))
+        return rest;
+    *limit = smaller(low, *limit);
+    return (struct stretch){larger(smaller(low - few / 2, w->points - few), 0), few};
+}
+
+/* The height of a tail that may go on beyond the limit, seen or not. */
+static double tail_beyond(const struct walk *w, ptrdiff_t limit, ptrdiff_t lag) {
+    const ptrdiff_t count = (lag + 1) / 2;
+    const double fall =
+        mean_at(w, w->signal, limit, count) - mean_at(w, w->signal, limit + lag, count);
+    return fmax(tolerance_of(w, lag, 0) / 3, 2 * fall - 3 * tolerance_of(w, count, 0));
+}
+
 struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
                            struct secf_scale scale, double *scratch) {
-    const ptrdiff_t way = flank.end < flank.apex ? -1 : 1, points = (flank.end - flank.apex) * way + 1;
+    const ptrdiff_t way = flank.end < flank.apex ? -1 : 1;
+    const ptrdiff_t points = (flank.end - flank.apex) * way + 1;
     const double sign = scale.height < 0 ? -1 : 1, height = fabs(scale.height);
     double *signal = scratch, *above = scratch + points + 1;
     signal[0] = above[0] = 0;
@@ -139,35 +180,27 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
     w.points = short_of_dip(&w, flank.ceiling / 6);
     const ptrdiff_t level = levels_out(&w, flank, height);
     const ptrdiff_t end = dies_away(&w, level, way > 0 ? flank.murky - flank.apex : points);
-    const ptrdiff_t lag = lag_at(&w, end), shortest = (lag + 1) / 2;
-    struct secf_foot foot = {.level = flank.apex + way * level, .lag = (double)lag};
+    const ptrdiff_t lag = lag_at(&w, end);
     /* A tail goes on below the noise for a while, though waves would soon outweigh it. */
     const int noisy = 2 * scale.noise / sqrt((double)lag) > w.wander * (double)lag / 2;
-    ptrdiff_t limit = smaller(end + (noisy || end > level ? lag / 2 : lag / 4), (end + w.points) / 2);
-    ptrdiff_t start = limit, count;
-    if (w.points - limit >= shortest)
-        count = flat_stretch(&w, start, shortest, (ptrdiff_t)fmax(4 * flank.half_width, scale.decade));
-    else {
-        foot.unfinished = still_to_fall(&w, lag);
-        count = smaller(foot.unfinished > 0 ? (shortest + 1) / 2 : shortest, w.points);
-        start = w.points - count;
-        if (foot.unfinished > 0) limit = w.points - 1;
-    }
-    /* Where the signal rises again, the baseline is held in the valley. */
-    const ptrdiff_t few = larger(shortest * 2 / 3, 1), low = valley(&w, level, start + count / 2, few);
-    const double rise = (signal[start + count] - signal[start]) / (double)count - mean_at(&w, signal, low, few);
-    if (low < start && rise > fmax(3.5 * w.noise / sqrt((double)few), w.least_fall))
-        limit = smaller(low, limit), count = few, start = larger(smaller(low - few / 2, w.points - few), 0);
-    const double middle = (double)start + (double)(count - 1) / 2;
-    foot.cut_short = limit == w.points - 1;
-    foot.limit = flank.apex + way * limit;
-    foot.anchor = (double)flank.apex + (double)way * middle;
-    foot.mean = sign * (signal[start + count] - signal[start]) / (double)count + flank.slope * (double)way * middle;
-    foot.above_floor = (above[start + count] - above[start]) / (double)count;
-    foot.span = (double)count;
-    const double beyond = mean_at(&w, signal, limit, shortest) - mean_at(&w, signal, limit + lag, shortest);
-    foot.faintest = fmax(tolerance_of(&w, lag, 0) / 3, 2 * beyond - 3 * tolerance_of(&w, shortest, 0));
-    return foot;
+    ptrdiff_t limit = smaller(end + lag / (noisy || end > level ? 2 : 4), (end + w.points) / 2);
+    const ptrdiff_t longest = (ptrdiff_t)fmax(4 * flank.half_width, scale.decade);
+    double unfinished = 0;
+    struct stretch rest = rest_beyond(&w, &limit, lag, longest, &unfinished);
+    rest = rest_in_valley(&w, rest, level, &limit, lag);
+    const double offset = (double)way * ((double)rest.start + (double)(rest.count - 1) / 2);
+    return (struct secf_foot){
+        .level = flank.apex + way * level,
+        .limit = flank.apex + way * limit,
+        .cut_short = limit == w.points - 1,
+        .anchor = (double)flank.apex + offset,
+        .mean = sign * mean_over(signal, rest) + flank.slope * offset,
+        .span = (double)rest.count,
+        .above_floor = mean_over(above, rest),
+        .unfinished = unfinished,
+        .faintest = tail_beyond(&w, limit, lag),
+        .lag = (double)lag,
+    };
 }
 
 ptrdiff_t secf_crossing(const double *y, size_t n, ptrdiff_t from, ptrdiff_t to, ptrdiff_t reach,

@@ -19,13 +19,11 @@ double secf_wander(const double *y, const double *relief, size_t n, size_t lag, 
 /* Means of n / factor runs of points, moved and scaled to span 0 to 1. summary gets their offset and
  * scale, and the largest change from one point to the next. */
 void secf_coarsen(const double *y, size_t n, size_t factor, double *means, double *summary);
-/* y less the broken line through `count` knots, which are in points and continue beyond the ends. */
+/* y less the broken line through `count` knots, continued beyond the ends. Point i lies at
+ * origin + step * i. */
 void secf_subtract(const double *y, size_t n, const double *knots, const double *levels,
-                   size_t count, double sign, double *out);
+                   size_t count, double origin, double step, double *out);
 void secf_moving_mean(const double *y, size_t n, size_t reach, double *sums, double *means);
-
-/* Alternating maxima and minima at least `swing` apart, with both ends. Returns their number. */
-size_t secf_turning_points(const double *y, size_t n, double swing, ptrdiff_t *indices);
 
 /* Peaks of either sign that reach `least` and fall by `swing`, one a row: start, apex, stop, height,
  * area and the half widths before and after. turns holds n + 1. Returns their number. */

@@ -7,11 +7,8 @@ def trimmed_rms(signal: _Array, order: int) -> float:
     """The rms of the smallest 80% of the differences of this order, each of unit norm."""
 
 def moving_mean(values: _Array, reach: int) -> _Array: ...
-def turning_points(signal: _Array, swing: float) -> list[int]:
-    """Alternating maxima and minima at least `swing` apart, with both ends."""
-
-def subtract(signal: _Array, knots: _Array, levels: _Array, sign: float) -> _Array:
-    """`sign` times the signal less a broken line, whose knots are in points."""
+def subtract(signal: _Array, knots: _Array, levels: _Array, start: float, step: float) -> _Array:
+    """The signal less a broken line, on the axis with this `start` and `step`."""
 
 def tidy_masses(log_m: _Array) -> tuple[_Array, float, tuple[int, int]]:
     """log M made to fall throughout, the points to a decade (or 0), and where it fell by itself."""
@@ -27,7 +24,7 @@ def baseline_shapes(
 class Peak:
     """`height` and `area` are signed. `front` and `back` are the parts of the half-height `width`.
 
-    `clearance` is how many times it is higher than the baseline's waves and noise, on its own scale.
+    `clearance` is its height over the baseline's waves and noise, on its own scale.
     """
 
     index: int
@@ -68,16 +65,15 @@ class Bins:
     largest_jump: float
     noise: float
     size: int
-    rests: list[float]
     def __init__(self, raw: _Array, factor: int) -> None: ...
     def lay_floor(self, height: float, decade: float, reach: int) -> None:
-        """Set `floor`, `rests`, and the `relief` over the floor, averaged `reach` bins each way."""
+        """Set `floor`, and the `relief` over the floor, averaged `reach` bins each way."""
 
     def peaks(self, swing: float, wander: float, swell: float, decade: float) -> list[Peak]: ...
     def joined_to_floor(
         self, places: list[float], levels: list[float], gap: int, origin: float, step: float
     ) -> tuple[_Array, _Array]:
-        """The raw elutions and levels of a broken line that is the floor from `gap` beyond these."""
+        """Raw elutions and levels of this broken line, and of the floor from `gap` beyond it."""
 
     def wander(self, lag: int, quiet: float, bare: int) -> float | None: ...
     def first_below(self, start: int, end: int, sign: float, level: float) -> int: ...
@@ -94,7 +90,9 @@ class Bins:
         height: float,
         decade: float,
     ) -> Foot: ...
-    def rest_near(self, place: float, reach: float) -> bool: ...
+    def next_rest(self, place: float, way: int) -> float | None:
+        """The first place from there on, in that direction, where the trace lies on the floor."""
+
     def crossing(
         self, start: int, end: int, reach: int, sign: float, a: float, b: float, c: float
     ) -> int: ...

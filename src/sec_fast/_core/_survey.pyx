@@ -5,7 +5,7 @@ cimport cython
 from libc.math cimport fabs, sqrt
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
 
-from numpy import empty, intp
+from numpy import empty
 
 include "doubles.pxi"
 
@@ -13,10 +13,9 @@ include "doubles.pxi"
 cdef extern from "python/survey/survey.h" nogil:
     double secf_trimmed_rms(const double *, size_t, int, double *)
     void secf_moving_mean(const double *, size_t, size_t, double *, double *)
-    size_t secf_turning_points(const double *, size_t, double, Py_ssize_t *)
     void secf_coarsen(const double *, size_t, size_t, double *, double *)
     void secf_subtract(
-        const double *, size_t, const double *, const double *, size_t, double, double *)
+        const double *, size_t, const double *, const double *, size_t, double, double, double *)
     double secf_effective_noise(const double *, size_t, double *)
     double secf_wander(
         const double *, const double *, size_t, size_t, double, size_t, double, double *)
@@ -65,20 +64,10 @@ def moving_mean(values, size_t reach):
     return means
 
 
-def turning_points(signal, double swing):
-    cdef Doubles y = doubles(signal)
-    cdef Py_buffer view
-    indices = empty(y.size + 1, intp)
-    PyObject_GetBuffer(indices, &view, PyBUF_C_CONTIGUOUS)
-    cdef size_t count = secf_turning_points(y.at, y.size, swing, <Py_ssize_t *>view.buf)
-    PyBuffer_Release(&view)
-    return indices[:count].tolist()
-
-
-def subtract(signal, knots, levels, double sign):
+def subtract(signal, knots, levels, double start, double step):
     cdef Doubles y = doubles(signal), x = doubles(knots, 2), level = doubles(levels, x.size)
     left = empty(y.size)
-    secf_subtract(y.at, y.size, x.at, level.at, x.size, sign, doubles(left).at)
+    secf_subtract(y.at, y.size, x.at, level.at, x.size, start, step, doubles(left).at)
     return left
 
 
@@ -182,15 +171,14 @@ cdef class Bins:
             raise IndexError("there is no floor at these bins")
         return 0
 
-    @property
-    def rests(self):
-        return [self.places[k] for k in range(self.place_count)]
-
-    def rest_near(self, double place, double reach):
+    def next_rest(self, double place, int way):
+        cdef size_t k
+        cdef double rest
         for k in range(self.place_count):
-            if 0 <= (self.places[k] - place) / reach <= 1:
-                return True
-        return False
+            rest = self.places[k if way > 0 else self.place_count - 1 - k]
+            if (rest - place) * way >= 0:
+                return rest
+        return None
 
     def peaks(self, double swing, double wander, double swell, double decade):
         self.require(0, 0)

@@ -62,6 +62,8 @@ class Account:
         """The limits and baseline that hold, given or found, in bins."""
         terrain, bins, line = self.terrain, self.terrain.bins, self.line
         if self.found is not None and self.limits is None:
+            if line is None:
+                return self.found.cut
             first, last = self.found.cut[:2]
         else:
             assert self.limits is not None

@@ -129,8 +129,10 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
         end = _solvent_front(found, edge, way)
         if shelf == edge.shelf:
             end = bins.first_below(edge.limit, end, sign, height / 10)
-        chance = min(0.125 * height / (0.01 * tall), 0.35) * min(height / (2 * unsure), 1)
-        beyond = _rest_beyond(found, end if shelf == edge.shelf else bins.rests[-1], way)
+            beyond = _rest_beyond(found, end, way)
+        else:
+            beyond = _rest_beyond(found, bins.size, -1)
+        chance = min(12.5 * height / tall, 0.35) * min(height / (2 * unsure), 1)
         yield Alternative("follow", "limits", _moved(found, way, end, beyond), chance, edge.limit)
     if edge.shelf > unsure:
         cut = _moved(found, way, edge.limit, _rest_beyond(found, edge.limit, way))
@@ -153,12 +155,13 @@ def _other_tails(found: Explanation, way: int) -> Iterator[Alternative]:
 def _raised(found: Explanation) -> float:
     """How far the back anchor stands above the baseline ahead, continued or joined to the end."""
     terrain, front, back = found.terrain, found.cut.front, found.cut.back
-    last = terrain.bins.rests[-1:]
-    if not last or last[0] < back.place + terrain.decade / 2:
+    bins, sign = terrain.bins, math.copysign(1, found.height)
+    last = bins.next_rest(bins.size, -1)
+    if last is None or last < back.place + terrain.decade / 2:
         return 0.0
-    joined = Cut(0, 0, front, _through(terrain, last[0], found.cut)).level(back.place)
+    share = (back.place - front.place) / (last - front.place)
+    joined = front.level + share * (bins.floor.item(int(last)) - front.level)
     ahead = continued(terrain, found.cut.first, back.place)
-    sign = math.copysign(1, found.height)
     return min(sign * (back.level - joined), sign * (back.level - ahead))
 
 
@@ -228,8 +231,7 @@ def _on_trace(found: Explanation, edge: Edge, way: int) -> Anchor:
 def _rest_beyond(found: Explanation, place: float, way: int) -> Anchor:
     """The next place where the trace lies on the floor, or else the furthest on the other side."""
     bins = found.terrain.bins
-    rests = bins.rests[::way] or [place]
-    rest = next((at for at in rests if (at - place) * way >= 0), rests[0])
+    rest = bins.next_rest(place, way) or bins.next_rest(0 if way > 0 else bins.size, way) or place
     return _through(found.terrain, rest, found.cut)
 
 

@@ -82,8 +82,8 @@ def line_through(elution: Array, signal: Array, anchors: Limits) -> Line:
     return Line(*zip(*sides, strict=True))
 
 
-def less_baseline(elution: Array, raw: Array, line: Line | BrokenLine, sign: int) -> Array:
-    """`sign` * (raw - line(elution)) on an even axis, in one pass."""
+def less_baseline(elution: Array, raw: Array, line: Line | BrokenLine) -> Array:
+    """raw - line(elution) on an even axis, in one pass."""
     start = elution.item(0)
-    knots = np.subtract(line.anchors, start) * ((elution.size - 1) / (elution.item(-1) - start))
-    return subtract(raw, knots, np.asarray(line.levels, dtype=np.float64), sign)
+    step = (elution.item(-1) - start) / (elution.size - 1)
+    return subtract(raw, np.asarray(line.anchors), np.asarray(line.levels), start, step)

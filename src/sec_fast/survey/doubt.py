@@ -40,9 +40,14 @@ def baseline_doubt(terrain: Terrain, cut: Cut) -> BaselineDoubt:
 def given_doubt(found: Explanation, used: Cut) -> BaselineDoubt:
     """A given baseline is as good as the trace shows it to be, wherever it was anchored."""
     (front, back), (start, end), sag = baseline_doubt(found.terrain, found.cut)
-    start = max(start, abs(baseline_miss(found, used, used.first)))
-    end = max(end, abs(baseline_miss(found, used, used.last)))
+    start, end = max(start, _miss(found, used, used.first)), max(end, _miss(found, used, used.last))
     return BaselineDoubt((front, back), (start, end), sag)
+
+
+def _miss(found: Explanation, used: Cut, place: int) -> float:
+    """Skimming a tail, or passing beneath a shelf, is a choice; it leaves a little doubt."""
+    chosen = min(abs(used.level(place) - found.cut.level(place)), 0.003 * abs(found.height))
+    return max(chosen, abs(baseline_miss(found, used, place)))
 
 
 def unseen_tails(found: Explanation) -> list[tuple[float, float]]:

@@ -57,9 +57,9 @@ def find_edge(terrain: Terrain, index: int, way: int, height: float, slope: floa
         fall = min(fall, sign * (mean - continued(terrain, peak.start, place)))
     noise = bins.noise / math.sqrt(foot.span)
     # Solvent leaves shelves behind the polymer, but nothing does ahead of it.
-    raised = above > 4 * math.hypot(terrain.wander, noise)
-    if way < 0 and raised and bins.rest_near(limit, -terrain.decade):
-        fall = math.inf
+    if way < 0 and above > 4 * math.hypot(terrain.wander, noise):
+        rest = bins.next_rest(limit, -1)
+        fall = math.inf if rest is not None and limit - rest <= terrain.decade else fall
     # A tail that is cut short would have fallen further, but not through the floor.
     drop = max(min(fall, above), 0.0)
     error = math.hypot(noise, min(drop / 4, 0.002 * tall + terrain.wander))
@@ -102,7 +102,7 @@ def _walk(
 def continued(terrain: Terrain, start: int, place: float) -> float:
     """The floor ahead of `start`, continued as a line to `place`."""
     bins = terrain.bins
-    last = max((int(rest) for rest in bins.rests if rest <= start), default=0)
+    last = int(bins.next_rest(start, -1) or 0)
     first = max(int(last - terrain.decade), 0)
     if last - first < terrain.decade / 2:
         return bins.floor.item(int(place))

@@ -64,6 +64,8 @@ def reading_notices(
     found: Explanation, others: list[Alternative], describe: Describe
 ) -> list[Notice]:
     """One for each large peak left out, and one for the riskiest reading if the risk is real."""
+    if not others:
+        return []
     risks = [
         o.chance * min(max(o.effect - _HARMLESS, 0) / (_HARMFUL - _HARMLESS), 1) for o in others
     ]

@@ -128,7 +128,7 @@ def survey(
     if limits is None:
         limits = limits_of(elution, *account.used[:2])
         window = window_of(elution, limits)
-    signal = less_baseline(elution, raw, line, 1)
+    signal = less_baseline(elution, raw, line)
     polarity = 1 if np.add.reduce(signal[window]) >= 0 else -1
     if polarity < 0:
         signal *= -1
