@@ -131,6 +131,6 @@ def section() -> str:
         ),
         "Correction repairs the width and the shape. Mw stays as uncertain as the listed masses "
         "and the flow make it, which a flow marker helps. A bed whose slope ripples between the "
-        "standards leaves the interval of Đ too narrow, unless wide standards have widened it.",
+        "standards leaves the interval of Đ somewhat too narrow.",
     ]
     return "\n\n".join(parts) + "\n"

@@ -22,16 +22,6 @@ TOPICS = (
     "formats",
     "interruptions",
 )
-    "correction",
-    "intervals",
-    "single_detector",
-    "standards",
-    "objective",
-    "detectors",
-    "detector_exports",
-    "formats",
-    "interruptions",
-)
 INTRODUCTION = """# Validation
 
 sec_fast against the papers' tables, vendors' results and simulations with a known answer.

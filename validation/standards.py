@@ -121,8 +121,7 @@ def _waters(data):
     return [
         "Nine PMMA standards on a Waters system (polychem-mk/GPCreader on GitHub, MIT). An echo of "
         f"{echo:.0%} follows each, and the solvent cuts it off for the lighter ones. Each row is "
-        "left out of the instrument that corrects it, with no hints. What remains of Đ is mostly "
-        "under 1% of the mass beside the solvent, so it depends on the baseline there.",
+        "left out of the instrument that corrects it, with no hints.",
         table(["File", "Listed Mp", "Corrected Mp", "95% interval", "Đ", "Peaks", "Flagged"], rows),
         f"With the origin at the mean or at the mode, the corrected Mn and Mw of that lab's sample "
         f"agree within {max(gaps):.2%}, with automatic limits and with limits that cut its tail.",

@@ -61,7 +61,7 @@ class NarrowPeaks:
 
     def level(self, elution: ArrayLike) -> Array:
         """The baseline."""
-        return np.interp(np.asarray(elution, float), *self.baseline)
+        return np.asarray(np.interp(np.asarray(elution, float), *self.baseline))
 
     def between(self, peaks: Sequence[Candidate], place: float) -> Candidate | None:
         """A peak with no top of its own at `place`, if there is signal there beside `peaks`."""

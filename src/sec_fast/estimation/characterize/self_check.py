@@ -107,7 +107,7 @@ def _corrected(
     if not solution.any():
         return None
     mass, share = calibration.molar_mass(elution), solution / solution.sum()
-    top, other = _top_and_rival(solution)
+    top, other = _top_and_rival(solution / -calibration.slope(elution))
     mp = float(calibration.molar_mass(elution[0] + block * step * top))
     return Returned(mp, float((share @ mass) * (share @ (1 / mass))), other)
 
