@@ -91,11 +91,15 @@ int secf_solve_by_evidence(const double *normal, size_t size, size_t width, cons
     const ptrdiff_t reach = (ptrdiff_t)fmin(fmax(rint(kernel_width), 1), 1e9);
     const struct spectra spectra = spectra_of(normal + secf_highest(x, size) * width, width);
     struct banded_system system = {normal, penalty, size, width, 0, slack};
-    system.weight = bounded(100 * pow(kernel_width, 4) * variance);
+    /* The sharper the first guess bends, the less smoothing the evidence will ask for. */
+    const double bend = secf_sharpness(x, size, kernel_width) / fmax(x[secf_highest(x, size)], 1e-9);
+    system.weight = bounded(100 * pow(kernel_width, 4) * variance / (1 + 1000 * bend * bend));
     int status;
     for (int sweep = 1;; sweep++) {
         stiffen(x, (ptrdiff_t)size, reach, stiffness);
         secf_curvature_penalty(stiffness, size, penalty);
+        /* The first sweep only sets the stiffness and the weight, so it frees no points. */
+        system.slack = sweep == 1 ? INFINITY : slack;
         status = secf_solve_nonnegative(&system, rhs, x, workspace);
         const double rough = roughness(x, size, stiffness);
         if (status || rough == 0 || sweep == MOST_SWEEPS) break;
