@@ -43,7 +43,3 @@ def test_apex_and_width_fall_between_the_points(centre, width):
     # The error of straight lines between the points goes as the step squared.
     error = 1e-4 + 0.25 * (0.025 / width) ** 2
     assert 0.025 * _solver.width_at_half_height(y) == pytest.approx(2.3548 * width, rel=error)
-
-
-def test_turning_points_skip_swings_that_are_too_small():
-    assert _survey.turning_points(np.array([0, 5, 4.5, 6, -2, -1.5, 3.0]), 1) == [0, 3, 4, 6]

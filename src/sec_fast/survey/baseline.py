@@ -23,7 +23,7 @@ class Line(NamedTuple):
     levels: tuple[float, float] = (0.0, 0.0)
     spans: tuple[float, float] = (math.inf, math.inf)
 
-    def __call__(self, elution: Array, /) -> Array:
+    def __call__(self, elution: Array) -> Array:
         slope = (self.levels[1] - self.levels[0]) / (self.anchors[1] - self.anchors[0])
         return self.levels[0] + slope * (elution - self.anchors[0])
 
@@ -35,7 +35,7 @@ class BrokenLine:
     anchors: Array
     levels: Array
 
-    def __call__(self, elution: Array, /) -> Array:
+    def __call__(self, elution: Array) -> Array:
         x, y = self.anchors, self.levels
         piece = np.searchsorted(x[1:-1], elution)
         share = (elution - x[piece]) / (x[piece + 1] - x[piece])

@@ -171,7 +171,7 @@ def _plainly_sound(
         return True
     # Limits that reach far beyond the peak's masses give the noise there a great weight.
     highest, lowest = calibration.log_molar_mass(np.array(limits)).tolist()
-    return lowest > LOWEST_LOG_M and noise < high * 10 ** ((lowest - highest) / 2)
+    return bool(lowest > LOWEST_LOG_M and noise < high * 10 ** ((lowest - highest) / 2))
 
 
 _NEGATIVE_PEAK = (
