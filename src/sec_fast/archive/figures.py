@@ -1,6 +1,7 @@
 """A result as the cells of its row (docs/batch.md)."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from sec_fast.archive.progress import Row
 from sec_fast.model.correction import Correction
@@ -11,10 +12,12 @@ Result = Correction | Distribution
 AVERAGES = ("mn", "mw", "dispersity", "mz", "mp")
 WITH_INTERVALS = ("mn", "mw", "dispersity")
 UNCORRECTED, NOT_MEASURED = "_uncorrected", "not measured"
+AVERAGE_COLUMNS = [name + suffix for suffix in ("", UNCORRECTED) for name in AVERAGES]
 
 
-def share_column(mass: float) -> str:
-    return f"share_below_{mass:.12g}"
+@cache
+def share_column(mass: float, suffix: str) -> str:
+    return f"share_below_{mass:.12g}{suffix}"
 
 
 def figures_of(result: Result, below: Sequence[float]) -> Row:
@@ -38,7 +41,7 @@ def figures_of(result: Result, below: Sequence[float]) -> Row:
         if distribution is not None:
             for mass in below:
                 share = distribution.share_below(mass)
-                row[share_column(mass) + suffix] = NOT_MEASURED if share is None else share
+                row[share_column(mass, suffix)] = NOT_MEASURED if share is None else share
     polymer = [peak for peak in result.peaks if peak.role == "polymer"]
     # A lone peak that fills the limits has the run's own averages, so they are kept only once.
     is_whole = [peak.limits for peak in polymer] == [result.limits]
@@ -62,8 +65,5 @@ def intervals_of(result: Result) -> Row:
 
 
 def _averages(corrected: Distribution | None, uncorrected: Distribution | None) -> Row:
-    return {
-        name + suffix: distribution and getattr(distribution, name)
-        for suffix, distribution in (("", corrected), (UNCORRECTED, uncorrected))
-        for name in AVERAGES
-    }
+    values = [d and getattr(d, name) for d in (corrected, uncorrected) for name in AVERAGES]
+    return dict(zip(AVERAGE_COLUMNS, values, strict=True))

@@ -20,8 +20,8 @@ class Ledger:
         self._tasks = {task.name: task for task in tasks}
         # What earlier runs did under other names: by the file's own name, then by its content.
         self._strays: dict[str, dict[str, list[str]]] = {}
-        for name in record.names():
-            if name not in self._tasks and (entry := record.get(name)) is not None:
+        for name in sorted(record.names - self._tasks.keys()):
+            if (entry := record.get(name)) is not None:
                 namesakes = self._strays.setdefault(last_part(name), defaultdict(list))
                 namesakes[entry.row.get("sha256") or ""].append(name)
 
@@ -41,7 +41,7 @@ class Ledger:
         )
 
     def file(self, outcomes: Sequence[Outcome]) -> None:
-        self._record.put([(outcome.name, self._entry(outcome)) for outcome in outcomes])
+        self._record.put({outcome.name: self._entry(outcome) for outcome in outcomes})
 
     def rows(self) -> Iterator[tuple[Row, bytes]]:
         """Each input's row of the table, and its sketch."""

@@ -8,7 +8,7 @@ used its absolute path, which is one such name, so the format is still 1.
 import json
 import os
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -33,8 +33,12 @@ class FinishedInput(NamedTuple):
 class Progress:
     def __init__(self, database: sqlite3.Connection) -> None:
         self._database = database
+        stored = database.execute("SELECT path FROM files")
+        self.names = {os.fsdecode(name) for (name,) in stored if isinstance(name, bytes)}
 
     def get(self, name: str) -> FinishedInput | None:
+        if name not in self.names:
+            return None
         found = self._database.execute(
             "SELECT settings, row, outputs, sketch FROM files WHERE path = ?", (os.fsencode(name),)
         ).fetchone()
@@ -48,17 +52,14 @@ class Progress:
         except ValueError:  # Damage within a value, which SQLite's own check does not see.
             return None
 
-    def put(self, entries: Iterable[tuple[str, FinishedInput]]) -> None:
+    def put(self, entries: Mapping[str, FinishedInput]) -> None:
         values = [
             (os.fsencode(name), settings, json.dumps(row), json.dumps(out) if out else "", sketch)
-            for name, (settings, row, out, sketch) in entries
+            for name, (settings, row, out, sketch) in entries.items()
         ]
         with self._database:
             self._database.executemany("REPLACE INTO files VALUES (?, ?, ?, ?, ?)", values)
-
-    def names(self) -> list[str]:
-        stored = self._database.execute("SELECT path FROM files")
-        return [os.fsdecode(name) for (name,) in stored if isinstance(name, bytes)]
+        self.names.update(entries)
 
     def rename(self, old: str, new: str) -> None:
         with self._database:
@@ -66,6 +67,8 @@ class Progress:
                 "UPDATE OR REPLACE files SET path = ? WHERE path = ?",
                 (os.fsencode(new), os.fsencode(old)),
             )
+        self.names.discard(old)
+        self.names.add(new)
 
 
 @contextmanager

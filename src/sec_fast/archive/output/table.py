@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sec_fast._atomic import naming, replacing
-from sec_fast.archive.figures import AVERAGES, UNCORRECTED, WITH_INTERVALS, share_column
+from sec_fast.archive.figures import AVERAGE_COLUMNS, UNCORRECTED, WITH_INTERVALS, share_column
 from sec_fast.archive.folder import FORMAT_NAME
 from sec_fast.archive.job import Job
 from sec_fast.archive.progress import Row
@@ -17,26 +17,26 @@ from sec_fast.io.writers import text_cell
 Columns = dict[str, type]
 AddRow = Callable[[Row], None]
 
-_AVERAGES = [name + suffix for suffix in ("", UNCORRECTED) for name in AVERAGES]
 _PARQUET_ROWS = 2000
 
 PEAK_COLUMNS: Columns = {
     **dict.fromkeys(["file", "sample"], str),
     "needs_review": bool,
     "peak": int,
-    **dict.fromkeys(["share", f"share{UNCORRECTED}", *_AVERAGES, "limit_low", "limit_high"], float),
+    **dict.fromkeys(["share", f"share{UNCORRECTED}", *AVERAGE_COLUMNS], float),
+    **dict.fromkeys(["limit_low", "limit_high"], float),
     "unit": str,
     FORMAT_NAME: int,
 }
 
 
 def columns_of(job: Job) -> Columns:
-    numbers = list(_AVERAGES)
+    numbers = list(AVERAGE_COLUMNS)
     if job.intervals:
         bounded = [name + suffix for suffix in job.interval_suffixes for name in WITH_INTERVALS]
         numbers += [f"{name}_{end}" for name in bounded for end in ("low", "high")]
     numbers += ["limit_low", "limit_high", "outside_calibration", "misfit"]
-    shares = [share_column(m) + suffix for suffix in ("", UNCORRECTED) for m in job.recipe.below]
+    shares = [share_column(m, suffix) for suffix in ("", UNCORRECTED) for m in job.recipe.below]
     details = ["unit", "channel", "file_format", "date", "instrument", "by_hand"]
     details += ["warnings", "message", "sha256", *job.outputs]
     return {
