@@ -119,6 +119,9 @@ def stencilled(stencils: _Array, before: int, signal: _Array) -> _Array:
 def spreads(gradients: _Array, changes: _Array | None = None) -> list[float]:
     """Each row's standard error from these independent changes, or from unit white noise."""
 
+def variance_of(changes: _Array) -> _Array:
+    """At each point, from independent changes by one standard error, one a row."""
+
 def widened(
     elution: _Array,
     signal: _Array,

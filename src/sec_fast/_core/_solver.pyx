@@ -304,6 +304,16 @@ def spreads(gradients, changes=None):
     return found
 
 
+def variance_of(changes):
+    variance = zeros(changes.shape[1])
+    cdef Doubles c = doubles(changes), total = doubles(variance, 1)
+    cdef size_t k, i, n = total.size
+    for k in range(c.size // n):
+        for i in range(n):
+            total.at[i] += c.at[k * n + i] * c.at[k * n + i]
+    return variance
+
+
 def widened(elution, signal, slice inside, double first, double step, half, double floor):
     cdef size_t start = inside.start, stop = inside.stop
     cdef Doubles x = doubles(elution, stop), h = doubles(half, 2)

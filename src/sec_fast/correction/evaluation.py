@@ -30,7 +30,9 @@ def shown_of(run: SurveyedRun) -> dict[str, Any]:
 
 def as_input(run: SurveyedRun, values: Array) -> Chromatogram:
     """Values at the survey's points, as a chromatogram on the run's own axis."""
-    return derived(run.chromatogram, on_own_axis(run.chromatogram, run.trace.elution, values))
+    own, trace = run.chromatogram, run.trace
+    untouched = trace.raw is own.signal
+    return derived(own, values if untouched else on_own_axis(own, trace.elution, values))
 
 
 def uncorrected_of(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sec_fast._core._solver import misfit
+from sec_fast._core._solver import misfit, variance_of
 from sec_fast.correction.diagnosis import diagnose
 from sec_fast.correction.evaluation import (
     as_input,
@@ -74,8 +74,7 @@ def _band(run: SurveyedRun, inverse: Inverse, span: Limits, doubtful: Pairs) -> 
     x = inverse.grid.elution
     wander = run.trace.baseline_variations(x) / inverse.scale
     moved, variance = inverse.response(np.concatenate([wander, kernel_doubts(inverse)]))
-    moved *= moved
-    by_baseline, by_kernel = np.add.reduceat(moved, [0, len(wander)])
+    by_baseline, by_kernel = variance_of(moved[: len(wander)]), variance_of(moved[len(wander) :])
     if doubtful:
         by_kernel += variance_of_doubtful(inverse.solution, doubtful)
     if inverse.set_aside is not None:

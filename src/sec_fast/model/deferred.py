@@ -10,7 +10,7 @@ Result = TypeVar("Result")
 class Later(partial[Value]):
     """A call that is made once, when its value is needed. It pickles if its function does."""
 
-    def __call__(self) -> Value:  # type: ignore[override]
+    def __call__(self) -> Value:
         held = self.__dict__
         if "value" not in held:
             held["value"] = self.func(*self.args, **self.keywords)

@@ -74,7 +74,7 @@ class SmoothInverse(Inverse):
 
     def bias(self, gradients: Array, by_data: Array) -> Array:
         # At the optimum the penalty's pull equals the residual's.
-        return by_data.dot(self.data - self.fitted)
+        return by_data @ (self.data - self.fitted)
 
     def response(self, changes: Array) -> tuple[Array, Array]:
         # Points held at zero are let go, as other data would let them. The variance is the
