@@ -162,3 +162,9 @@ def test_solvent_within_given_limits_keeps_its_role():
 def test_sound_limits_may_pick_one_mode(baseline):
     found = read(peak(19.8, 0.25), polymer=peak(15, 0.6), limits=(12.5, 17.7), baseline=baseline)
     assert found.mn == pytest.approx(mn_of(peak(15, 0.6)), rel=0.005) and not flags(found)
+
+
+def test_smoothing_for_a_broad_mode_does_not_cut_a_narrow_one():
+    polymer = peak(13, 0.2) + 0.45 * peak(16.5, 0.9)
+    found = read(2e-3 * np.random.default_rng(1).standard_normal(X.size), polymer=polymer)
+    assert found.limits[0] < 12.45 and "peak-cut" not in flags(found)

@@ -66,12 +66,14 @@ static ptrdiff_t dies_away(const struct walk *w, ptrdiff_t level, ptrdiff_t murk
     return d;
 }
 
-/* The points before the floor leaves its line by more than `most`. */
-static ptrdiff_t short_of_step(const struct walk *w, double most) {
-    const double floor = w->signal[1] - w->relief[1];
+/* The points before the floor leaves its line by more than `most`, once the flank is that low. */
+static ptrdiff_t short_of_step(const struct walk *w, const double *floor, struct secf_flank flank,
+                               double most) {
+    const ptrdiff_t way = flank.end < flank.apex ? -1 : 1;
     for (ptrdiff_t d = 1; d < w->points; d++) {
-        const double relief = w->relief[d + 1] - w->relief[d];
-        if (fabs(w->signal[d + 1] - w->signal[d] - relief - floor) > most && relief < most) return d;
+        const double line = floor[flank.apex] + flank.slope * (double)(way * d);
+        if (fabs(floor[flank.apex + way * d] - line) > most && w->relief[d + 1] - w->relief[d] < most)
+            return d;
     }
     return w->points;
 }
@@ -160,8 +162,8 @@ static double tail_beyond(const struct walk *w, ptrdiff_t limit, ptrdiff_t lag) 
     return fmax(tolerance_of(w, lag, 0) / 3, 2 * fall - 3 * tolerance_of(w, count, 0));
 }
 
-struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
-                           struct secf_scale scale, double *scratch) {
+struct secf_foot secf_foot(const double *y, const double *floor, const double *relief,
+                           struct secf_flank flank, struct secf_scale scale, double *scratch) {
     const ptrdiff_t way = flank.end < flank.apex ? -1 : 1;
     const ptrdiff_t points = (flank.end - flank.apex) * way + 1;
     const double sign = scale.height < 0 ? -1 : 1, height = fabs(scale.height);
@@ -176,7 +178,7 @@ struct secf_foot secf_foot(const double *y, const double *relief, struct secf_fl
         signal, above, points, fmax(fmax(flank.half_width / 2, 0.1 * scale.decade), 2),
         scale.noise, 2 * flank.wander / scale.decade, 5e-5 * height,
     };
-    w.points = short_of_step(&w, STEP * height);
+    w.points = short_of_step(&w, floor, flank, STEP * height);
     w.points = short_of_dip(&w, flank.ceiling / 6);
     const ptrdiff_t level = levels_out(&w, flank, height);
     const ptrdiff_t end = dies_away(&w, level, way > 0 ? flank.murky - flank.apex : points);

@@ -84,8 +84,9 @@ static double spread(double *sizes, size_t n, double share, double deviations, d
     return sqrt(fmax(sizes[k] * sizes[k] / (deviations * deviations) - by_chance, 0));
 }
 
-double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
-                   size_t bare, double noise, double *scratch) {
+double secf_wander(const double *y, const double *relief, size_t n, size_t lag,
+                   struct secf_calm calm, double noise, double *scratch) {
+    const size_t bare = calm.bare;
     const size_t size = n / 100 + 1, count = n / size, apart = lag > size ? (lag + size / 2) / size : 1;
     double *means = scratch, *misses = scratch + count;
     size_t upset = 0;
@@ -95,8 +96,9 @@ double secf_wander(const double *y, const double *relief, size_t n, size_t lag, 
             sum += y[i];
             furthest = fabs(relief[i]) > furthest ? fabs(relief[i]) : furthest;
         }
-        const int jumps = k && fabs(y[k * size + size - 1] - y[k * size - 1]) > quiet + 5 * noise;
-        means[k] = furthest < quiet && !jumps ? sum / (double)size : NAN;
+        const int jumps = k && fabs(y[k * size + size - 1] - y[k * size - 1]) > calm.quiet + 5 * noise;
+        const int in_peak = (k + 1) * size > calm.start && k * size < calm.stop;
+        means[k] = furthest < calm.quiet && !jumps && !in_peak ? sum / (double)size : NAN;
         if (isnan(means[k]) && k < bare / size) upset = k + 1;
     }
     /* What comes before a step or an upset says little about the baseline after it. */

@@ -10,11 +10,16 @@ void secf_select(double *x, size_t n, size_t k);
 double secf_trimmed_rms(const double *y, size_t n, int order, double *scratch);
 /* The white noise that would scatter long means as this trace's does. scratch holds 2 n. */
 double secf_effective_noise(const double *y, size_t n, double *scratch);
-/* How far the baseline strays from a chord across 2 * lag points, noise apart, judged where the
- * relief is within `quiet`, and mainly before `bare`.
- * Negative if there is too little of it. scratch holds 2 n + 2. */
-double secf_wander(const double *y, const double *relief, size_t n, size_t lag, double quiet,
-                   size_t bare, double noise, double *scratch);
+/* Baseline is where the relief is within `quiet`, outside the main peak from `start` to `stop`.
+ * Before `bare` there is little else. */
+struct secf_calm {
+    double quiet;
+    size_t bare, start, stop;
+};
+/* How far the baseline strays from a chord across 2 * lag points, noise apart. Negative if there
+ * is too little of it. scratch holds 2 n + 2. */
+double secf_wander(const double *y, const double *relief, size_t n, size_t lag,
+                   struct secf_calm calm, double noise, double *scratch);
 
 /* Means of n / factor runs of points, moved and scaled to span 0 to 1. summary gets their offset and
  * scale, and the largest change from one point to the next. */
@@ -61,8 +66,8 @@ struct secf_foot {
     double anchor, mean, span, above_floor, unfinished, faintest, lag;
 };
 /* scratch holds 2 n + 2. */
-struct secf_foot secf_foot(const double *y, const double *relief, struct secf_flank flank,
-                           struct secf_scale scale, double *scratch);
+struct secf_foot secf_foot(const double *y, const double *floor, const double *relief,
+                           struct secf_flank flank, struct secf_scale scale, double *scratch);
 /* The first point, on the way to `to`, about which the signal is down to a + b i + c i^2. */
 ptrdiff_t secf_crossing(const double *y, size_t n, ptrdiff_t from, ptrdiff_t to, ptrdiff_t reach,
                         const double *baseline, double sign);

@@ -17,8 +17,6 @@ cdef extern from "python/survey/survey.h" nogil:
     void secf_subtract(
         const double *, size_t, const double *, const double *, size_t, double, double, double *)
     double secf_effective_noise(const double *, size_t, double *)
-    double secf_wander(
-        const double *, const double *, size_t, size_t, double, size_t, double, double *)
     size_t secf_excursions(const double *, size_t, double, double, Py_ssize_t *, double *)
     double secf_tidy_masses(double *, size_t, size_t *)
     size_t secf_place_of_mass(const double *, size_t, double)
@@ -38,6 +36,9 @@ cdef extern from "python/survey/survey.h" nogil:
         SECF_SHAPES
     struct secf_scale:
         double height, decade, noise
+    struct secf_calm:
+        double quiet
+        size_t bare, start, stop
     struct secf_flank:
         Py_ssize_t apex, end, murky
         double half_width, ceiling, slope, wander
@@ -45,8 +46,10 @@ cdef extern from "python/survey/survey.h" nogil:
         Py_ssize_t level, limit
         bint cut_short
         double anchor, mean, span, above_floor, unfinished, faintest, lag
+    double secf_wander(const double *, const double *, size_t, size_t, secf_calm, double, double *)
     size_t secf_floor(const double *, size_t, secf_scale, double *, double *, double *)
-    CFoot secf_foot(const double *, const double *, secf_flank, secf_scale, double *)
+    CFoot secf_foot(
+        const double *, const double *, const double *, secf_flank, secf_scale, double *)
 
 
 def trimmed_rms(signal, unsigned char order):
@@ -220,10 +223,11 @@ cdef class Bins:
             knot[i], height[i] = origin + step * x[i], self.offset + self.scale * y[i]
         return knots, heights
 
-    def wander(self, size_t lag, double quiet, size_t bare):
+    def wander(self, size_t lag, double quiet, size_t bare, size_t start, size_t stop):
         self.require(0, 0)
         cdef double miss = secf_wander(
-            self.y, self.above, self.size, lag, quiet, bare, self.noise, self.scratch)
+            self.y, self.above, self.size, lag, secf_calm(quiet, bare, start, stop), self.noise,
+            self.scratch)
         return None if miss < 0 else miss
 
     def first_below(self, Py_ssize_t start, Py_ssize_t end, double sign, double level):
@@ -247,7 +251,7 @@ cdef class Bins:
     ):
         self.require(apex, end)
         cdef CFoot f = secf_foot(
-            self.y, self.above,
+            self.y, doubles(self.floor).at, self.above,
             secf_flank(apex, end, murky, max(half_width, 0), ceiling, slope, wander),
             secf_scale(height, decade, self.noise), self.scratch)
         cdef Foot foot = Foot.__new__(Foot)

@@ -1,12 +1,13 @@
 """What a survey finds: the features of a trace, and the other ways to read it."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from sec_fast.model.checks import Limits
-from sec_fast.survey.baseline import BrokenLine, Line
+from sec_fast.model.checks import Array, Limits
+from sec_fast.survey.baseline import Line
 
 Role = Literal["polymer", "system", "solvent", "marker"]
-Curve = Line | BrokenLine
+Curve = Line | Callable[[Array], Array]
 
 
 class Feature(NamedTuple):

@@ -39,7 +39,7 @@ class Terrain:
     has standards within `calibrated`, and falls within `falling`. Nothing can elute before `void`,
     and little does before `bare`; system peaks do from `murky` on. The baseline strays from a
     chord by `wander` within a decade, and by `swell` within two, where it is within `quiet` of
-    the floor.
+    the floor and not `busy` with the main peak.
     """
 
     bins: Bins
@@ -57,6 +57,7 @@ class Terrain:
     wander: float = 0.0
     swell: float = 0.0
     quiet: float = math.inf
+    busy: tuple[int, int] = (0, 0)
 
     def elution(self, place: float) -> float:
         return self.origin + self.step * place
@@ -76,7 +77,7 @@ class Terrain:
         bins = self.bins
         reach = self._smooth(0.0, 0.05, bins.size // 150)
         self.noise = bins.noise / math.sqrt(2 * reach + 1)
-        self.wander = bins.wander(int(self.decade / 2), math.inf, 0) or 0.0
+        self.wander = bins.wander(int(self.decade / 2), math.inf, 0, 0, 0) or 0.0
         self.peaks = bins.peaks(max(6 * self.noise, 5e-4), self.wander, 0.0, self.decade)
 
     def lay_floor(self, main: Peak) -> None:
@@ -92,7 +93,8 @@ class Terrain:
             self.bare = min(main.start, place_of_mass(self.log_m, 6.2))
         # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
         self.quiet = (0.08 if self.bare > decade else 0.01) * height
-        self.wander = bins.wander(int(decade / 2), self.quiet, self.bare) or 0.0
+        self.busy = main.start, main.stop
+        self.wander = bins.wander(int(decade / 2), self.quiet, self.bare, *self.busy) or 0.0
         self.swell = self.sag(decade, self.bare)
         swing = max(6 * self.noise, 0.002 * height, self.wander)
         self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
@@ -111,7 +113,7 @@ class Terrain:
     def sag(self, reach: float, bare: int = 0) -> float:
         """How far the baseline may stray from a chord that runs `reach` bins each way."""
         ratio = 2 * reach / self.decade
-        seen = self.bins.wander(int(reach), self.quiet, bare)
+        seen = self.bins.wander(int(reach), self.quiet, bare, *self.busy)
         if seen is None:
             return self.wander * ratio * min(ratio, 1)
         return min(seen, max(self.wander, self.noise / 4) * ratio**2)
