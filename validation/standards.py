@@ -124,7 +124,7 @@ def _waters(data):
         "left out of the instrument that corrects it, with no hints.",
         table(["File", "Listed Mp", "Corrected Mp", "95% interval", "Đ", "Peaks", "Flagged"], rows),
         f"With the origin at the mean or at the mode, the corrected Mn and Mw of that lab's sample "
-        f"agree within {max(gaps):.2%}, with automatic limits and with limits that cut its tail.",
+        f"agree within {max(gaps):.3%}, with automatic limits and with limits that cut its tail.",
     ]
 
 
