@@ -41,6 +41,7 @@ def test_box_means_drop_what_is_left_over(size, factor, seed):
     y = noise(size, seed)
     expected = y[: size // factor * factor].reshape(-1, factor).mean(axis=1)
     assert_allclose(_points.box_means(y, factor), expected, atol=1e-14)
+    assert _points.mean(y) == pytest.approx(y.mean())
 
 
 @given(st.integers(2, 30))

@@ -160,3 +160,13 @@ def test_what_an_echo_leaves_is_set_aside_but_stays_in_the_interval(echo):
     assert result.corrected.mn == pytest.approx(cases.averages(sharp)["mn"], rel=0.005)
     if_real = cases.averages(sharp + (echo - 0.1) * bell(18.5, 0.15))["mn"]
     assert 0.95 * if_real < result.interval("mn")[0] < if_real
+
+
+def test_a_peak_that_the_echo_predicts_is_not_doubted_but_a_larger_one_is():
+    told, sharp = sf.Broadening(0.1, 0.1, remainder=([2.0], [0.08])), bell(18, 0.05)
+    own, more = (
+        sf.correct(noisy(smeared(sharp, 0.1, 0.1, echo=(share, 2.0))), told, CALIBRATION)
+        for share in (0.08, 0.16)
+    )
+    assert not own.needs_review and more.needs_review
+    assert_allclose(own.interval("mn"), cases.averages(sharp)["mn"], rtol=0.02)

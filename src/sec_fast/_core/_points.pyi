@@ -16,6 +16,9 @@ def even_axis(first: float, last: float, points: int) -> _Array:
 def points_between(elution: _Array, limits: _Limits, steps: float = 1e-6) -> slice:
     """Those of an ascending axis that lie between the limits, or within `steps` beyond them."""
 
+def mean(values: _Array) -> float:
+    """numpy.mean, at a tenth of its overhead."""
+
 def box_means(values: _Array, factor: int) -> _Array: ...
 def refine(values: _Array, factor: int) -> _Array: ...
 def polynomial(

@@ -58,6 +58,13 @@ def points_between(elution, limits, double steps=1e-6):
     return slice(first_reaching(x, low - slack), first_reaching(x, high + slack))
 
 
+def mean(values):
+    cdef Doubles y = doubles(values, 1)
+    cdef double found
+    secf_box_means(y.at, 1, y.size, &found)
+    return found
+
+
 def box_means(values, size_t factor):
     cdef Doubles y = doubles(values)
     means = empty(y.size // factor)

@@ -24,6 +24,7 @@ from sec_fast.survey.doubt import (
     given_doubt,
     unseen_tails,
 )
+from sec_fast.survey.echo import Echo
 from sec_fast.survey.explanation import Cut, Explanation, explain
 from sec_fast.survey.extent import Anchor
 from sec_fast.survey.findings import Reading
@@ -42,6 +43,7 @@ class Account:
     marker: float | None
     limits: Limits | None
     line: Line | BrokenLine | None
+    echo: Echo | None = None
 
     @cached_property
     def terrain(self) -> Terrain:
@@ -51,7 +53,7 @@ class Account:
     def found(self) -> Explanation | None:
         """None if the given limits hold no peak that rises and falls."""
         try:
-            return explain(self.terrain, self.kernel_width, self.marker, self.limits)
+            return explain(self.terrain, self.kernel_width, self.marker, self.limits, self.echo)
         except InputError:
             if self.limits is None:
                 raise

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sec_fast._core._points import mean
 from sec_fast._core._survey import subtract
 from sec_fast.errors import InputError
 from sec_fast.model import checks
@@ -78,7 +79,7 @@ def line_through(elution: Array, signal: Array, anchors: Limits) -> Line:
     for centre in centres:
         first, last = max(centre - reach, 0), min(centre + reach, elution.size - 1)
         count, middle = last - first + 1, (elution.item(first) + elution.item(last)) / 2
-        sides.append((middle, float(np.add.reduce(signal[first : last + 1])) / count, count * step))
+        sides.append((middle, mean(signal[first : last + 1]), count * step))
     return Line(*zip(*sides, strict=True))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from sec_fast.errors import InputError
 from sec_fast.model.checks import Array, Limits
 from sec_fast.survey.baseline import BrokenLine
+from sec_fast.survey.echo import Echo, with_echoes
 from sec_fast.survey.extent import Anchor, Edge, find_edge
 from sec_fast.survey.findings import Feature, Role
 from sec_fast.survey.main_peak import is_solvent, is_wave, main_peak
@@ -128,7 +129,11 @@ def polymer_features(elution: Array, signal: Array, borders: list[float]) -> lis
 
 
 def explain(
-    terrain: Terrain, kernel_width: KernelWidth | None, marker: float | None, limits: Limits | None
+    terrain: Terrain,
+    kernel_width: KernelWidth | None,
+    marker: float | None,
+    limits: Limits | None,
+    echo: Echo | None = None,
 ) -> Explanation:
     """Given `limits`, the polymer is what lies between them."""
     within = limits and (terrain.place(limits[0]), terrain.place(limits[1]))
@@ -145,6 +150,8 @@ def explain(
 
     peaks = terrain.peaks
     verdicts = judge(terrain, main, kernel, marker)
+    if echo is not None:
+        verdicts = with_echoes(terrain, main, verdicts, echo)
     members = [k for k, verdict in enumerate(verdicts) if verdict.chance > 0.5]
     if within is not None:
         members += [

@@ -87,7 +87,8 @@ def survey_run(
 
 def look_at(settled: Settled) -> SurveyedRun:
     """Explain the trace, and check its signal."""
-    chromatogram, width = settled.chromatogram, width_of(settled.broadening)
+    chromatogram, broadening = settled.chromatogram, settled.broadening
+    width = width_of(broadening)
     try:
         trace = survey(
             chromatogram,
@@ -96,6 +97,7 @@ def look_at(settled: Settled) -> SurveyedRun:
             limits=settled.limits,
             baseline=settled.baseline,
             marker=settled.marker,
+            echo=broadening.remainder_at if broadening and broadening.remainder else None,
         )
     except InputError:
         refuse_if_undersampled(chromatogram)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sec_fast._core._points import peak_noise
+from sec_fast._core._points import mean, peak_noise
 from sec_fast._core._survey import Bins
 from sec_fast.errors import InputError, Notice
 from sec_fast.model import checks
@@ -18,6 +18,7 @@ from sec_fast.survey.account import Account
 from sec_fast.survey.baseline import Baseline as Baseline
 from sec_fast.survey.baseline import given_baseline, less_baseline
 from sec_fast.survey.doubt import Errors
+from sec_fast.survey.echo import Echo
 from sec_fast.survey.evidence import LOWEST_LOG_M
 from sec_fast.survey.explanation import polymer_features
 from sec_fast.survey.findings import Curve, Feature, Reading
@@ -95,11 +96,13 @@ def survey(
     limits: Limits | None = None,
     baseline: Baseline = "auto",
     marker: float | None = None,
+    echo: Echo | None = None,
 ) -> Survey:
     """Find what is not given, and check what is. Everything is in the trace's own unit.
 
     `kernel_width` gives the broadening's standard deviation at any elutions, and `marker` is where
-    a flow marker is known to lie. Like the calibration, they help to tell polymer from the rest.
+    a flow marker is known to lie. Like the calibration and the column's `echo`, they help to tell
+    polymer from the rest.
     """
     checks.instance_of(chromatogram, Chromatogram, "chromatogram")
     if len(chromatogram) < MIN_POINTS:
@@ -109,7 +112,7 @@ def survey(
         limits = checks.interval(limits, "limits")
         window = window_of(elution, limits)
     line = given_baseline(elution, raw, baseline)
-    account = Account(elution, raw, calibration, kernel_width, marker, limits, line)
+    account = Account(elution, raw, calibration, kernel_width, marker, limits, line, echo)
     searching = line is None or limits is None
     warnings: list[Notice] = []
     spikes = None
@@ -129,7 +132,7 @@ def survey(
         limits = limits_of(elution, *account.used[:2])
         window = window_of(elution, limits)
     signal = less_baseline(elution, raw, line)
-    polarity = 1 if np.add.reduce(signal[window]) >= 0 else -1
+    polarity = 1 if mean(signal[window]) >= 0 else -1
     if polarity < 0:
         signal *= -1
         warnings.append(Notice("negative-peak", _NEGATIVE_PEAK))
@@ -163,7 +166,7 @@ def _plainly_sound(
         signal[max(window.start - reach, 0) : window.start + 1],
         signal[window.stop - 1 : window.stop + reach],
     ):
-        if abs(np.add.reduce(part)) > slack * part.size:
+        if abs(mean(part)) > slack:
             return False
     if low < -slack - 3 * noise:
         return False
