@@ -57,7 +57,10 @@ def uncorrected_errors(run: SurveyedRun, slices: Slices, part: Part | None = Non
     boxes = max(x.size // 20, 1)
     noise = max(noise, (run.trace.slow_noise(boxes * factor) or 0.0) * math.sqrt(boxes)) / height
     errors = _of_reading(run, x, y, slopes.by_height, slopes.by_height, height, part, x)
-    errors["noise"] = _by_name([noise * spread for spread in spreads(slopes.by_height)])
+    # Between given limits the conventional figure is what it is; found ones stop short of a tail.
+    unseen = _unseen_tail(y, slopes.by_height) if run.limits is None else [0.0] * len(AVERAGES)
+    terms = zip(spreads(slopes.by_height), unseen, strict=True)
+    errors["noise"] = _by_name([noise * math.hypot(*term) for term in terms])
     errors["broadening"] = _NONE
     return _in_order(errors | _of_masses(run, slices.calibration, x, slopes.by_mass))
 
@@ -74,12 +77,10 @@ def corrected_errors(
     by_solution = np.zeros((len(AVERAGES), x.size))
     by_solution[:, within] = slopes.by_height
     by_data = inverse.sensitivity(by_solution)
-    end, length = _solver.slow_tail(y)
-    noise, unseen = inverse.noise, _TAIL_UNDER_NOISE * inverse.noise * math.sqrt(length)
-    biases, at_end = inverse.bias(by_solution, by_data).tolist(), slopes.by_height[:, end].tolist()
-    terms = zip(spreads(by_data), at_end, biases, strict=True)
+    noise, biases = inverse.noise, inverse.bias(by_solution, by_data).tolist()
+    terms = zip(spreads(by_data), _unseen_tail(y, slopes.by_height), biases, strict=True)
     errors = _of_reading(run, inside, y, slopes.by_height, by_data, inverse.scale, part, x)
-    errors["noise"] = _by_name([math.hypot(noise * a, unseen * b, bias) for a, b, bias in terms])
+    errors["noise"] = _by_name([math.hypot(noise * a, noise * b, bias) for a, b, bias in terms])
     if (changes := inverse.kernel_changes) is not None:
         errors["broadening"] = _by_name(spreads(by_data, changes))
     if inverse.set_aside is not None:
@@ -92,6 +93,13 @@ def corrected_errors(
 def named(errors: dict[str, Array]) -> Errors:
     """Rows in the order of AVERAGES, as results hold them."""
     return _in_order({source: _by_name(row.tolist()) for source, row in errors.items()})
+
+
+def _unseen_tail(signal: Array, by_height: Array) -> list[float]:
+    """What a slow tail could hide under noise of unit size."""
+    end, length = _solver.slow_tail(signal)
+    area = _TAIL_UNDER_NOISE * math.sqrt(length)
+    return [area * slope for slope in by_height[:, end].tolist()]
 
 
 def _by_name(row: list[float]) -> dict[str, float]:
