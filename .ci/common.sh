@@ -26,7 +26,8 @@ quietly() {
 
 # Set up Windows 10 in this folder. Its server stays up between programs until stop_wine.
 start_wine() {
-    export WINEPREFIX=$1 WINEDEBUG=-all WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe='
+    export WINEPREFIX=$1 WINEDEBUG=-all
+    export WINEDLLOVERRIDES='mscoree=;mshtml=;winemenubuilder.exe,winedbg.exe='
     mkdir -p "$WINEPREFIX"
     wineserver -p300 </dev/null >/dev/null 2>&1 || true
     # Wine's services outlive the first program, and would hold its pipes open.

@@ -1,4 +1,5 @@
 import multiprocessing
+import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
@@ -178,6 +179,7 @@ def apply_inherited_plans():
     return [method(SIGNALS) for method in METHODS.values()]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no fork")
 def test_a_forked_child_can_use_its_parents_plans():
     expected = apply_inherited_plans()
     with multiprocessing.get_context("fork").Pool(1) as pool:

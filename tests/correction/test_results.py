@@ -94,7 +94,7 @@ def test_a_stored_method_gives_the_vendors_sums(drops_negative):
     channels = {"RI": sf.Chromatogram(AXIS, signal)}
     run = sf.Run(channels, calibration=CALIBRATION, limits=limits, baseline=stored)
     slices = np.zeros(AXIS.size)
-    slices[500:951] = signal[500:951].clip(0 if drops_negative else None)
+    slices[500:951] = signal[500:951].clip(0 if drops_negative else -np.inf)
     for found in (sf.distribution(run), sf.correct(run, BROADENING).uncorrected):
         assert (found.mn, found.mw, found.dispersity) == pytest.approx(
             list(averages(slices).values())
