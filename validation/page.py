@@ -18,7 +18,6 @@ TOPICS = (
     "standards",
     "objective",
     "detectors",
-    "detector_exports",
     "formats",
     "interruptions",
 )
