@@ -52,6 +52,11 @@ def test_the_default_on_the_2001_example_with_no_hints():
     assert (cases.errors_2001(60) <= [0.015, 0.015, 0.005]).all()
 
 
+def test_the_papers_method_on_its_example_with_no_hints():
+    # The trace is short, so in a few draws its baseline and noise are hard to see.
+    assert (cases.errors_2001(200, method="svd") <= [0.018, 0.006, 0.004]).all()
+
+
 def test_a_chance_share_far_down_the_spectrum_does_not_set_the_rank():
     projections = np.array([90, 50, 0.2, 20, 8, *[0.5, -1] * 4, 9, *[0.3] * 30])
     assert choose_rank(projections, noise=1) == 5

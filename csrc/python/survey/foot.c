@@ -118,7 +118,8 @@ static double still_to_fall(const struct walk *w, ptrdiff_t lag) {
     const double middle = mean_at(w, w->signal, end - gap, gap);
     const double earlier = mean_at(w, w->signal, end - 2 * gap, gap) - middle;
     const double later = middle - mean_at(w, w->signal, end, gap);
-    if (later < tolerance_of(w, gap, gap)) return 0;
+    /* Extrapolation magnifies noise, so the fall must be three standard errors of a difference. */
+    if (later < fmax(tolerance_of(w, gap, gap), 3 * w->noise * sqrt(2 / (double)gap))) return 0;
     return earlier > later ? later * later / (earlier - later) : INFINITY;
 }
 

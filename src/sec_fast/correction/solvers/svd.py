@@ -77,7 +77,10 @@ def invert_svd(
     u, values, vt = _factors(broadening, grid, band)
     projections = data @ u
     if rank is None:
-        rank = choose_rank(projections, math.hypot(noise, _NOISE_FLOOR))
+        # A short trace may hide half its noise, which the later vectors then show.
+        seen = math.sqrt(np.mean(projections[projections.size // 3 :] ** 2))
+        likely = min(max(seen, noise), 2 * noise)
+        rank = choose_rank(projections, math.hypot(likely, _NOISE_FLOOR))
     elif checks.whole_number(rank, "rank") > values.size:
         raise InputError(f"rank {rank} is more than the {values.size} that these limits allow")
     left, right = u[:, :rank], np.pad(vt[:rank] / values[:rank, None], ((0, 0), band))
