@@ -83,3 +83,32 @@ def test_two_likely_peaks_are_flagged():
 def test_a_run_without_any_peak_there_is_flagged():
     result = sf.distribution(sample(marker=0, solvent=(0, 0)), MARKED)
     assert "flow-marker-missing" in codes(result) and "flow" in result.unknown_sources
+
+
+@pytest.mark.parametrize("late", [True, False])
+def test_solvent_that_has_drifted_into_the_markers_place_is_flagged(late):
+    """The pump is 6% off, which puts a solvent peak just where the marker belongs."""
+    drift, place = (1.06, 22.0) if late else (0.94, 21.3)
+    solvent = place / drift
+    signal = peak(16 * drift, 0.5) + peak(place * drift, 0.1) - 0.9 * peak(solvent * drift, 0.1)
+    signal += 0.6 * peak(solvent * drift + (-0.4 if late else 0.4), 0.1)
+    instrument = sf.Instrument(CALIBRATION, sf.Broadening(0.1, 0.05), flow_marker=place)
+    result = sf.distribution(sf.Chromatogram(X, signal), instrument)
+    assert "flow-marker-doubtful" in codes(result) and result.needs_review
+
+
+@pytest.mark.parametrize("aligned_first", [False, True])
+@pytest.mark.parametrize("blanks_drift", [None, 0.985])
+def test_a_blank_follows_its_own_marker_or_else_the_samples(aligned_first, blanks_drift):
+    def channels(drift, polymer, marker):
+        ghost = 0.5 * peak(17 * drift, 0.15 * drift)
+        wanted = polymer * peak(16 * drift, 0.5 * drift)
+        first = wanted + ghost + marker * peak(22 * drift, 0.1)
+        second = wanted * CALIBRATION.molar_mass(X / drift) / MW + ghost
+        return sf.Run({"RI": sf.Chromatogram(X, first), "LS": sf.Chromatogram(X, second, "LS")})
+
+    run, blank = channels(1.02, 1, 1), channels(blanks_drift or 1.02, 0, bool(blanks_drift))
+    run = sf.align_flow_marker(run, 22) if aligned_first else run
+    for given_too in ({}, {"mass_sensitive": "LS", "gain": 1 / MW, "interdetector": 0}):
+        result = sf.distribution(run, MARKED, blank=blank, **given_too)
+        assert (result.mw, result.mn) == pytest.approx((MW, 10**9.2 / MW), rel=0.01)

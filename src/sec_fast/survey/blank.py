@@ -11,10 +11,8 @@ from sec_fast.survey.flow_marker import marker_correction, stretched
 from sec_fast.survey.resample import moving_mean
 
 
-def blank_for(
-    chromatogram: Chromatogram, blank: Chromatogram | Run, marker: float | None
-) -> Chromatogram:
-    """The blank's matching channel on the sample's axis, aligned by any marker of its own."""
+def blank_for(chromatogram: Chromatogram, blank: Chromatogram | Run) -> Chromatogram:
+    """The blank's matching channel, in the sample's unit and at its flow rate."""
     if isinstance(blank, Run):
         blank = _matching_channel(blank, chromatogram)
     if not isinstance(blank, Chromatogram):
@@ -32,11 +30,15 @@ def blank_for(
             blank = stretched(blank, axis_factor(chromatogram, blank.unit, blank.flow_rate))
         except InputError as error:
             raise InputError(f"the blank: {error.cause}") from None
-    if marker is not None:
-        factor, notice = marker_correction(blank, marker)
-        if not notice.needs_review:
-            blank = stretched(blank, factor)
     return blank
+
+
+def stretch_of_blank(blank: Chromatogram, marker: float | None, samples: float) -> float:
+    """By its own marker. Without one, it is taken to share the pump's drift with the sample."""
+    if marker is None:
+        return samples
+    factor, notice = marker_correction(blank, marker)
+    return samples if notice.needs_review else factor
 
 
 def without_blank(chromatogram: Chromatogram, blank: Chromatogram) -> Chromatogram:

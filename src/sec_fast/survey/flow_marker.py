@@ -10,8 +10,8 @@ from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.run import Run
 from sec_fast.survey.marker_peak import find_marker
 
-# In the metadata of a run that has been aligned: where its marker now lies.
-ALIGNED_AT = "flow_marker_at"
+# In the metadata of a run that has been aligned: where its marker now lies, and by what factor.
+ALIGNED_AT, STRETCHED_BY = "flow_marker_at", "flow_marker_factor"
 _TOLERANCE = 0.05
 
 
@@ -67,6 +67,7 @@ def align_flow_marker(
     optics = data.optics and data.optics.stretched(factor)
     run = data._with_channels(channels, [notice], flow_marker=position, optics=optics)
     run.metadata[ALIGNED_AT] = position
+    run.metadata[STRETCHED_BY] = factor * data.metadata.get(STRETCHED_BY, 1.0)
     return run
 
 

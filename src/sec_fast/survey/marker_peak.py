@@ -18,6 +18,8 @@ _ODDS_IF_ABUTTING, _ODDS_IF_INVERTED, _ODDS_IF_MISSHAPEN = 0.1, 0.3, 0.1
 # A lab may choose a solvent peak for its marker. It then lies this close to where it belongs.
 _ON_THE_SPOT = 0.01
 _RIVAL = 0.4
+# A marker that has drifted by up to this many tolerances may have left solvent in its place.
+_STRAYED = 2.5
 _WIDTHS_PER_SIGMA = 2.355
 
 
@@ -60,10 +62,7 @@ def find_marker(
     for peak in near:
         drift = abs(peak.apex / position - 1)
         abutting = _abuts_opposite(peak, peaks)
-        if kernel_width is None:
-            misshapen = peak.width > 0.06 * position
-        else:
-            misshapen = not 0.2 < peak.width / (_WIDTHS_PER_SIGMA * kernel_width) < 3
+        misshapen = _misshapen(peak, position, kernel_width)
         odds[peak] = (
             peak.rise
             / tallest
@@ -77,7 +76,26 @@ def find_marker(
         credible[peak] = not misshapen and (drift <= _ON_THE_SPOT or not (abutting or minor))
     best, *others = sorted(near, key=odds.__getitem__, reverse=True)
     rival = others[0].apex if others and odds[others[0]] > _RIVAL * odds[best] else None
+    if rival is None and _abuts_opposite(best, peaks):
+        # Without the kernel's width, a peak ahead of the solvent may well be a light standard.
+        first = best.apex if kernel_width is None else (1 - _STRAYED * tolerance) * position
+        lone = [
+            peak
+            for peak in peaks
+            if first < peak.apex < (1 + _STRAYED * tolerance) * position
+            and abs(peak.apex / position - 1) > tolerance
+            and peak.rise > 0.3 * best.rise
+            and peak.width < 2 * best.width
+            and not (_abuts_opposite(peak, peaks) or _misshapen(peak, position, kernel_width))
+        ]
+        rival = max(lone, key=lambda peak: peak.rise).apex if lone else None
     return Sighting(best.apex, credible[best], rival)
+
+
+def _misshapen(peak: _Peak, position: float, kernel_width: float | None) -> bool:
+    if kernel_width is None:
+        return peak.width > 0.06 * position
+    return not 0.2 < peak.width / (_WIDTHS_PER_SIGMA * kernel_width) < 3
 
 
 def _sample_sign(x: Array, y: Array, position: float) -> float:

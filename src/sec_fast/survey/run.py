@@ -15,8 +15,8 @@ from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.instrument import Instrument, serious_warnings
 from sec_fast.model.run import Run
 from sec_fast.model.units import axis_factor, on_axis_of, with_known_unit
-from sec_fast.survey.blank import blank_for, blank_notice, without_blank
-from sec_fast.survey.flow_marker import ALIGNED_AT, marker_correction, stretched
+from sec_fast.survey.blank import blank_for, blank_notice, stretch_of_blank, without_blank
+from sec_fast.survey.flow_marker import ALIGNED_AT, STRETCHED_BY, marker_correction, stretched
 from sec_fast.survey.signal_checks import check_signal, refuse_if_undersampled
 from sec_fast.survey.steps import Baseline, Survey, survey
 
@@ -27,7 +27,7 @@ class Settled:
 
     The flow marker, at `marker`, has scaled the file's axis by `stretch`. `flow_error` is the
     relative error of the flow that is left, or None if it is unknown. `limits` and `baseline` are
-    those given or stored, and `blank_span` is what a blank covers.
+    those given or stored, and `blank_span` is what a blank covers, scaled by `blank_stretch`.
     """
 
     chromatogram: Chromatogram
@@ -41,6 +41,7 @@ class Settled:
     baseline: Baseline
     blank: Chromatogram | Run | None
     blank_span: Limits | None
+    blank_stretch: float
     warnings: tuple[Notice, ...]
 
     def beside(self, other: Chromatogram) -> Chromatogram:
@@ -50,7 +51,7 @@ class Settled:
         other = stretched(other, factor * self.stretch)
         other = derived(other, other.signal, unit=main.unit, flow_rate=main.flow_rate)
         if isinstance(self.blank, Run):
-            return without_blank(other, blank_for(other, self.blank, None))
+            return without_blank(other, stretched(blank_for(other, self.blank), self.blank_stretch))
         return other
 
 
@@ -127,7 +128,7 @@ def settle(
         if value is not None:
             checks.instance_of(value, kind, name)
     notices: tuple[Notice, ...] = ()
-    marker, aligned = None, False
+    marker, aligned, earlier = None, False, 1.0
     if isinstance(source, Run):
         stored = []
         if calibration is None and instrument is None and source.calibration is not None:
@@ -140,7 +141,7 @@ def settle(
             baseline = source.baseline
             stored.append("baseline")
         notices, marker = source.warnings, source.flow_marker
-        aligned = ALIGNED_AT in source.metadata
+        aligned, earlier = ALIGNED_AT in source.metadata, source.metadata.get(STRETCHED_BY, 1.0)
         if stored:
             notices += (Notice("stored-values", f"Taken from the file: its {', '.join(stored)}."),)
         source = source.concentration
@@ -168,9 +169,11 @@ def settle(
             stretch, seen = marker_correction(source, marker, width_of(broadening)(marker))
             source, notices = stretched(source, stretch), (*notices, seen)
             flow_error = None if seen.needs_review else flow_error
-    span = None
+    span, blank_stretch = None, 1.0
     if blank is not None:
-        matching = blank_for(source, blank, marker)
+        matching = blank_for(source, blank)
+        blank_stretch = stretch_of_blank(matching, marker, earlier * stretch)
+        matching = stretched(matching, blank_stretch)
         source = without_blank(source, matching)
         span = float(matching.elution[0]), float(matching.elution[-1])
     return Settled(
@@ -185,6 +188,7 @@ def settle(
         baseline=baseline,
         blank=blank,
         blank_span=span,
+        blank_stretch=blank_stretch,
         warnings=notices,
     )
 
