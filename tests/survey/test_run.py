@@ -90,3 +90,33 @@ def test_a_runs_stored_method_fills_only_what_is_not_given():
     given = settle(run, calibration=other, limits=(13, 19), baseline=None)
     assert (given.calibration, given.limits, given.baseline) == (other, (13, 19), None)
     assert not given.warnings
+
+
+@pytest.mark.parametrize("period", [3.2, 4.7, 6.6, 8.3, 10.3])
+@pytest.mark.parametrize("phase", [0, 2, 4])
+def test_a_blank_with_a_wavy_baseline_is_not_passed_as_polymer(period, phase):
+    volume = np.arange(0, 28, 0.02)
+    noise = np.random.default_rng(0).normal(0, 1e-3, volume.size)
+    blank = sf.Chromatogram(volume, 0.01 * np.sin(2 * np.pi * volume / period + phase) + noise)
+    try:
+        assert sf.distribution(blank, sf.Calibration([11, -0.4])).needs_review
+    except sf.InputError as error:
+        assert "no polymer" in str(error)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_given_peak_that_this_sample_lacks_has_no_share_and_no_masses(seed):
+    noise = np.random.default_rng(seed).normal(0, 1e-3, (2, VOLUME.size))
+    scattering = sf.simulate.chromatogram(POLYMER, VOLUME, CALIBRATION, BROADENING, detector="LS")
+    second = sf.Chromatogram(VOLUME, scattering.signal / scattering.signal.max() + noise[1], "LS")
+    trace, peaks = sf.Chromatogram(VOLUME, SIGNAL + noise[0]), [(9, 11), (13, 19)]
+    pair = {"mass_sensitive": second, "gain": 1 / 5e4, "interdetector": 0}
+    for result in (
+        sf.distribution(trace, CALIBRATION, peaks=peaks),
+        sf.correct(trace, BROADENING, CALIBRATION, peaks=peaks),
+        sf.distribution(trace, peaks=peaks, **pair),
+        sf.correct(trace, BROADENING, peaks=peaks, **pair),
+    ):
+        absent, present = result.peaks[:2]
+        assert (absent.share, absent.uncorrected, absent.corrected) == (0, None, None)
+        assert present.share == pytest.approx(1, abs=0.005) and present.uncorrected

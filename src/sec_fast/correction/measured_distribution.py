@@ -108,7 +108,7 @@ class Measured:
         """Each polymer peak with the uncorrected distribution of the two signals, if it has one."""
         return tuple(
             replace(peak, uncorrected=self._of_peak(peak.limits))
-            if peak.role == "polymer"
+            if peak.role == "polymer" and peak.uncorrected_share
             else peak
             for peak in peaks
         )

@@ -5,6 +5,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
+
 from sec_fast.correction.evaluation import corrected_of, points_within, shown_of, uncorrected_of
 from sec_fast.correction.propagation import Part
 from sec_fast.correction.solvers.inverse import Inverse
@@ -65,6 +67,9 @@ def peaks_of(
         after = [_area(trace, [span], inverse) / whole if whole > 0 else 0.0 for span in spans]
     shown, peaks = shown_of(run), []
     for part, span, plain, share in zip(parts, spans, before, after, strict=True):
+        if given is not None and _holds_only_noise(trace, part.limits):
+            peaks.append(Peak("polymer", part.limits, 0.0, 0.0))
+            continue
         if given is not None and plain <= 0:
             low, high = part.limits
             raise InputError(f"no peak: the signal has no positive area from {low:g} to {high:g}")
@@ -83,6 +88,16 @@ def peaks_of(
         share = abs(feature.area) / area
         peaks.append(Peak(feature.role, feature.limits, share, share))
     return tuple(peaks if given else sorted(peaks, key=lambda peak: peak.limits))
+
+
+def _holds_only_noise(trace: Survey, limits: Limits) -> bool:
+    """One sample of a series may lack a peak, and noise would give it any masses or either sign."""
+    y = trace.signal[points_within(trace, limits)]
+    size = max(y.size // 8, 1)
+    means = y[: y.size // size * size].reshape(-1, size).mean(axis=1)
+    noise = trace.noise_of_means(size)
+    # Beyond the limits the baseline is extrapolated, so a level that is not zero says little.
+    return bool(np.ptp(means) <= 6 * noise and abs(means.mean()) <= 3 * trace.noise)
 
 
 def _if_any(

@@ -85,6 +85,18 @@ def is_wave(terrain: Terrain, main: Peak) -> bool:
     return len(rivals) > 2 or main.clearance < CLEAR - 1
 
 
+def has_like_in_void(terrain: Terrain, main: Peak) -> bool:
+    """Where nothing can elute, the baseline makes a swell of much the same height and width."""
+    return any(
+        peak.start < terrain.void
+        and peak.apex < main.start
+        and 0.6 < abs(peak.height / main.height) < 3
+        and 0.5 < peak.width / main.width < 2
+        and breadth_of(terrain, peak) > 2
+        for peak in terrain.peaks
+    )
+
+
 def is_solvent(terrain: Terrain, main: Peak) -> bool:
     """It has the mass of a solvent, and its width, its sign or its company."""
     if terrain.log_m is None:

@@ -17,7 +17,7 @@ from sec_fast.survey.alternatives import (
 from sec_fast.survey.doubt import BaselineDoubt
 from sec_fast.survey.explanation import Cut, Explanation
 from sec_fast.survey.findings import Reading
-from sec_fast.survey.main_peak import could_be_in_blank
+from sec_fast.survey.main_peak import could_be_in_blank, has_like_in_void
 
 # A reading counts from the first change of ln Mn or ln Mw, and fully from the second. A run is
 # flagged once the chances of the readings that count add up to RISK.
@@ -99,6 +99,8 @@ def main_peak_notices(found: Explanation) -> list[Notice]:
     terrain, main, (first, last) = found.terrain, found.main, found.group
     if main.clearance < 10:
         reason = "hardly stands out of the baseline's waves and noise"
+    elif has_like_in_void(terrain, main):
+        reason = "the baseline has a wave like it where nothing can elute"
     elif last - first < 3 and all(
         could_be_in_blank(terrain, peak) for peak in terrain.peaks[first : last + 1]
     ):
