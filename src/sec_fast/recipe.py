@@ -213,6 +213,8 @@ class Recipe:
             assert typed is not None
             return typed
         if typed is None:
+            if self.calibration is not None and self.calibration.through_apexes:
+                return replace(instrument, broadening=instrument.broadening._about_mode())
             return instrument
         standards = derived(
             trace, trace.signal, unit=instrument.unit, flow_rate=instrument.flow_rate

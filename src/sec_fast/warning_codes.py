@@ -3,8 +3,8 @@
 # The result may be far off, so these set `needs_review`.
 REVIEW: dict[str, str] = {
     # Reading files
-    "channel-matters": "The concentration channel was guessed, and another candidate has a "
-    "different shape. Name the right one with `--channel`.",
+    "channel-matters": "The concentration channel was guessed, and its name is another kind of "
+    "signal's, or another candidate has a different shape. Name the right one with `--channel`.",
     "flow-marker-ignored": "The file's flow marker is over 25% from its place, and was not "
     "applied. Check the marker in the vendor's software, or give `--flow-marker`.",
     "run-incomplete": "The data end well before the run that the file states. Export it again, or "

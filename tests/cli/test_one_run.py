@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from scipy.stats import exponnorm
 
 import sec_fast as sf
 from sec_fast.io.writers import text_cell
@@ -232,3 +233,26 @@ def test_an_input_is_never_overwritten(cli, tmp_path):
 
 def test_text_cells_never_start_a_formula():
     assert [text_cell(t) for t in ("=1+1", " @x", "PS-1", "")] == ["'=1+1", "' @x", "PS-1", ""]
+
+
+def test_a_table_of_apexes_moves_an_instruments_kernel_to_its_mode(
+    figures, sample, instrument, tmp_path
+):
+    offsets = np.linspace(-1, 1, 2001)
+    apex = offsets[exponnorm.pdf(offsets, 0.2 / 0.15, -0.2, 0.15).argmax()]
+    rows = (f"{volume + apex},{CALIBRATION.molar_mass(volume)}\n" for volume in range(11, 21))
+    (tmp_path / "table.csv").write_text("Volume (mL),Mp\n" + "".join(rows))
+    record = figures(sample, "--instrument", instrument, "--calibration", tmp_path / "table.csv")
+    assert record["corrected"]["mw"] == pytest.approx(1e5, rel=0.005)
+
+
+@pytest.mark.parametrize("name", ["Pressure (bar)", "Column temp", "FLD1 A", "Conductivity"])
+def test_a_lone_channel_of_another_kind_is_flagged_unless_it_is_named(figures, tmp_path, name):
+    path = export(tmp_path / "other.csv", f"Volume (mL),{name}")
+    assert "channel-matters" in codes(figures(path, *NUMBERS))
+    assert not figures(path, *NUMBERS, "--channel", name)["needs_review"]
+
+
+def test_a_gain_is_not_ignored_for_a_run_without_a_second_detector(sample):
+    with pytest.raises(sf.InputError, match="no channel 'LS'"):
+        sf.correct(sf.read(sample), BROADENING, CALIBRATION, gain=1e-5)

@@ -58,7 +58,9 @@ def test_missing_rows_matter_only_where_they_hide_signal(low, high, flagged):
     assert faults(bell(0.5)[kept], X[kept]) == ["gap-in-trace"] * flagged
 
 
-@pytest.mark.parametrize("name", ["ELSD", "els 1", "CAD_1", "Evaporative detector", "Corona Veo"])
+@pytest.mark.parametrize(
+    "name", ["ELSD", "els 1", "CAD_1", "Evaporative detector", "Corona Veo", "Sedex 85"]
+)
 def test_aerosol_detectors_are_not_linear(name):
     assert faults(bell(0.5), name=name) == ["non-linear-detector"]
 

@@ -70,7 +70,8 @@ def correct(
     if instrument is None:
         checks.instance_of(broadening, Broadening, "broadening")
     own = calibration is None and instrument is None and has_own_scattering(chromatogram)
-    if mass_sensitive is not None or own or (dndc is not None and isinstance(chromatogram, Run)):
+    absolute = isinstance(chromatogram, Run) and not (gain is None and dndc is None)
+    if mass_sensitive is not None or own or absolute:
         return correct_pair(
             chromatogram,
             broadening,
@@ -89,7 +90,10 @@ def correct(
             rank=rank,
         )
     if cell is not None or dndc is not None:
-        raise InputError("cell and dndc belong to a molar mass detector; give mass_sensitive=")
+        raise InputError(
+            "cell and dndc belong to a molar mass detector; name it (mass_sensitive=, "
+            "--mass-sensitive)"
+        )
     settled = settle(
         chromatogram,
         instrument=instrument,

@@ -61,7 +61,8 @@ def distribution(
         )
     if any(value is not None for value in (alpha, interdetector, cell)):
         raise InputError(
-            "alpha, interdetector and cell belong to a molar mass detector; give mass_sensitive="
+            "alpha, interdetector and cell belong to a molar mass detector; name it "
+            "(mass_sensitive=, --mass-sensitive)"
         )
     instrument = None
     if isinstance(calibration, Instrument):

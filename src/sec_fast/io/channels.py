@@ -4,7 +4,7 @@ import numpy as np
 
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Trace
-from sec_fast.io.names import is_poor_concentration, same_name
+from sec_fast.io.names import is_no_concentration, is_poor_concentration, same_name
 from sec_fast.model.checks import Array
 
 _BOXES = 150
@@ -49,11 +49,17 @@ def wanted_channel(traces: dict[str, Trace], wanted: str) -> str:
 def likeliest_channel(traces: dict[str, Trace], notices: list[Notice]) -> str | None:
     """The refractometer; else a channel of unknown kind, which it may be; else the UV."""
     names = [name for name, trace in traces.items() if trace.detector in ("DR", "UV", None)]
-    if len(names) < 2:
-        return next(iter(names), None)
-    ranks = {name: _rank(traces[name]) for name in names}
+    if not names:
+        return None
+    ranks = {name: _rank(traces[name]) if len(names) > 1 else _UNNAMED for name in names}
     best = min(names, key=ranks.__getitem__)
     chosen = traces[best]
+    if chosen.detector is None and is_no_concentration(chosen.name):
+        message = (
+            f"{best!r} is taken for the concentration for want of a refractometer or UV channel, "
+            "but by its name it is none. If it does follow the mass, name it with --channel."
+        )
+        notices.append(Notice("channel-matters", message))
     if others := [name for name in names if traces[name].sample != chosen.sample]:
         samples = dict.fromkeys(repr(traces[name].sample) for name in others)
         message = (

@@ -27,6 +27,9 @@ _NO_SIGNAL = re.compile(
     r"|dw ?d ?log ?m|ph|cond|gradient)\b"
 )
 _POOR = re.compile(r"\b(?:elsd?|evaporative|cad|corona|fld?|rf|fluor\w+|cdd|conductiv\w+|ecd)\b")
+_NO_CONCENTRATION = re.compile(
+    r"\b(?:pressure|temp|temperature|flow|ph|gradient|fld?|fluor\w+|cond|cdd|conductiv\w+|ecd)\b"
+)
 _REFRACTOMETER = (
     r"\b(?:d?rid?|dr|r[eé]fra[ck]\w+|rifra\w+|brechung\w+|optilab|ir|2410|2414|concentration"
     r"|410(?! ?nm))\b|示差|屈折|折光"
@@ -92,6 +95,11 @@ def is_signal(name: str) -> bool:
 def is_poor_concentration(name: str) -> bool:
     """True for a detector whose signal is not in proportion to the mass, or sees only some."""
     return bool(_POOR.search(words(name)))
+
+
+def is_no_concentration(name: str) -> bool:
+    """True for a state of the system, and for a detector that sees only some groups of a chain."""
+    return bool(_NO_CONCENTRATION.search(words(name)))
 
 
 @lru_cache(maxsize=4096)

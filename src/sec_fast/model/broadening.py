@@ -1,5 +1,6 @@
 """The column's broadening function, and how it changes with elution."""
 
+import copy
 from dataclasses import FrozenInstanceError
 from typing import TYPE_CHECKING
 
@@ -207,6 +208,12 @@ class Broadening:
             remainder=self.remainder and (self.remainder[0] * factor, self.remainder[1]),
             stretch=None if stretch is None else polynomial.stretched(stretch, factor),
         )
+
+    def _about_mode(self) -> "Broadening":
+        """The same shape, for a calibration through raw apexes. A table keeps its own origin."""
+        moved = copy.copy(self)
+        checks.set_fields(moved, origin="mode" if self.kernel is None else self.origin)
+        return moved
 
     def __setattr__(self, name: str, value: object) -> None:
         raise FrozenInstanceError(f"cannot assign to field {name!r}")

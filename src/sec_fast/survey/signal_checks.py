@@ -14,7 +14,9 @@ from sec_fast.survey.noise import point_noise
 from sec_fast.survey.resample import on_own_axis
 from sec_fast.survey.steps import Survey
 
-_AEROSOL = re.compile(r"(?<![a-z])(elsd?|n?qad|cad)(?![a-z])|evapora|aerosol|corona", re.IGNORECASE)
+_AEROSOL = re.compile(
+    r"(?<![a-z])(elsd?|n?qad|cad)(?![a-z])|evapora|aerosol|corona|sedex|varex", re.IGNORECASE
+)
 # Over half height. With fewer, the apex and the width of a peak are lost between the readings.
 _FEWEST_POINTS = 4
 _GAP = 2.5  # usual steps
