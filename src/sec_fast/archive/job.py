@@ -5,12 +5,10 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from sec_fast._blas import blas_threads
@@ -29,7 +27,6 @@ from sec_fast.model.run import Run
 from sec_fast.recipe import Recipe
 from sec_fast.report.sketch import sketch_of
 
-_TOGETHER, _MOST_BYTES_HELD = 6, 2_000_000
 _DRAWING = threading.Lock()  # Matplotlib's text layout is not safe in threads.
 
 
@@ -104,45 +101,39 @@ class Job:
         return self.schedule.at(datetime.fromisoformat(date))
 
     def run(self, tasks: list[Task]) -> list[Outcome]:
-        """A few files take each step together, while its code is in the processor's caches."""
-        outcomes, start = list[Outcome](), time.perf_counter()
+        outcomes = []
         with blas_threads().limit(limits=1):
-            for first in range(0, len(tasks), _TOGETHER):
-                for step in zip_longest(*map(self._steps, tasks[first : first + _TOGETHER])):
-                    outcomes += filter(None, step)
-        seconds = (time.perf_counter() - start) / len(tasks)
-        return [outcome._replace(seconds=seconds) for outcome in outcomes]
+            for task in tasks:
+                start = time.perf_counter()
+                outcome = self._attempt(task)
+                outcomes.append(outcome._replace(seconds=time.perf_counter() - start))
+        return outcomes
 
     @cached_property
     def _shared_key(self) -> str:
         return key_of(self.record())
 
-    def _steps(self, task: Task) -> Iterator[Outcome | None]:
-        """None after each step but the last, which gives the outcome."""
+    def _attempt(self, task: Task) -> Outcome:
         row: Row = {}
         run = None
         try:
             content = load_bytes(task.path) if task.content is None else task.content
             row["sha256"] = digest(content)
-            pause = [None] * (len(content) < _MOST_BYTES_HELD)  # A large file goes through alone.
             reading = task.override.reading(self.reading) if task.override else self.reading
             run = reading.parse(content, task.path)
             row |= _description(run)
-            yield from pause
             result = self._apply(run, task.override, row.get("date"))
-            yield from pause
             figures = figures_of(result, self.recipe.below)
             if self.finds_intervals:
                 figures["intervals"] = intervals_of(result)
             outputs = self._outputs(result, task.path)
-            sketch = sketch_of(result, trace=self.review)
-            outcome = Outcome(task.name, row | figures, outputs, sketch)
+            return Outcome(task.name, row | figures, outputs, sketch_of(result, trace=self.review))
         except Exception as error:  # Whatever happens to one file, the others go on.
             outcome = failure(task.name, error, row)
-            if self.review and run is not None:  # Its limits can then be set by hand.
-                with suppress(Exception):
-                    outcome = outcome._replace(sketch=sketch_of(run.concentration, trace=True))
-        yield outcome
+        if self.review and run is not None:  # Its limits can then be set by hand.
+            with suppress(Exception):
+                return outcome._replace(sketch=sketch_of(run.concentration, trace=True))
+        return outcome
 
     def _apply(self, run: Run, override: Override | None, date: str | None) -> Result:
         recipe = self.recipe
