@@ -57,7 +57,7 @@ def processor_seconds():
     return sum(os.times()[:4])
 
 
-def against_the_script(count=2000, rounds=2):
+def against_the_script(count=2000, rounds=3):
     calibration = sf.Calibration(peer.COEFFICIENTS, unit="min")
     instrument = sf.Instrument(calibration, sf.Broadening(peer.SIGMA, peer.TAU, unit="min"))
     ours, theirs = [], []

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sec_fast as sf
+from sec_fast.archive import plan
 from tests.archive.support import batch, peak, rows, write_run
 from validation.archive import INSTRUMENT
 
@@ -96,3 +97,17 @@ def test_a_lone_peaks_row_is_what_the_result_gives_for_that_peak(files):
     found = [float(row[name]) for name in ("mn", "mp", "mz_uncorrected", "share")]
     expected = lone.corrected.mn, lone.corrected.mp, lone.uncorrected.mz, 1
     assert found == pytest.approx(expected, rel=1e-10)
+
+
+def test_a_large_archive_draws_some_runs_and_each_once_it_is_one_of_few(files, monkeypatch):
+    def curves(result):
+        return result.summary.read_text(encoding="utf-8").count("<polyline")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(plan, "_FEWEST_SKETCHED", 2)
+        patch.setattr(plan, "_MOST_WITH_FREE_INTERVALS", 2)
+        assert curves(batch(intervals=True)) == curves(batch(files[::2], output="two"))
+        assert batch(intervals=True).reused == 4
+        assert curves(batch(output="review", review=True)) > curves(batch(output="plain"))
+    few = batch(intervals=True)
+    assert (few.reused, curves(few)) == (2, curves(batch(output="all")))

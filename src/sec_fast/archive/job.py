@@ -36,6 +36,8 @@ class Task(NamedTuple):
     override: Override | None = None
     content: bytes | None = None
     """Sent along to workers that may not see the file."""
+    sketched: bool = True
+    """Whether a page may draw it."""
 
 
 class Outcome(NamedTuple):
@@ -127,7 +129,8 @@ class Job:
             if self.finds_intervals:
                 figures["intervals"] = intervals_of(result)
             outputs = self._outputs(result, task.path)
-            return Outcome(task.name, row | figures, outputs, sketch_of(result, trace=self.review))
+            sketch = sketch_of(result, trace=self.review) if task.sketched else b""
+            return Outcome(task.name, row | figures, outputs, sketch)
         except Exception as error:  # Whatever happens to one file, the others go on.
             outcome = failure(task.name, error, row)
         if self.review and run is not None:  # Its limits can then be set by hand.

@@ -46,7 +46,7 @@ class Ledger:
     def rows(self) -> Iterator[tuple[Row, bytes]]:
         """Each input's row of the table, and its sketch."""
         job = self._job
-        for name, _, override, _ in self._tasks.values():
+        for name, _, override, *_ in self._tasks.values():
             entry = self._record.get(name)
             assert entry is not None
             row, intervals = entry.row, entry.row.pop("intervals", {})
@@ -69,6 +69,8 @@ class Ledger:
             return False
         if row["status"] != "ok":
             return True
+        if job.intervals_in_summary and not entry.sketch:  # It was one of many, and now of few.
+            return False
         return (not job.finds_intervals or "intervals" in row) and all(
             _digest_of(str(self._output(kind, name))) == entry.outputs.get(kind, "")
             for kind in job.outputs

@@ -13,6 +13,8 @@ from sec_fast.model.instrument import Instrument
 
 # Intervals cost nearly as much as a correction. A day's runs get them for the summary unasked.
 _MOST_WITH_FREE_INTERVALS = 100
+# The summary draws only some runs of a large archive, so only some are sketched, evenly spread.
+_FEWEST_SKETCHED = 100
 
 
 @dataclass(frozen=True)
@@ -44,10 +46,14 @@ def plan_batch(
     inputs = find_inputs(paths, [*leave_out, *tables, *(f.path for f in files.loaded.values())])
     by_name, warnings = match_overrides(overrides, lines, inputs) if overrides else ({}, [])
     few = len(inputs) <= _MOST_WITH_FREE_INTERVALS
+    stride = 1 if job.review else max(len(inputs) // _FEWEST_SKETCHED, 1)
     own = {"": recipe.instrument} if recipe.instrument else {}
     return Plan(
         replace(job, schedule=schedule, intervals_in_summary=few),
-        [Task(name, path, by_name.get(name)) for name, path in inputs],
+        [
+            Task(name, path, by_name.get(name), sketched=index % stride == 0)
+            for index, (name, path) in enumerate(inputs)
+        ],
         by_name,
         own | {name: loaded.instrument for name, loaded in files.loaded.items()},
         warnings,
