@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sec_fast as sf
+from sec_fast.correction.measured_errors import _apex_gradient
 from sec_fast.model.budget import AVERAGES
 
 
@@ -69,3 +70,10 @@ def test_figures_are_finite_or_refused(run, broadening, limits, peak, baseline, 
                 for name in AVERAGES:
                     low, high = found.interval(name)
                     assert 0 < low <= getattr(found, name) <= high < np.inf
+
+
+def test_the_error_of_a_measured_mp_follows_the_masses_slope_even_where_they_are_level():
+    x = np.linspace(-4, 4, 161)
+    amounts, shift = np.exp(-0.5 * x**2), x * np.exp(-0.5 * x**2)
+    for slope in (-0.9, 0.0, 0.3):
+        assert abs(_apex_gradient(amounts, 10 + slope * x, 80) @ shift - slope) < 0.02

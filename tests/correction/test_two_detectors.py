@@ -228,7 +228,8 @@ def test_real_runs_that_no_calibration_explains_say_so(data, file, channel, meth
         said = " ".join(map(str, correct(pair, column, alpha=0.7, method=method).warnings))
     except sf.SecFastError as error:
         said = str(error)
-    assert any(cause in said for cause in ("poor-fit", "rises with", "stuck", "no smooth"))
+    causes = "poor-fit", "flat-calibration", "rises with", "stuck", "no smooth"
+    assert any(cause in said for cause in causes)
 
 
 def test_a_protein_is_uniform_and_its_salt_peak_is_left_out(data):

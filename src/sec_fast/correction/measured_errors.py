@@ -81,7 +81,16 @@ def _gradients(masses: MeasuredMasses) -> tuple[Array, Array]:
     by_sums[:, _POWERS[:, 0] == a] = [[[0]], [[1 / masses.response.sum()]]]
     mn, mw, mz = np.diff(by_sums, axis=1).transpose(1, 0, 2)
     mp = np.zeros(mn.shape)
-    mp[0] = gradients(masses.amounts, masses.ln_m / np.log(10)).by_height[AVERAGES.index("mp")]
+    mp[0] = _apex_gradient(masses.amounts, masses.ln_m, top)
     mp[:, top] += np.array([-1, np.exp(-a * masses.ln_m[top])]) / (a * masses.amounts[top])
     both = np.stack([mn, mw, mz, mp, mw - mn], axis=1)
     return both[0], both[1]
+
+
+def _apex_gradient(amounts: Array, ln_m: Array, top: int) -> Array:
+    """Measured masses may be level or turn back, so the apex moves along their chord at the top."""
+    low = np.flatnonzero(amounts < 0.8 * amounts[top])
+    first, last = low[low < top].max(initial=0), low[low > top].min(initial=amounts.size - 1)
+    fall = (ln_m[first] - ln_m[last]) * amounts.size / max(last - first, 1)
+    ramp = np.arange(amounts.size) / (-amounts.size * np.log(10))
+    return np.asarray(fall * gradients(amounts, ramp).by_height[AVERAGES.index("mp")])

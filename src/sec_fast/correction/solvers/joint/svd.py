@@ -33,7 +33,7 @@ class SeparateInverse(PairInverse):
 
 def fit_ratio(first: Inverse, second: Inverse) -> SeparateInverse:
     elution = first.grid.elution
-    if np.minimum(first.solution, second.solution).max() < 0.05 * first.solution.max():
+    if np.minimum(first.solution, second.solution).max() <= 0.05 * max(first.solution.max(), 0):
         raise EstimationError(
             "the two corrected peaks hardly overlap; check the inter-detector volume"
         )
