@@ -42,6 +42,8 @@ REVIEW: dict[str, str] = {
     "averages leave out what lies beyond, so report the limits with them.",
     "peak-left-out": "A peak that is large, or may be polymer, was left out. If it is polymer, use "
     "the flags in the message.",
+    "time-as-volume": "The axis is a time without a unit, and the instrument is in mL. Give "
+    "`--flow-rate`.",
     "uncertain-baseline": "The baseline is rough, or another could be defended, and Mn or Mw "
     "depends on it. Look at the plot, then give a baseline or subtract a blank.",
     "uncertain-limits": "Other limits could be defended, and would change Mn or Mw much. Look at "

@@ -256,3 +256,27 @@ def test_a_lone_channel_of_another_kind_is_flagged_unless_it_is_named(figures, t
 def test_a_gain_is_not_ignored_for_a_run_without_a_second_detector(sample):
     with pytest.raises(sf.InputError, match="no channel 'LS'"):
         sf.correct(sf.read(sample), BROADENING, CALIBRATION, gain=1e-5)
+
+
+@pytest.mark.parametrize(
+    "line", ["Flow rate: 0.8 mL/min", "Flow Rate: 0.8000", "Flow,0.8", "Flussrate: 0.8 ml/min"]
+)
+def test_a_flow_rate_in_the_header_is_used(figures, instrument, tmp_path, line):
+    record = figures(
+        export(tmp_path / "a.csv", f"{line}\nTime (min),RI", 1.25), "--instrument", instrument
+    )
+    assert record["corrected"]["mw"] == pytest.approx(1e5, rel=0.005)
+
+
+def test_a_bare_time_is_not_taken_for_a_volume_in_silence(figures, instrument, tmp_path):
+    given = export(tmp_path / "a.csv", "Time,RI", 1.25), "--instrument", instrument
+    assert "time-as-volume" in codes(record := figures(*given)) and record["needs_review"]
+    record = figures(*given, "--flow-rate", 0.8)
+    assert record["corrected"]["mw"] == pytest.approx(1e5, rel=0.005) and not record["needs_review"]
+
+
+@pytest.mark.parametrize("name", ["RIU", "nRIU", "Signal (µRIU)"])
+def test_refractive_index_units_name_the_refractometer(tmp_path, name):
+    rows = "".join(f"{i},{i % 3},{i % 5}\n" for i in range(20))
+    (tmp_path / "a.csv").write_text(f"Volume (mL),A280,{name}\n{rows}", encoding="utf-8")
+    assert sf.read(tmp_path / "a.csv").concentration.name == name

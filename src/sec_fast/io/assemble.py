@@ -15,7 +15,7 @@ from sec_fast.io.names import axis_unit
 from sec_fast.io.source import Layout, check_points
 from sec_fast.model import checks
 from sec_fast.model.chromatogram import Chromatogram, derived
-from sec_fast.model.run import Run
+from sec_fast.model.run import BARE_TIME, Run
 from sec_fast.model.stored_method import StoredBaseline
 
 _FEWEST_POINTS = 3
@@ -59,6 +59,8 @@ def assemble(export: Export, given: Choices, origin: dict[str, str], date_order:
         raise InputError(notices[-1].message if traces else "the file holds no signal")
     if chosen:
         notices += traces[chosen].warnings
+        if traces[chosen].timed and channels[chosen].unit is None:
+            origin = origin | {BARE_TIME: "yes"}
     evaluated = export.concentration if export.concentration in traces else chosen
     baseline = export.baseline
     if isinstance(baseline, StoredBaseline) and evaluated in channels:

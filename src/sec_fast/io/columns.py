@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from sec_fast.errors import InputError, Notice
 from sec_fast.io.export import Trace
 from sec_fast.io.mass_tables import refuse_masses
-from sec_fast.io.names import axis_unit, detector_of, is_axis, is_signal, same_name, words
+from sec_fast.io.names import axis_unit, detector_of, is_axis, is_signal, is_time, same_name, words
 from sec_fast.io.tables.table import Column, Table
 
 _DAY = 1440.0
@@ -154,6 +154,7 @@ def trace_of(table: Table, axis: Column, signal: Column, ragged: bool) -> Trace:
         fault,
         signal.position,
         warnings=tuple(notices),
+        timed=is_time(axis.header),
     )
 
 

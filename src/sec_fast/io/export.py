@@ -32,6 +32,8 @@ class Trace:
     """Its own run's name, in a file that may hold several."""
     warnings: tuple[Notice, ...] = ()
     """These, too, are passed on only if it is the one to be analysed."""
+    timed: bool = False
+    """Whether the axis is named a time, with or without a unit."""
 
 
 @dataclass

@@ -7,7 +7,11 @@ from sec_fast.errors import InputError
 from sec_fast.io.names import squeezed, words
 from sec_fast.io.tables.numbers import header_number
 
-_FLOW_KEY = re.compile(r"(?:pump )?flow(?: ?rate)?(?: (?:ml|[u\u03bc]l) min)?")
+_FLOW_KEY = re.compile(
+    r"(?:pump )?(?:flow|(?:durch)?fluss|d[eé]bit)(?: ?rate)?(?: (?:ml|[u\u03bc]l) min)?"
+)
+# A bare number in this range can only be in mL/min.
+_USUAL_FLOW = (0.1, 3.0)
 _DATE_KEYS = (
     *("date acquired", "acquired", "acquisition date", "acq date", "acquired on"),
     *("injection date", "inject date", "inject time", "injected", "injection date time stamp"),
@@ -39,6 +43,9 @@ def stated_flow_rate(metadata: Mapping[str, str]) -> float | None:
                 return rate
             if rate and re.search(r"\b[u\u03bc]l min", unit):
                 return rate / 1000
+            bare = number and number[0] == value.strip()
+            if rate and bare and _USUAL_FLOW[0] <= rate <= _USUAL_FLOW[1]:
+                return rate
     return None
 
 

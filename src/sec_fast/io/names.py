@@ -17,10 +17,8 @@ _UNITS = {
 _DOUBTFUL_UNITS = ("s", "sec", "ms", "h")
 _IN_BRACKETS = re.compile(r"[(\[] *(?:min|minutes|ml|分) *[)\]]", re.I)
 _VOLUME = re.compile(r"\b(?:\w*volumen?|vol|ve|vr|vp)\b|^v$")
-_AXIS = re.compile(
-    r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elution|retention|elapsed)\b"
-    r"|^(?:x|t|tr|v)(?: \w+)?$"
-)
+_TIME = re.compile(r"\b(?:\w*time|\w*zeit|temps|tiempo|tempo|rt|elapsed)\b")
+_AXIS = re.compile(_TIME.pattern + r"|\b(?:elution|retention)\b|^(?:x|t|tr|v)(?: \w+)?$")
 _NO_SIGNAL = re.compile(
     r"\b(?:(?<!differential )pressure|temp|temperature|flow|step|index(?<!refractive index)"
     r"|point|ip|molar mass|molecular weight|log ?mw?|mw|radius|cumulative|integral|baseline"
@@ -31,7 +29,7 @@ _NO_CONCENTRATION = re.compile(
     r"\b(?:pressure|temp|temperature|flow|ph|gradient|fld?|fluor\w+|cond|cdd|conductiv\w+|ecd)\b"
 )
 _REFRACTOMETER = (
-    r"\b(?:d?rid?|dr|r[eé]fra[ck]\w+|rifra\w+|brechung\w+|optilab|ir|2410|2414|concentration"
+    r"\b(?:d?rid?|[nmu\u03bc]?riu|dr|r[eé]fra[ck]\w+|rifra\w+|brechung\w+|optilab|ir|2410|2414|concentration"
     r"|410(?! ?nm))\b|示差|屈折|折光"
 )
 # In order of precedence: "RI signal at 660 nm" is a refractometer.
@@ -60,6 +58,10 @@ def is_axis(name: str) -> bool:
     text = words(name)
     named = _AXIS.search(text) or _VOLUME.search(text) or _IN_BRACKETS.search(name[:200])
     return bool(named) or text in ("min", "minutes", "ml")
+
+
+def is_time(name: str) -> bool:
+    return bool(_TIME.search(words(name)))
 
 
 def is_unit(name: str) -> bool:

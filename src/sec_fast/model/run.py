@@ -19,6 +19,10 @@ class _UnknownChannel(InputError, KeyError):
     """Also a KeyError, so that `in` and `get` work as on any mapping."""
 
 
+# In the metadata of a run whose axis is named a time, but has no unit.
+BARE_TIME = "time_without_unit"
+
+
 class Run(Mapping[str, Chromatogram]):
     """Channel names mapped to chromatograms, each on its own axis.
 

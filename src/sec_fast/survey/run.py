@@ -13,7 +13,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
 from sec_fast.model.chromatogram import Chromatogram, derived
 from sec_fast.model.instrument import Instrument, serious_warnings
-from sec_fast.model.run import Run
+from sec_fast.model.run import BARE_TIME, Run
 from sec_fast.model.units import axis_factor, on_axis_of, with_known_unit
 from sec_fast.survey.blank import blank_for, blank_notice, stretch_of_blank, without_blank
 from sec_fast.survey.flow_marker import ALIGNED_AT, STRETCHED_BY, marker_correction, stretched
@@ -144,6 +144,8 @@ def settle(
         aligned, earlier = ALIGNED_AT in source.metadata, source.metadata.get(STRETCHED_BY, 1.0)
         if stored:
             notices += (Notice("stored-values", f"Taken from the file: its {', '.join(stored)}."),)
+        if instrument is not None and BARE_TIME in source.metadata:
+            notices += _time_as_volume(instrument, source.concentration)
         source = source.concentration
     checks.instance_of(source, Chromatogram, "chromatogram")
     known = instrument or broadening or calibration
@@ -200,6 +202,16 @@ def width_of(broadening: Broadening | None) -> Any:
 
 def _width(broadening: Broadening, elution: Any) -> Any:
     return np.hypot(broadening.sigma(elution), broadening.tau(elution))
+
+
+def _time_as_volume(instrument: Instrument, chromatogram: Chromatogram) -> tuple[Notice, ...]:
+    if instrument.unit != "mL" or (chromatogram.flow_rate or instrument.flow_rate) == 1:
+        return ()
+    message = (
+        "The axis is a time without a unit, and is taken as the instrument's mL. That holds only "
+        "for minutes at 1 mL/min; give the flow rate (flow_rate=, --flow-rate)."
+    )
+    return (Notice("time-as-volume", message),)
 
 
 def _instrument_notices(instrument: Instrument, chromatogram: Chromatogram) -> tuple[Notice, ...]:
