@@ -23,7 +23,7 @@ HEADER = (
 )
 # Each has its number of labs, and the arguments of `scores`.
 CONDITIONS = {
-    "**Every fault**": (40, {}),
+    "**Every fault**": (120, {}),
     "Every fault, with a flow marker": (20, {"marker": True}),
     "No fault": (10, {"faults": ()}),
     **{f"Tail: {tail}": (10, {"faults": ("tail",), "tail": tail}) for tail in TAILS},

@@ -75,6 +75,8 @@ REVIEW: dict[str, str] = {
     "calibration from the detectors follows its tangent. Treat Mn and Mz with care.",
     "dndc-differs": "The stored peaks differ in dn/dc, which the correction does not allow for. "
     "Correct each peak alone.",
+    "flat-but-broad": "The peak is too wide for a uniform sample, yet the signals show one molar "
+    "mass across it. Check the inter-detector volume, the kind of detector and the broadening.",
     "imprecise": "The two signals hardly determine sigma and tau. Use a narrower standard or a "
     "stronger signal, or measure the inter-detector volume more closely.",
     "interdetector-assumed": "No inter-detector volume is known, and zero is assumed. Give it or "

@@ -129,7 +129,7 @@ def test_a_downstream_cell_is_matched_on_the_other_signal():
 
 @pytest.mark.parametrize("method", ["smooth", "svd"])
 def test_intervals_match_the_scatter_and_survive_pickling(method):
-    found = [correct(example(seed=seed), gain=0.02, method=method) for seed in range(20)]
+    found = [correct(example(seed=seed), gain=0.02, method=method) for seed in range(80)]
     result = pickle.loads(pickle.dumps(found[0]))
     for name in ("mn", "mw", "dispersity"):
         scatter = np.std([getattr(other.corrected, name) for other in found])
@@ -137,6 +137,15 @@ def test_intervals_match_the_scatter_and_survive_pickling(method):
     low, high = result.mass_sensitive.interval("curve")
     truth = np.interp(paper.ELUTION, paper.TRUE_ELUTION, paper.true_signal("LS"), 0, 0)
     assert np.mean(((low <= truth) & (truth <= high))[truth > 0.1 * truth.max()]) > 0.7
+
+
+def test_a_broad_peak_of_one_mass_is_flagged():
+    x = np.linspace(10, 20, 501)
+    noise = 1e-3 * np.random.default_rng(0).standard_normal((2, x.size))
+    first, second = np.exp(-0.5 * ((x - 15) / 0.7) ** 2) + noise
+    pair = sf.Chromatogram(x, first), sf.Chromatogram(x, 5e4 * second, "LS")
+    result = correct(pair, sf.Broadening(0.1, 0.1), gain=1.0, interdetector=0)
+    assert result.needs_review and codes(result) == {"flat-but-broad"}
 
 
 def test_with_a_calibration_and_no_gain_the_gain_is_found():
@@ -228,7 +237,7 @@ def test_real_runs_that_no_calibration_explains_say_so(data, file, channel, meth
         said = " ".join(map(str, correct(pair, column, alpha=0.7, method=method).warnings))
     except sf.SecFastError as error:
         said = str(error)
-    causes = "poor-fit", "flat-calibration", "rises with", "stuck", "no smooth"
+    causes = "poor-fit", "flat-but-broad", "rises with", "stuck", "no smooth"
     assert any(cause in said for cause in causes)
 
 

@@ -151,7 +151,8 @@ def test_no_figure_depends_on_the_origin_and_the_uncorrected_are_conventional(li
 
 
 def test_correction_helps_and_intervals_hold_under_every_fault():
-    figures = mismatch.summary(mismatch.scores(range(2 * len(TAILS))))
+    # The samples of one lab share its errors, so coverage needs many labs.
+    figures = mismatch.summary(mismatch.scores(range(10 * len(TAILS))))
     for name in ("excess", "shape"):
         before, after = figures[name]
         assert after < min(0.1, before / 3)

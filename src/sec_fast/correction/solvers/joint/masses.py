@@ -15,6 +15,7 @@ _LN10 = math.log(10)
 _GOOD_FIT = 0.015  # of the height; good real pairs leave 0.4 to 1%, and 5% if the cell is ignored
 _LEAST_SPREAD = 1e-3  # of ln M; a calibration must fall, even across a uniform sample
 _FLAT = 0.03  # of ln M, which is Đ = 1.001
+_UNIFORM_BREADTH = 2.0
 
 
 def gain_by(calibration: Calibration, inverse: PairInverse, exponent: float) -> float:
@@ -92,12 +93,7 @@ class Masses:
             )
             notices.append(Notice("poor-fit", message))
         elif self._spread < max(4 * self._spread_error, _FLAT) and corrected.dispersity < 1.5:
-            message = (
-                "The signals show no clear change of molar mass across the peak, as for a uniform "
-                "sample or too large an inter-detector volume. Do not rely on the calibration's "
-                "slope or the distribution's width."
-            )
-            notices.append(Notice("flat-calibration", message))
+            notices.append(self._flat)
         if corrected.outside_calibration > 0.1:
             message = (
                 f"For {corrected.outside_calibration:.0%} of the sample one signal is weak, and "
@@ -105,6 +101,25 @@ class Masses:
             )
             notices.append(Notice("calibration-extrapolated", message))
         return notices
+
+    @property
+    def _flat(self) -> Notice:
+        """A uniform sample is as narrow as the kernel, give or take that kernel's error."""
+        first = self.inverse.first
+        breadth = self.inverse.basis.width / (first.points * first.grid.step)
+        if breadth > _UNIFORM_BREADTH:
+            message = (
+                f"The corrected peak is {breadth:.1f} times as wide as the broadening, yet the "
+                "signals show no clear change of molar mass across it, so Mw/Mn may be far too "
+                "low. Check the inter-detector volume, the kind of detector and the broadening."
+            )
+            return Notice("flat-but-broad", message)
+        message = (
+            "The signals show no clear change of molar mass across the peak, as for a uniform "
+            "sample or too large an inter-detector volume. Do not rely on the calibration's "
+            "slope or the distribution's width."
+        )
+        return Notice("flat-calibration", message)
 
     @property
     def _spread(self) -> float:
