@@ -1,7 +1,16 @@
 from collections.abc import Callable
 from typing import Any
 
-__all__ = ["D_DECAY", "D_SHARE", "D_SIGMA", "D_TAU", "ORIGIN_MODE", "SAME_AXIS", "address", "function"]
+__all__ = [
+    "D_DECAY",
+    "D_SHARE",
+    "D_SIGMA",
+    "D_TAU",
+    "ORIGIN_MODE",
+    "SAME_AXIS",
+    "address",
+    "function",
+]
 
 ORIGIN_MODE: int
 SAME_AXIS: int

@@ -15,8 +15,8 @@ from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
-from sec_fast.survey.pair_run import SurveyedPair, channels_of, survey_pair
-from sec_fast.survey.steps import Baseline, Survey
+from sec_fast.survey.pair_run import PairArguments, SurveyedPair, channels_of, survey_pair
+from sec_fast.survey.steps import Survey
 
 
 def has_own_scattering(source: Chromatogram | Run) -> bool:
@@ -30,22 +30,13 @@ def has_own_scattering(source: Chromatogram | Run) -> bool:
 def absolute_distribution(
     source: Chromatogram | Run,
     calibration: Calibration | Instrument | None,
-    *,
-    mass_sensitive: Chromatogram | str | None,
-    gain: float | None,
-    dndc: float | None,
-    alpha: float | None,
-    interdetector: float | None,
-    cell: tuple[float, float] | None,
-    limits: Limits | None,
-    baseline: Baseline,
-    blank: Chromatogram | Run | None,
+    given: PairArguments,
     peaks: tuple[Limits, ...] | None,
 ) -> Distribution:
     """A calibration only helps the survey to tell polymer from solvent."""
     instrument = calibration if isinstance(calibration, Instrument) else None
-    second = channels_of(source, mass_sensitive)[1]
-    known = gain_for(source, second, instrument, gain, dndc)
+    second = channels_of(source, given.mass_sensitive)[1]
+    known = gain_for(source, second, instrument, given.gain, given.dndc)
     if known is None:
         raise InputError(
             "absolute masses need the gain (gain=, --gain), or dn/dc (dndc=, --dndc) for a file "
@@ -54,21 +45,18 @@ def absolute_distribution(
     pair = survey_pair(
         source,
         second,
+        given,
+        known.value,
         instrument=instrument,
         calibration=None if isinstance(calibration, Instrument) else calibration,
         broadening=None,
-        alpha=alpha,
-        interdetector=interdetector,
-        cell=cell,
-        limits=limits,
-        baseline=baseline,
-        blank=blank,
-        gain=known.value,
     )
     measured = measured_of(source, pair, known)
     whole = measured.distribution()
     run = replace(pair.run, calibration=None, apex_calibration=None)
-    listed = measured.with_peaks(peaks_of(run, peaks or stored_peaks(source, limits, run.trace)))
+    listed = measured.with_peaks(
+        peaks_of(run, peaks or stored_peaks(source, given.limits, run.trace))
+    )
     warnings = pair.run.warnings + known.warnings + whole.warnings
     aligned = as_input(run, pair.other.signal)
     return amended(

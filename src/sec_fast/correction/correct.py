@@ -21,6 +21,7 @@ from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.correction import Correction
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
+from sec_fast.survey.pair_run import PairArguments
 from sec_fast.survey.run import look_at, settle
 from sec_fast.survey.steps import Baseline, Survey
 
@@ -72,23 +73,10 @@ def correct(
     own = calibration is None and instrument is None and has_own_scattering(chromatogram)
     absolute = isinstance(chromatogram, Run) and not (gain is None and dndc is None)
     if mass_sensitive is not None or own or absolute:
-        return correct_pair(
-            chromatogram,
-            broadening,
-            calibration,
-            mass_sensitive=mass_sensitive,
-            gain=gain,
-            dndc=dndc,
-            alpha=alpha,
-            interdetector=interdetector,
-            cell=cell,
-            limits=limits,
-            baseline=baseline,
-            blank=blank,
-            peaks=given,
-            method=method,
-            rank=rank,
+        told = PairArguments(
+            mass_sensitive, gain, dndc, alpha, interdetector, cell, limits, baseline, blank
         )
+        return correct_pair(chromatogram, broadening, calibration, told, given, method, rank)
     if cell is not None or dndc is not None:
         raise InputError(
             "cell and dndc belong to a molar mass detector; name it (mass_sensitive=, "

@@ -13,6 +13,7 @@ from sec_fast.model.deferred import Later
 from sec_fast.model.distribution import Distribution
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.run import Run
+from sec_fast.survey.pair_run import PairArguments
 from sec_fast.survey.run import look_at, settle
 from sec_fast.survey.steps import Baseline
 
@@ -45,20 +46,10 @@ def distribution(
     given = checked_peaks(peaks)
     own = calibration is None and has_own_scattering(chromatogram)
     if own or any(value is not None for value in (mass_sensitive, gain, dndc)):
-        return absolute_distribution(
-            chromatogram,
-            calibration,
-            mass_sensitive=mass_sensitive,
-            gain=gain,
-            dndc=dndc,
-            alpha=alpha,
-            interdetector=interdetector,
-            cell=cell,
-            limits=limits,
-            baseline=baseline,
-            blank=blank,
-            peaks=given,
+        told = PairArguments(
+            mass_sensitive, gain, dndc, alpha, interdetector, cell, limits, baseline, blank
         )
+        return absolute_distribution(chromatogram, calibration, told, given)
     if any(value is not None for value in (alpha, interdetector, cell)):
         raise InputError(
             "alpha, interdetector and cell belong to a molar mass detector; name it "

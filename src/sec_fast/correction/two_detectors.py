@@ -34,8 +34,8 @@ from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.local_molar_mass import LocalMolarMass
 from sec_fast.model.run import Run
-from sec_fast.survey.pair_run import SurveyedPair, channels_of, survey_pair
-from sec_fast.survey.steps import Baseline, Survey
+from sec_fast.survey.pair_run import PairArguments, SurveyedPair, channels_of, survey_pair
+from sec_fast.survey.steps import Survey
 
 # These speak of standards, or of the calibration's own uncorrected figures.
 _OF_A_CALIBRATION = (
@@ -57,42 +57,28 @@ def correct_pair(
     source: Chromatogram | Run,
     broadening: Broadening | Instrument,
     calibration: Calibration | None,
-    *,
-    mass_sensitive: Chromatogram | str | None,
-    gain: float | None,
-    dndc: float | None,
-    alpha: float | None,
-    interdetector: float | None,
-    cell: tuple[float, float] | None,
-    limits: Limits | None,
-    baseline: Baseline,
-    blank: Chromatogram | Run | None,
+    given: PairArguments,
     peaks: tuple[Limits, ...] | None,
     method: str,
     rank: int | tuple[int, int] | None,
 ) -> Correction:
     """Masses come from the two signals, unless there is a calibration and no gain."""
     instrument = broadening if isinstance(broadening, Instrument) else None
-    second, known = channels_of(source, mass_sensitive)[1], None
-    if calibration is None or gain is not None or dndc is not None:
-        known = gain_for(source, second, instrument, gain, dndc)
+    second, known = channels_of(source, given.mass_sensitive)[1], None
+    if calibration is None or given.gain is not None or given.dndc is not None:
+        known = gain_for(source, second, instrument, given.gain, given.dndc)
     if not (known or calibration or instrument or getattr(source, "calibration", None)):
         known = Gain(1.0)
     pair = survey_pair(
         source,
         second,
+        given,
+        known.value if known else None,
         instrument=instrument,
         calibration=calibration,
         broadening=None if isinstance(broadening, Instrument) else broadening,
-        alpha=alpha,
-        interdetector=interdetector,
-        cell=cell,
-        limits=limits,
-        baseline=baseline,
-        blank=blank,
-        gain=known.value if known else None,
     ).covering(peaks or ())
-    peaks = peaks or stored_peaks(source, limits, pair.run.trace)
+    peaks = peaks or stored_peaks(source, given.limits, pair.run.trace)
     if known is None:
         inverse = _invert(pair, method, rank, pair.run.calibration)
         result, first = _by_calibration(pair, inverse, peaks)

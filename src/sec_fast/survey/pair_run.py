@@ -1,6 +1,7 @@
 """The one look at a run with a molar mass detector, which `distribution` and `correct` take."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,20 @@ from sec_fast.survey.zero_angle import zimm_intercept
 
 # The survey weighs these by guessed masses. With a gain they are judged again, by measured ones.
 _GUESSED = ("uncertain-baseline", "uncertain-limits")
+
+
+class PairArguments(NamedTuple):
+    """What `distribution` or `correct` was told about a run with two detectors."""
+
+    mass_sensitive: Chromatogram | str | None
+    gain: float | None
+    dndc: float | None
+    alpha: float | None
+    interdetector: float | None
+    cell: tuple[float, float] | None
+    limits: Limits | None
+    baseline: Baseline
+    blank: Chromatogram | Run | None
 
 
 @dataclass(frozen=True)
@@ -82,17 +97,12 @@ def channels_of(
 def survey_pair(
     source: Chromatogram | Run,
     second: Chromatogram,
+    given: PairArguments,
+    gain: float | None,
     *,
     instrument: Instrument | None,
     calibration: Calibration | None,
     broadening: Broadening | None,
-    alpha: float | None,
-    interdetector: float | None,
-    cell: tuple[float, float] | None,
-    limits: Limits | None,
-    baseline: Baseline,
-    blank: Chromatogram | Run | None,
-    gain: float | None,
 ) -> SurveyedPair:
     """With a `gain` the masses will come from the two signals, and not from a calibration."""
     settled = settle(
@@ -100,21 +110,21 @@ def survey_pair(
         instrument=instrument,
         calibration=calibration,
         broadening=broadening,
-        limits=limits,
-        baseline=baseline,
-        blank=blank,
+        limits=given.limits,
+        baseline=given.baseline,
+        blank=given.blank,
     )
     first = settled.chromatogram
-    require_two_kinds(first, second, alpha)
+    require_two_kinds(first, second, given.alpha)
     if first.unit is None:
         second = derived(second, second.signal, unit=None)
     optics = source.optics if isinstance(source, Run) else None
     unit = first.unit or "mL"
     spacing = spacing_for(
-        instrument, first, second, unit, optics=optics, volume=interdetector, cell=cell
+        instrument, first, second, unit, optics=optics, volume=given.interdetector, cell=given.cell
     )
     # A blank brings its own level, so the operator's baseline then no longer holds.
-    stored = isinstance(settled.baseline, StoredBaseline) and not isinstance(blank, Run)
+    stored = isinstance(settled.baseline, StoredBaseline) and not isinstance(given.blank, Run)
     levelled = stored and optics is not None and second.name in optics.levelled
 
     def aligned(signal: Chromatogram) -> Chromatogram:
@@ -132,7 +142,7 @@ def survey_pair(
         aligned(second),
         settled.apex_calibration,
         cell=spacing.cell,
-        alpha=alpha,
+        alpha=given.alpha,
         limits=settled.limits,
         baselines=(settled.baseline, None if levelled else baseline_beside(settled.baseline)),
         keep_unseen=gain is None,

@@ -62,30 +62,6 @@ class SurveyedRun(Settled):
     trace: Survey
 
 
-def survey_run(
-    source: Chromatogram | Run,
-    *,
-    instrument: Instrument | None = None,
-    calibration: Calibration | None = None,
-    broadening: Broadening | None = None,
-    limits: Limits | None = None,
-    baseline: Baseline = "auto",
-    blank: Chromatogram | Run | None = None,
-) -> SurveyedRun:
-    """`settle`, then `look_at`."""
-    return look_at(
-        settle(
-            source,
-            instrument=instrument,
-            calibration=calibration,
-            broadening=broadening,
-            limits=limits,
-            baseline=baseline,
-            blank=blank,
-        )
-    )
-
-
 def look_at(settled: Settled) -> SurveyedRun:
     """Explain the trace, and check its signal."""
     chromatogram, broadening = settled.chromatogram, settled.broadening

@@ -25,7 +25,7 @@ class CommonAxis:
 
 
 def on_one_axis(standards: Sequence[Standard], marker: float | None) -> CommonAxis:
-    """The commonest unit and flow rate. A `marker` is where the flow marker belongs on that axis."""
+    """The commonest unit and flow rate. The flow marker belongs at `marker` on that axis."""
     groups = cocktails(standards)
     traces: dict[int, Chromatogram] = {}
     for first, *_ in groups:

@@ -1,4 +1,4 @@
-"""How far each point of a region is trusted: noise, a wandering baseline, and the model's misfit."""
+"""How far each point of a region is trusted: noise, a wandering baseline, and misfit."""
 
 from dataclasses import dataclass
 
