@@ -120,3 +120,15 @@ def test_a_given_peak_that_this_sample_lacks_has_no_share_and_no_masses(seed):
         absent, present = result.peaks[:2]
         assert (absent.share, absent.uncorrected, absent.corrected) == (0, None, None)
         assert present.share == pytest.approx(1, abs=0.005) and present.uncorrected
+
+
+@pytest.mark.parametrize("start", [0, 5, 8, 9, 10])
+@pytest.mark.parametrize(("share", "at"), [(0.03, 13.0), (0.06, 13.5), (0.05, 14.2)])
+def test_a_low_mode_ahead_is_kept_however_little_baseline_comes_before_it(start, share, at):
+    volume = np.arange(start, 26, 0.02)
+    clean = np.exp(-0.5 * ((volume - 18) / 0.7) ** 2)
+    clean += share * np.exp(-0.5 * ((volume - at) / 0.75) ** 2)
+    noise = np.random.default_rng(0).normal(0, 1e-3, volume.size)
+    result = sf.distribution(sf.Chromatogram(volume, clean + noise + 0.003 * volume), CALIBRATION)
+    expected = clean @ CALIBRATION.molar_mass(volume) / clean.sum()
+    assert result.mw == pytest.approx(expected, rel=0.1)

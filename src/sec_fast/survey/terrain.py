@@ -21,6 +21,8 @@ _BINS = 700
 SYSTEM_LOG_M = math.log10(2000)
 # More peaks than this are the ripple of a pump.
 _MOST_PEAKS = 40
+# A peak of this clearance is in no doubt, and one this far above the other waves is none of them.
+_SURE, _LONE = 15.0, 40.0
 
 
 def bins_of(raw: Array) -> Bins:
@@ -93,16 +95,38 @@ class Terrain:
             self.bare = min(main.start, place_of_mass(self.log_m, 6.2))
         # Without a long baseline ahead, a low mode cannot be told from a wave; so it is a mode.
         self.quiet = (0.08 if self.bare > decade else 0.01) * height
-        self.busy = main.start, main.stop
-        self.wander = bins.wander(int(decade / 2), self.quiet, self.bare, *self.busy) or 0.0
-        self.swell = self.sag(decade, self.bare)
-        swing = max(6 * self.noise, 0.002 * height, self.wander)
-        self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
+        self._list_peaks(main.start, main)
+        if (start := self._start_of_lone_mode(main)) is not None:
+            self._list_peaks(start, main)
         if len(self.peaks) > _MOST_PEAKS:
             ripple = sorted(abs(peak.height) for peak in self.peaks)[len(self.peaks) // 2]
             swing = min(3 * ripple, height / 2)
             self.noise, bins.noise = max(self.noise, swing / 6), max(bins.noise, swing / 3)
             self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
+
+    def _list_peaks(self, start: int, main: Peak) -> None:
+        """Against the baseline's waves, as they are before `start` and after the main peak."""
+        bins, decade = self.bins, self.decade
+        self.busy = start, main.stop
+        self.wander = bins.wander(int(decade / 2), self.quiet, self.bare, *self.busy) or 0.0
+        self.swell = self.sag(decade, self.bare)
+        swing = max(6 * self.noise, 0.002 * abs(main.height), self.wander)
+        self.peaks = bins.peaks(swing, self.wander, self.swell, decade)
+
+    def _start_of_lone_mode(self, main: Peak) -> int | None:
+        """A low mode that fills much of the baseline ahead is itself the waves it is judged by."""
+        most = 1.5 * self.quiet / abs(main.height)
+        ahead = [p for p in self.peaks if p.apex < main.start and 0 < p.height / main.height < most]
+        mode = max(ahead, key=lambda peak: abs(peak.area), default=None)
+        if mode is None or mode.clearance > _SURE or not mode.front or mode.apex < self.void:
+            return None
+        start = max(mode.start, int(mode.apex - 1.5 * mode.width))
+        for shorter in (1, 3):  # what is left may hold only short chords, which sag less
+            reach = int(self.decade / (2 * shorter))
+            rest = self.bins.wander(reach, self.quiet, self.bare, start, main.stop)
+            if rest is not None:
+                return start if _LONE * shorter * rest < abs(mode.height) else None
+        return None
 
     def _smooth(self, scale: float, height: float, most: int) -> int:
         """Lay the floor, and average the relief until its noise is a thousandth of `height`."""
