@@ -249,3 +249,15 @@ def test_a_protein_is_uniform_and_its_salt_peak_is_left_out(data):
     assert monomer.corrected.dispersity < 1.005
     # The export scales both signals to a height of 1.
     assert monomer.corrected.mw == pytest.approx(1e5, rel=0.03)
+
+
+@pytest.mark.parametrize("width", [0.4, 0.6, 1.0])
+def test_a_kernel_wider_than_the_peak_is_not_blamed_on_a_calibration(width):
+    x = np.linspace(10, 22, 601)
+    first, second = (np.exp(-0.5 * ((x - centre) / 0.3) ** 2) for centre in (16, 15.98))
+    noise = np.random.default_rng(0).normal(0, 1e-3, (2, x.size))
+    pair = sf.Chromatogram(x, first + noise[0]), sf.Chromatogram(x, second + noise[1], "LS")
+    try:
+        assert correct(pair, sf.Broadening(width, width), gain=1e-5, interdetector=0).needs_review
+    except sf.SecFastError as error:
+        assert "broadening" in str(error)

@@ -14,6 +14,7 @@ from sec_fast.model.distribution import Distribution, Reach
 
 # Beyond the last standard, the calibration's slope is taken to be known to this share.
 SLOPE_DOUBT = 0.15
+MOST_LOG_M = 30.0
 _FAR = 0.08  # in ln M, for one standard error
 _CUT = 0.01  # of the height: a limit at which the signal is higher cuts the sample
 _NOT_SHOWN: dict[str, Any] = {"raw": None, "baseline": None, "_errors": {}}
@@ -40,7 +41,7 @@ def distribution_of(
     found = _solver.averages(signal, log_m)
     if found is None:
         require_falling(calibration, elution)
-    if found is None or log_m.item(0) > 30 or log_m.item(-1) < -30:
+    if found is None or log_m.item(0) > MOST_LOG_M or log_m.item(-1) < -MOST_LOG_M:
         raise InputError(
             f"the calibration gives log M from {log_m[0]:.3g} to {log_m[-1]:.3g} across the peak; "
             "check its unit and the order of its coefficients (constant first)"

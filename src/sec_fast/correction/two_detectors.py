@@ -13,6 +13,7 @@ from sec_fast.correction.gain import Gain, gain_for
 from sec_fast.correction.measured_distribution import Measured
 from sec_fast.correction.one_detector import correction_of
 from sec_fast.correction.pair_uncertainty import pair_errors
+from sec_fast.correction.slices import MOST_LOG_M
 from sec_fast.correction.solvers.boxes import BoxGrid, noise_on_grid, widths_at
 from sec_fast.correction.solvers.inverse import Inverse, kernel_width
 from sec_fast.correction.solvers.joint.curve import PairInverse
@@ -22,7 +23,7 @@ from sec_fast.correction.solvers.joint.masses import Masses, gain_by
 from sec_fast.correction.solvers.joint.svd import fit_ratio
 from sec_fast.correction.solvers.smooth import invert_smooth
 from sec_fast.correction.solvers.svd import invert_svd
-from sec_fast.errors import InputError, Notice
+from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.model import checks
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
@@ -99,7 +100,15 @@ def _by_detectors(
     masses.require_credible()
     calibration = masses.calibration
     run = replace(pair.run, calibration=calibration, apex_calibration=calibration)
-    result = correction_of(run, inverse.first, peaks)
+    try:
+        result = correction_of(run, inverse.first, peaks)
+    except InputError:
+        if abs(calibration.log_molar_mass(run.trace.limits)).max() < MOST_LOG_M:
+            raise
+        raise EstimationError(
+            "the corrected signals give masses that span more decades than a column can. Check "
+            "that the broadening is narrower than the peak, and the inter-detector volume"
+        ) from None
     assert result.corrected is not None
     uncorrected = measured.distribution()
     listed = measured.with_peaks(_with_errors(result.peaks, pair, inverse, measured))
