@@ -14,12 +14,11 @@ from sec_fast.cli.options.types import FILE, protect_inputs
 from sec_fast.cli.printing.text import plot_or_explain, print_table, print_warnings
 from sec_fast.errors import InputError, Notice, SecFastError
 from sec_fast.estimation.characterize.characterize import METHODS, characterize
-from sec_fast.estimation.characterize.states import LEFT_OUT
 from sec_fast.io.read import Reading
 from sec_fast.io.standards import StandardRow, read_standards_table
 from sec_fast.model.instrument import Instrument, instrument_record
 from sec_fast.model.run import Run
-from sec_fast.model.standard import Standard
+from sec_fast.model.standard import LEFT_OUT, Standard
 from sec_fast.report.instrument_tables import (
     SHAPES,
     column_table,

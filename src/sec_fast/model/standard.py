@@ -8,6 +8,9 @@ from sec_fast.model import checks
 from sec_fast.model.chromatogram import Chromatogram
 from sec_fast.model.run import Run
 
+# What `characterize` made of a standard, as its record in the instrument file says.
+USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Standard:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from sec_fast.estimation.characterize.states import WIDE
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
+from sec_fast.model.standard import WIDE
 
 Rows = list[list[str]]
 _Record = Mapping[str, Any]

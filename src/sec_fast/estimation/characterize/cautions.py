@@ -6,12 +6,12 @@ import numpy as np
 
 from sec_fast.errors import EstimationError, Notice
 from sec_fast.estimation.characterize.ideals import POLYSTYRENE, Assumption
-from sec_fast.estimation.characterize.states import LEFT_OUT, USED, WIDE, StandardState, notices
+from sec_fast.estimation.characterize.states import StandardState, notices
 from sec_fast.estimation.single.estimate import POOR_FIT
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.standard import label
+from sec_fast.model.standard import LEFT_OUT, USED, WIDE, label
 
 _LARGE_MISS, _SEVERAL_FOLD = 1.2, 2.0  # factors between a listed mass and the curve
 _STEEP_SIGMA = 1.35  # the 2007 and 2012 papers find sigma level or falling towards high masses

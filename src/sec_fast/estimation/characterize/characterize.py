@@ -15,12 +15,12 @@ from sec_fast.estimation.characterize.interpolation import interpolate
 from sec_fast.estimation.characterize.joint.column import fit_column
 from sec_fast.estimation.characterize.origin import about_mode, with_origin_at_mode
 from sec_fast.estimation.characterize.self_check import self_checked
-from sec_fast.estimation.characterize.states import LEFT_OUT, StandardState, notices
+from sec_fast.estimation.characterize.states import StandardState, notices
 from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model import checks
 from sec_fast.model.chromatogram import CONCENTRATION_DETECTORS, Chromatogram
 from sec_fast.model.instrument import Instrument
-from sec_fast.model.standard import Standard
+from sec_fast.model.standard import LEFT_OUT, Standard
 
 METHODS = ("joint", "interpolate")
 _CONVENTIONAL_DEGREE = 3

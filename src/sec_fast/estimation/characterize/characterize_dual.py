@@ -17,7 +17,6 @@ from sec_fast.errors import EstimationError, InputError, Notice, SecFastError
 from sec_fast.estimation.characterize.curve import Curve
 from sec_fast.estimation.characterize.dual_standards import Detector, choose_detectors
 from sec_fast.estimation.characterize.global_fit import fit_global, interpolate_global
-from sec_fast.estimation.characterize.states import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.estimation.dual.anchor import Anchor, anchor
 from sec_fast.estimation.dual.fit import fit_any_peak, fit_notices, misfits, widths_of
 from sec_fast.estimation.dual.gain import pooled_gain
@@ -35,7 +34,7 @@ from sec_fast.estimation.single.peak_shape import shape_figures
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.instrument import Instrument
-from sec_fast.model.standard import Standard, label
+from sec_fast.model.standard import CALIBRATION_ONLY, USED, WIDE, Standard, label
 
 Recalibrate = Callable[[Mapping[int, float]], Curve]  # from the standards' new places, by index
 _MASS_SCATTER = 0.007  # of log10 M, for when the calibration leaves no residuals to tell

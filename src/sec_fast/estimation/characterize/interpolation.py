@@ -8,10 +8,7 @@ from sec_fast.errors import EstimationError
 from sec_fast.estimation.characterize.global_fit import interpolate_global
 from sec_fast.estimation.characterize.ideals import Assumption
 from sec_fast.estimation.characterize.states import (
-    CALIBRATION_ONLY,
     CUT_LEVEL,
-    LEFT_OUT,
-    USED,
     Fitted,
     Injection,
     StandardState,
@@ -24,6 +21,7 @@ from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH, TruePeak
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Limits
+from sec_fast.model.standard import CALIBRATION_ONLY, LEFT_OUT, USED
 from sec_fast.survey.narrow_peaks import Candidate
 from sec_fast.survey.stretch import Stretch
 

@@ -9,16 +9,10 @@ import numpy as np
 from sec_fast.errors import EstimationError, InputError, Notice
 from sec_fast.estimation.characterize.curve import Curve, Points, fit_curve
 from sec_fast.estimation.characterize.matching import Assignment, least_cost, match
-from sec_fast.estimation.characterize.states import (
-    LEFT_OUT,
-    Injection,
-    StandardState,
-    notices,
-    usable_of,
-)
+from sec_fast.estimation.characterize.states import Injection, StandardState, notices, usable_of
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
-from sec_fast.model.standard import Standard, cocktails, label
+from sec_fast.model.standard import LEFT_OUT, Standard, cocktails, label
 from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks, find_narrow_peaks
 from sec_fast.survey.signal_checks import check_between
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy.optimize import nnls
 
 from sec_fast.errors import Notice
-from sec_fast.estimation.characterize.states import LEFT_OUT, USED, WIDE, Fitted, StandardState
+from sec_fast.estimation.characterize.states import Fitted, StandardState
 from sec_fast.model.assembly import assemble, natural_band
 from sec_fast.model.broadening import Broadening
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
-from sec_fast.model.standard import Standard, label
+from sec_fast.model.standard import LEFT_OUT, USED, WIDE, Standard, label
 from sec_fast.survey.narrow_peaks import Candidate
 from sec_fast.survey.resample import box_means
 

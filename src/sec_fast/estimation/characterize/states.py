@@ -11,10 +11,9 @@ from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.estimate import POOR_FIT
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
-from sec_fast.model.standard import Standard, label
+from sec_fast.model.standard import CALIBRATION_ONLY, LEFT_OUT, USED, WIDE, Standard, label
 from sec_fast.survey.narrow_peaks import Candidate, NarrowPeaks
 
-USED, WIDE, CALIBRATION_ONLY, LEFT_OUT = "used", "wide", "calibration only", "left out"
 CUT_LEVEL = 0.6  # of the height; a peak cut off above it shows too little of its tail
 
 

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sec_fast.estimation.characterize.states import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import kernel_density
 from sec_fast.model.instrument import Instrument
+from sec_fast.model.standard import CALIBRATION_ONLY, USED, WIDE
 from sec_fast.report.instrument_tables import mass_errors
 from sec_fast.report.plots.style import (
     CORRECTED,

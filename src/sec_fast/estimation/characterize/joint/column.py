@@ -13,13 +13,7 @@ from sec_fast.estimation.characterize.joint.fit import JointFit
 from sec_fast.estimation.characterize.joint.own_width import Ideal, Sigma, Widths, column_sigma
 from sec_fast.estimation.characterize.joint.regions import regions_of
 from sec_fast.estimation.characterize.joint.verdicts import judge_places, judge_shapes
-from sec_fast.estimation.characterize.states import (
-    USED,
-    WIDE,
-    Injection,
-    require_broadening,
-    usable_of,
-)
+from sec_fast.estimation.characterize.states import Injection, require_broadening, usable_of
 from sec_fast.estimation.local_broadening import LocalBroadening
 from sec_fast.estimation.single.true_peak import RELIABLE_CHAIN_LENGTH
 from sec_fast.model.broadening import Broadening
@@ -27,6 +21,7 @@ from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array
 from sec_fast.model.emg import emg_mode
 from sec_fast.model.polynomial import from_reduced
+from sec_fast.model.standard import USED, WIDE
 
 _LN10 = math.log(10)
 _HIDDEN_EXCESS = 0.0005  # of ln Đ: so much, common to all standards, would never be seen

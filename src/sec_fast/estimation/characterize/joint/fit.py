@@ -19,8 +19,8 @@ from sec_fast.estimation.characterize.joint.solver import (
     state_at,
 )
 from sec_fast.estimation.characterize.joint.weighting import Weighting
-from sec_fast.estimation.characterize.states import CALIBRATION_ONLY
 from sec_fast.model.checks import Array
+from sec_fast.model.standard import CALIBRATION_ONLY
 
 _OFFSETS = np.arange(1.25, 16.01, 0.25)  # of the remainder, in widths
 _FAR = 3.0  # nearer than this, the remainder could stand in for the exponentials

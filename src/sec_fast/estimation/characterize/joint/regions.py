@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sec_fast.estimation.characterize.states import LEFT_OUT, Injection, StandardState
+from sec_fast.estimation.characterize.states import Injection, StandardState
 from sec_fast.model.checks import Array
+from sec_fast.model.standard import LEFT_OUT
 from sec_fast.survey.narrow_peaks import Candidate
 from sec_fast.survey.resample import on_even_axis
 

@@ -5,14 +5,9 @@ import math
 import numpy as np
 
 from sec_fast.estimation.characterize.joint.fit import JointFit
-from sec_fast.estimation.characterize.states import (
-    CALIBRATION_ONLY,
-    CUT_LEVEL,
-    LEFT_OUT,
-    Fitted,
-    flag_poor_fits,
-)
+from sec_fast.estimation.characterize.states import CUT_LEVEL, Fitted, flag_poor_fits
 from sec_fast.estimation.single.peak_fit import misfit_under
+from sec_fast.model.standard import CALIBRATION_ONLY, LEFT_OUT
 
 _POOR_FIT = 0.03  # more than a lone fit is allowed, as this one weighs the tails above the top
 _FEWEST_POINTS = 3  # above half the height
