@@ -90,7 +90,9 @@ def instruments():
 
     offsets = np.linspace(-0.8, 1.6, 49)
     table = sf.Broadening.from_kernel(offsets, sf.emg(offsets, 0.12, 0.15))
+    tails = sf.Broadening(0.12, 0.15, slow=(0.08, 0.6), remainder=([1.0], [0.02]))
     return {
+        "format_2": sf.Instrument(calibration, tails, flow_marker=23.0, flow_error=2e-4),
         "one_detector": characterized(("DR", 0.0)),
         "two_detectors": characterized(("DR", 0.0), ("LS", -0.1)),
         "tabulated": sf.Instrument(calibration, table, flow_rate=1.0),

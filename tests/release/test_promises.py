@@ -47,10 +47,14 @@ def test_commands_and_flags_remain(stored):
         assert flags.items() <= today[command].items(), command
 
 
-@pytest.mark.parametrize("name", ["one_detector", "two_detectors", "tabulated"])
-def test_instrument_file_means_what_it_did(stored, name):
-    instrument, expected = sf.Instrument.load(f"{name}.json"), stored("figures.json")[name]
-    trace = sf.read("runs/0.csv").concentration
+def test_instrument_files_mean_what_they_did(stored):
+    figures = stored("figures.json")
+    for name in figures.keys() - {"plans"}:
+        check_instrument(stored, name, figures[name])
+
+
+def check_instrument(stored, name, expected):
+    instrument, trace = sf.Instrument.load(f"{name}.json"), sf.read("runs/0.csv").concentration
     log_m = instrument.calibration.log_molar_mass([10, 15, 22])
     assert log_m == pytest.approx(expected["log_m"], rel=1e-12)
     broadened = sf.broaden(trace, instrument.broadening).signal[::20]
