@@ -15,7 +15,7 @@ _LN10 = math.log(10)
 _GOOD_FIT = 0.015  # of the height; good real pairs leave 0.4 to 1%, and 5% if the cell is ignored
 _LEAST_SPREAD = 1e-3  # of ln M; a calibration must fall, even across a uniform sample
 _FLAT = 0.03  # of ln M, which is Đ = 1.001
-_UNIFORM_BREADTH = 2.0
+_UNIFORM_BREADTH = 4.0  # in kernel widths; a guessed broadening may be several times too narrow
 
 
 def gain_by(calibration: Calibration, inverse: PairInverse, exponent: float) -> float:
