@@ -1,5 +1,6 @@
 """A result's curves as CSV, and the files that `-o` writes (docs/correct.md)."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,12 @@ from sec_fast.model.checks import Array
 from sec_fast.model.correction import Correction
 from sec_fast.model.distribution import Distribution
 
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
 
 def text_cell(text: str) -> str:
     """Text that a spreadsheet shows as it is, and never runs as a formula."""
-    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") or text[:1] in tuple("\t\r") else text
+    return f"'{text}" if _FORMULA.match(text) else text
 
 
 def columns_csv(columns: Mapping[str, Array]) -> str:
