@@ -58,8 +58,10 @@ def compare(work, ours, peers, rounds=20, **more):
 
 def tenfold(work, small, large, rounds=3):
     """Memory is what Python and NumPy allocate; the C core's is sized by the same grids."""
-    best = best_times({"small": small, "large": large}, rounds)
-    return Scaling(work, best["large"] / best["small"], _peak_bytes(large) / _peak_bytes(small))
+    # Ten small calls make one timing: a shorter one would find more quiet moments on a shared core.
+    best = best_times({"small": lambda: [small() for _ in range(10)], "large": large}, rounds)
+    time = 10 * best["large"] / best["small"]
+    return Scaling(work, time, _peak_bytes(large) / _peak_bytes(small))
 
 
 def real_export(name):
