@@ -13,9 +13,10 @@ from sec_fast.archive.workers.waiting import WAIT
 from sec_fast.cli.options.reading import reading_options
 from sec_fast.cli.options.settings import files_in_options, recipe_options
 from sec_fast.cli.options.types import FILE, FOLDER
-from sec_fast.cli.printing.text import plot_or_explain, print_warnings, printable
+from sec_fast.cli.printing.text import plot_or_explain, print_warnings
 from sec_fast.io.read import Reading
 from sec_fast.recipe import Recipe
+from sec_fast.report.printable import printable
 
 _FILES_SHOWN = 10
 

@@ -9,16 +9,17 @@ import click
 
 from sec_fast._json import to_json
 from sec_fast.cli.options.reading import reading_options
-from sec_fast.cli.printing.text import print_table, print_warnings, printable
+from sec_fast.cli.printing.text import print_table, print_warnings
 from sec_fast.errors import InputError
 from sec_fast.io.read import Reading
+from sec_fast.io.stored import AVERAGES
 from sec_fast.model.checks import Limits
 from sec_fast.model.optics import Optics
 from sec_fast.model.run import Run
 from sec_fast.model.stored_method import StoredBaseline
+from sec_fast.report.printable import printable
 
-_RESULTS = ("mn", "mw", "mz", "mp")
-_OWN_KEYS = ("file", "format", "sample", *_RESULTS)
+_OWN_KEYS = ("file", "format", "sample", *AVERAGES)
 _OPTICS = {
     "wavelength": ("Wavelength", "{:g} nm"),
     "solvent_index": ("Solvent's index", "{:.5g}"),
@@ -106,7 +107,7 @@ def _record(run: Run) -> dict[str, Any]:
 
 
 def _results(run: Run) -> dict[str, float]:
-    return {key: n for key in _RESULTS if isinstance(n := run.metadata.get(key), float)}
+    return {key: n for key in AVERAGES if isinstance(n := run.metadata.get(key), float)}
 
 
 def _acquired(run: Run) -> tuple[str | None, str]:
@@ -129,7 +130,7 @@ def _facts(run: Run) -> dict[str, str]:
         return f"{ends[0]:g} to {ends[1]:g} {unit}" if ends else ""
 
     def averages(results: Mapping[str, float]) -> str:
-        return ", ".join(f"{key.title()} {results[key]:,.0f}" for key in _RESULTS if key in results)
+        return ", ".join(f"{key.title()} {results[key]:,.0f}" for key in AVERAGES if key in results)
 
     facts = {
         key.title(): run.metadata.get(key, "") for key in ("file", "format", "sample", "Sheet")

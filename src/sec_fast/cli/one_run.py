@@ -12,7 +12,7 @@ from sec_fast._json import to_json
 from sec_fast.cli.options.settings import Command
 from sec_fast.cli.options.types import FOLDER, protect_inputs
 from sec_fast.cli.printing.results import print_result
-from sec_fast.cli.printing.text import plot_or_explain, printable
+from sec_fast.cli.printing.text import plot_or_explain
 from sec_fast.io.read import Reading
 from sec_fast.io.record import record_of
 from sec_fast.io.source import load_bytes
@@ -22,6 +22,7 @@ from sec_fast.model.distribution import Distribution
 from sec_fast.recipe import Recipe
 from sec_fast.report.plots.result import plot_result
 from sec_fast.report.plots.style import save_figure
+from sec_fast.report.printable import printable
 
 
 def output_options(command: Command) -> Command:

@@ -182,10 +182,10 @@ def _whole_range(parts: list[simulate.Polymer], column: Instrument) -> Limits:
     lightest = min(p.mn * np.exp(-6 * np.sqrt(np.log(max(p.dispersity, 1)))) for p in parts)
     places = column.calibration.elution([heaviest, max(lightest, min(p.mn for p in parts) / 100)])
     reach = 8 * (column.broadening.sigma(places) + np.abs(column.broadening.tau(places)))
-    step = float(reach.min()) / 100
-    before, after = step * np.array(natural_band(column.broadening, places, step, _LEFT_OUT))
     if column.broadening.slow or column.broadening.remainder:
-        reach = np.maximum(reach, [before, after])
+        step = float(reach.min()) / 100
+        band = natural_band(column.broadening, places, step, _LEFT_OUT)
+        reach = np.maximum(reach, step * np.array(band))
     return max(places[0] - reach[0], 0), places[1] + reach[1]
 
 

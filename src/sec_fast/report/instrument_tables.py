@@ -9,6 +9,7 @@ import numpy as np
 from sec_fast.model.checks import Array
 from sec_fast.model.instrument import Instrument
 from sec_fast.model.standard import WIDE
+from sec_fast.report.printable import printable
 
 Rows = list[list[str]]
 _Record = Mapping[str, Any]
@@ -101,8 +102,7 @@ def _records(instrument: Instrument) -> list[_Record]:
 
 
 def _named(record: _Record) -> list[str]:
-    name = "".join(c if c.isprintable() else " " for c in record.get("name") or "")
-    return [name, f"{record['mp']:,.0f}"]
+    return [printable(record.get("name") or ""), f"{record['mp']:,.0f}"]
 
 
 def _cell(record: _Record, key: str, form: str) -> str:

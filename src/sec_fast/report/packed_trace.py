@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sec_fast._core._points import points_between
 from sec_fast.model.calibration import Calibration
 from sec_fast.model.checks import Array, Limits
 from sec_fast.model.chromatogram import Chromatogram
@@ -38,9 +39,9 @@ def pack_result(result: AnyResult) -> tuple[bytes, bytes]:
         return curve if signal is raw.signal else np.interp(elution, raw.elution, curve)
 
     baseline = on_axis(result.baseline)
-    start, stop = _window(elution, result.limits)
+    window = points_between(elution, result.limits)
     net = signal - baseline
-    tolerance = _BASELINE_TOLERANCE * float(np.abs(net[start:stop]).max())
+    tolerance = _BASELINE_TOLERANCE * float(np.abs(net[window]).max())
     calibration = uncorrected.calibration if uncorrected else None
     header = {
         "limits": result.limits,
@@ -61,7 +62,7 @@ def pack_result(result: AnyResult) -> tuple[bytes, bytes]:
     def in_bins(size: int) -> bytes:
         return _packed(header, elution, signal, net, _edges(elution, size, limits), calibration)
 
-    size = min(elution.size // _THINNED_BINS, (stop - start) // _FEWEST_BINS_IN_PEAK)
+    size = min(elution.size // _THINNED_BINS, (window.stop - window.start) // _FEWEST_BINS_IN_PEAK)
     return in_bins(1), in_bins(size) if size > 1 else b""
 
 
@@ -83,18 +84,14 @@ def _peak(peak: Peak) -> dict[str, Any]:
     }
 
 
-def _window(elution: Array, limits: Limits) -> list[int]:
-    slack = 1e-6 * (elution[1] - elution[0])
-    return list(elution.searchsorted([limits[0] - slack, limits[1] + slack]).tolist())
-
-
 def _edges(elution: Array, size: int, limits: Iterable[Limits]) -> _Indices:
     """Where each bin starts, and the last ends. Bins also part at all the `limits`."""
     size = max(size, math.ceil(elution.size / _MOST_BINS))
     is_edge = np.zeros(elution.size + 1, bool)
     is_edge[::size] = is_edge[-1] = True
     for pair in limits:
-        is_edge[_window(elution, pair)] = True
+        window = points_between(elution, pair)
+        is_edge[[window.start, window.stop]] = True
     return np.flatnonzero(is_edge)
 
 

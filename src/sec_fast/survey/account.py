@@ -139,9 +139,13 @@ class Account:
             notices += review.wander_notices(found, self.log_m, self.used, self.doubt, given=given)
         return notices
 
+    @property
+    def rivals(self) -> list[Alternative]:
+        """The other readings, led by the survey's own if it objects to what was given."""
+        return self.others if self.objection is None else [self.objection[2], *self.others]
+
     def readings(self) -> tuple[Reading, ...]:
-        others = self.others if self.objection is None else [self.objection[2], *self.others]
-        return tuple(self.describe(other) for other in others)
+        return tuple(self.describe(other) for other in self.rivals)
 
     def describe(self, other: Alternative) -> Reading:
         """Rounded as it is printed, and summed as its flags would have it summed."""
@@ -187,6 +191,5 @@ class Account:
         else:
             centres = terrain.origin + terrain.step * np.arange(terrain.bins.size)
             log_m = np.clip(calibration.log_molar_mass(centres), -30, 30)
-        others = self.others if self.objection is None else [self.objection[2], *self.others]
         tails = unseen_tails(self.found) if self.found and self.limits is None else []
-        return average_errors(terrain, log_m, used, self.doubt, others, tails)
+        return average_errors(terrain, log_m, used, self.doubt, self.rivals, tails)

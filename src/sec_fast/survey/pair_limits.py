@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sec_fast._core._points import points_between
 from sec_fast.errors import Notice
 from sec_fast.model.axis import within_limits
 from sec_fast.model.checks import Limits
@@ -22,9 +23,7 @@ _FLATNESS = 5e-4  # of the peak's height: no baseline is known better
 def with_limits(trace: Survey, limits: Limits) -> Survey:
     """The same survey over other limits, which its polymer features then fill."""
     low, high = max(limits[0], float(trace.elution[0])), min(limits[1], float(trace.elution[-1]))
-    slack = 1e-6 * trace.step
-    window = slice(*trace.elution.searchsorted([low - slack, high + slack]).tolist())
-    return replace(trace, limits=(low, high), window=window)
+    return replace(trace, limits=(low, high), window=points_between(trace.elution, (low, high)))
 
 
 def widened(main: Survey, other: Survey) -> Survey:

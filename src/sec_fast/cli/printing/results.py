@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import click
 
-from sec_fast.cli.printing.text import print_table, print_warnings, printable
+from sec_fast.cli.printing.text import print_table, print_warnings
 from sec_fast.model.correction import Correction
 from sec_fast.model.distribution import Distribution, Peak
 from sec_fast.model.stored_method import StoredPeak
 from sec_fast.report.averages_text import average_text, interval_text
+from sec_fast.report.printable import printable
 
 _LABELS = {"mn": "Mn", "mw": "Mw", "mz": "Mz", "mp": "Mp", "dispersity": "Mw/Mn"}
 # Features under this share of the polymer's area are in the record, but not worth a line.

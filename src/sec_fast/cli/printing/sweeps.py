@@ -12,11 +12,12 @@ import numpy as np
 
 from sec_fast._atomic import replacing, write_text
 from sec_fast._json import to_json
-from sec_fast.cli.printing.text import print_table, print_warnings, printable
+from sec_fast.cli.printing.text import print_table, print_warnings
 from sec_fast.estimation.objective.sweep import Sweep
 from sec_fast.io.writers import columns_csv
 from sec_fast.report.plots.style import save_figure
 from sec_fast.report.plots.sweep import sweep_figure
+from sec_fast.report.printable import printable
 
 ENDINGS = "npz", "json", "csv", "png"
 MINIMA = "minima.csv"

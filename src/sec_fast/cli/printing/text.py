@@ -6,6 +6,7 @@ import click
 
 from sec_fast.errors import Notice
 from sec_fast.report.plots.style import can_plot
+from sec_fast.report.printable import printable
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
@@ -27,8 +28,3 @@ def plot_or_explain() -> bool:
     if not can_plot():
         click.echo("No plot: matplotlib is missing (pip install 'sec-fast[plot]').", err=True)
     return can_plot()
-
-
-def printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)

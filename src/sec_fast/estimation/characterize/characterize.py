@@ -13,7 +13,7 @@ from sec_fast.estimation.characterize.curve import Curve
 from sec_fast.estimation.characterize.ideals import POLYSTYRENE, Assumption
 from sec_fast.estimation.characterize.interpolation import interpolate
 from sec_fast.estimation.characterize.joint.column import fit_column
-from sec_fast.estimation.characterize.origin import about_mode, with_origin_at_mode
+from sec_fast.estimation.characterize.origin import with_origin_at_mode
 from sec_fast.estimation.characterize.self_check import self_checked
 from sec_fast.estimation.characterize.states import StandardState, notices
 from sec_fast.estimation.single.peak_shape import shape_figures
@@ -133,7 +133,7 @@ def characterize(
     if origin == "mean":
         return instrument
     if method == "interpolate":
-        return replace(instrument, broadening=about_mode(instrument.broadening))
+        return replace(instrument, broadening=instrument.broadening._about_mode())
     return with_origin_at_mode(instrument)
 
 

@@ -13,11 +13,6 @@ from sec_fast.model.emg import emg_mode
 from sec_fast.model.instrument import Instrument
 
 
-def about_mode(broadening: Broadening) -> Broadening:
-    """The same sigma and tau, for a calibration that already runs through the apexes."""
-    return _at_mode(broadening, np.eye(_size(broadening)), broadening.limits, None)
-
-
 def with_origin_at_mode(instrument: Instrument) -> Instrument:
     """The same instrument, each mass placed at the mode of its broadened peak, not at the mean."""
     old, curve = instrument.broadening, instrument.calibration
@@ -58,10 +53,6 @@ def with_origin_at_mode(instrument: Instrument) -> Instrument:
 def _across(limits: Limits | None) -> Array:
     low, high = limits or (0.0, 1.0)
     return np.linspace(low, high, 50)
-
-
-def _size(broadening: Broadening) -> int:
-    return broadening.sigma_coefficients.size + broadening.tau_coefficients.size
 
 
 def _at_mode(

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from sec_fast._atomic import replacing
 from sec_fast.errors import SecFastError
+from sec_fast.report.printable import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,7 +52,7 @@ def through_pyplot() -> Iterator[None]:
 
 def literal(name: str) -> str:
     """A file's or sample's name as a label that is shown as it is, never parsed as mathematics."""
-    text = "".join(c if c.isprintable() else " " for c in name).replace("$", r"\$")
+    text = printable(name).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text  # legends skip a leading underscore
 
 
